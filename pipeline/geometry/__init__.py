@@ -1,0 +1,1 @@
+"""Plane geometry that knows nothing of files: contours, hulls, offsets and congruence."""

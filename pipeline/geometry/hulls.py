@@ -1,0 +1,133 @@
+"""Convex rings: (n, 2) float, counter-clockwise, no point repeated and no three on a line."""
+
+import math
+
+import numpy as np
+import shapely
+
+from pipeline import tolerances
+from pipeline.model import Floats, Points, Pose, Stock, ring_area
+
+_COLLINEAR = 1e-12
+"""Relative. A vertex this near its neighbours' chord could change sides when the ring is turned."""
+_CORNER_STEP = math.radians(30)
+_COARSE_DIRECTIONS = 24
+_COARSE_EDGES = 12
+
+
+def convex_ring(points: Points) -> Points:
+    """The convex hull. It has fewer than three vertices if the points lie on one line."""
+    cloud = shapely.linestrings(points)
+    hull = shapely.convex_hull(cloud)
+    if not shapely.covers(hull, cloud):
+        # GEOS now and then drops a true corner when other points are nearly collinear.
+        ordered = np.unique(points, axis=0).tolist()
+        hull = shapely.linestrings(_left_turns(ordered)[:-1] + _left_turns(ordered[::-1]))
+    flat = _COLLINEAR * float(np.abs(points).max())
+    ring = shapely.get_coordinates(shapely.simplify(hull, flat, preserve_topology=False))[:-1]
+    return ring[::-1].copy() if len(ring) > 2 and ring_area(ring) < 0 else ring
+
+
+def _left_turns(ordered: list[list[float]]) -> list[list[float]]:
+    """One side of Andrew's monotone chain."""
+    chain: list[list[float]] = []
+    for x, y in ordered:
+        while len(chain) > 1:
+            (ax, ay), (bx, by) = chain[-2:]
+            if (bx - ax) * (y - ay) > (by - ay) * (x - ax):
+                break
+            chain.pop()
+        chain.append([x, y])
+    return chain
+
+
+def posed_ring(ring: Points, pose: Pose) -> Points:
+    moved = pose.apply(ring)
+    return moved[::-1].copy() if pose.mirror else moved
+
+
+def _edges(ring: Points) -> Points:
+    return np.concatenate([ring[1:], ring[:1]]) - ring
+
+
+def _directions(angles: Floats) -> Points:
+    return np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def _normal_angles(ring: Points) -> Floats:
+    dx, dy = _edges(ring).T
+    return np.arctan2(-dx, dy)
+
+
+def _support(ring: Points, angles: Floats) -> Points:
+    """The vertex that lies farthest in each direction, given in radians."""
+    normals = _normal_angles(ring)
+    order = np.argsort(normals)
+    return ring[order[np.searchsorted(normals[order], (angles + np.pi) % (2 * np.pi) - np.pi) % len(ring)]]
+
+
+def _reach(ring: Points, angles: Floats) -> Floats:
+    reach: Floats = (_support(ring, angles) * _directions(angles)).sum(axis=1)
+    return reach
+
+
+def offset_ring(ring: Points, distance: float) -> Points:
+    """Every edge moved out by exactly `distance`; corners are cut by tangents, so never nearer than that."""
+    if not distance:
+        return ring
+    leaving = _normal_angles(ring)
+    arriving = np.roll(leaving, 1)
+    turns = (leaving - arriving + 1) % (2 * np.pi) - 1
+    facets = np.maximum(1, np.ceil(turns / _CORNER_STEP - tolerances.ROUNDING)).astype(np.int64)
+    vertex = np.repeat(np.arange(len(ring)), facets)
+    facet = np.arange(len(vertex)) - (np.cumsum(facets) - facets)[vertex]
+    step = (turns / facets)[vertex]
+    outward = _directions(arriving[vertex] + (facet + 0.5) * step)
+    return convex_ring(ring[vertex] + outward * (distance / np.cos(step / 2))[:, None])
+
+
+def coarse_ring(ring: Points) -> Points:
+    """An enclosing ring of a few dozen vertices that keeps the longest edges and the bounding box."""
+    if len(ring) <= _COARSE_DIRECTIONS + _COARSE_EDGES:
+        return ring
+    longest = np.argsort(-np.hypot(*_edges(ring).T), kind="stable")[:_COARSE_EDGES]
+    even = np.arange(_COARSE_DIRECTIONS) * (2 * np.pi / _COARSE_DIRECTIONS)
+    angles = np.sort(np.concatenate([even, _normal_angles(ring)[longest] % (2 * np.pi)]))
+    angles = angles[np.diff(angles, append=2 * np.pi) > 1e-4]
+    (cos, sin), reach = _directions(angles).T, _reach(ring, angles)
+    next_cos, next_sin, next_reach = np.roll(cos, -1), np.roll(sin, -1), np.roll(reach, -1)
+    crossings = np.column_stack([reach * next_sin - next_reach * sin, next_reach * cos - reach * next_cos])
+    return convex_ring(crossings / (cos * next_sin - sin * next_cos)[:, None])
+
+
+def long_edge_angles(ring: Points, count: int) -> list[float]:
+    """The turns, in degrees, that lay each of the longest edges along the bottom."""
+    edges = _edges(ring)
+    lengths = np.hypot(*edges.T)
+    longest = np.argsort(-np.round(lengths / lengths.max(), 7), kind="stable")[:count]
+    longest = longest[lengths[longest] > 0.08 * lengths.sum()]
+    return [tidy_angle(-math.degrees(math.atan2(dy, dx))) for dx, dy in edges[longest]]
+
+
+def tidy_angle(angle: float) -> float:
+    """In [0, 360), and a whole number where it is one but for rounding."""
+    return float(round(angle) if abs(angle - round(angle)) < tolerances.ROUNDING else angle) % 360
+
+
+def least_rectangle_angle(ring: Points, spacing: float, room: Stock) -> float | None:
+    """The turn that gives the least rectangle that fits the room either way round; None if none does.
+
+    The least of all lies along an edge. A part that fits only slantwise needs the finer search.
+    """
+    for across in (_normal_angles(ring), np.radians(np.arange(0, 90, 0.02))):
+        sides = (across + np.arange(4)[:, None] * (np.pi / 2)).ravel()
+        width, height = _reach(ring, sides).reshape(2, 2, -1).sum(axis=0)
+        long, short = np.maximum(width, height), np.minimum(width, height)
+        fits = (long <= max(room) * (1 + tolerances.ROUNDING)) & (short <= min(room) * (1 + tolerances.ROUNDING))
+        if fits.any():
+            areas = np.where(fits, (width + spacing) * (height + spacing), np.inf)
+            # Ties go to the squarest rectangle, so that the angle the part was drawn at does not decide.
+            long = np.where(areas <= areas.min() * (1 + tolerances.ROUNDING), long, np.inf)
+            turns = (45 - np.degrees(across[long <= long.min() * (1 + tolerances.ROUNDING)])) % 90 - 45
+            return tidy_angle(turns[np.argmin(np.abs(turns))])
+    return None

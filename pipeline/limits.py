@@ -1,0 +1,15 @@
+"""Input past these limits is refused at once. Each lies far above any real job."""
+
+FILE_BYTES = 200 * 2**20
+TABLE_BYTES = 50 * 2**20
+ENTITIES = 1_000_000
+"""In one drawing, with every block expanded."""
+POINTS = 20_000_000
+"""In one drawing, with every curve flattened."""
+BLOCK_DEPTH = 64
+COORDINATE = 1e12
+PARTS = 10_000_000
+"""In one job, counting every copy."""
+PARTS_ON_SHEETS = 1_000_000
+"""In one job that is laid out on sheets, counting every copy."""
+EFFORT = 1000

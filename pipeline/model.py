@@ -1,0 +1,307 @@
+"""The frozen data that the stages pass along. Lengths are millimetres, angles degrees."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from pipeline import tolerances
+
+Points = NDArray[np.float64]
+"""(n, 2) float. As a ring, the first point is not repeated."""
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Rotations = tuple[float, ...] | None
+"""The angles at which a part may lie; None is any angle."""
+
+_QUARTERS = {0.0: (1.0, 0.0), 90.0: (0.0, 1.0), 180.0: (-1.0, 0.0), 270.0: (0.0, -1.0)}
+
+
+def cos_sin(angle: float) -> tuple[float, float]:
+    """Cosine and sine, exact at quarter turns so that square edges stay square."""
+    return _QUARTERS.get(angle % 360) or (math.cos(math.radians(angle)), math.sin(math.radians(angle)))
+
+
+def allows(rotations: Rotations, angle: float) -> bool:
+    return rotations is None or any(abs((angle - r + 180) % 360 - 180) < tolerances.ANGLE for r in rotations)
+
+
+def ring_area(ring: Points) -> float:
+    """Signed area: positive for a counter-clockwise ring."""
+    x, y = (ring - ring[0]).T
+    return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
+
+
+class Pose(NamedTuple):
+    """Mirror x, turn counter-clockwise about the origin, then shift."""
+
+    mirror: bool = False
+    angle: float = 0.0
+    x: float = 0.0
+    y: float = 0.0
+
+    def apply(self, points: Points) -> Points:
+        cos, sin = cos_sin(self.angle)
+        flip = -1.0 if self.mirror else 1.0
+        return points @ np.array([[flip * cos, flip * sin], [-sin, cos]]) + (self.x, self.y)
+
+    def then(self, outer: Pose) -> Pose:
+        """The pose that applies this one first and `outer` after it."""
+        cos, sin = cos_sin(outer.angle)
+        x, angle = (-self.x, -self.angle) if outer.mirror else (self.x, self.angle)
+        return Pose(
+            self.mirror != outer.mirror,
+            (outer.angle + angle) % 360,
+            cos * x - sin * self.y + outer.x,
+            sin * x + cos * self.y + outer.y,
+        )
+
+
+class Material(NamedTuple):
+    """What a part is cut from. Parts of different materials never share a cluster or a sheet."""
+
+    name: str = ""
+    thickness: float | None = None
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, [self.name, f"{self.thickness:g} mm" if self.thickness else ""]))
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One shape with holes and a quantity."""
+
+    id: str
+    quantity: int
+    outline: Points = field(repr=False)
+    holes: tuple[Points, ...] = field(repr=False)
+    hull: Points = field(repr=False)
+    """Convex, counter-clockwise; encloses the true curves, not only the flattened outline."""
+    rotations: Rotations = None
+    mirror: bool = False
+    material: Material = field(default=Material())
+    sources: tuple[str, ...] = ()
+    curve_error: float = field(default=0.0, repr=False)
+    """How far the true curves may lie from the outline and the holes."""
+    footprint: shapely.Polygon | None = field(default=None, repr=False)
+    """The area to keep clear, where markings make it larger than the part."""
+    entities: tuple[object, ...] = field(default=(), repr=False)
+    """The user's own entities, opaque outside `pipeline.io`."""
+
+    @cached_property
+    def polygon(self) -> shapely.Polygon:
+        return shapely.polygons(self.outline, [shapely.linearrings(hole) for hole in self.holes] or None)
+
+    @cached_property
+    def area(self) -> float:
+        return abs(ring_area(self.outline)) - sum(abs(ring_area(hole)) for hole in self.holes)
+
+
+class Member(NamedTuple):
+    part: Part
+    pose: Pose
+
+
+@dataclass(frozen=True, eq=False)
+class Cluster:
+    """Posed parts that lie in [0, width] × [0, height]."""
+
+    id: str
+    quantity: int
+    width: float
+    height: float
+    can_turn: bool
+    hull: Points = field(repr=False)
+    members: tuple[Member, ...] = field(repr=False)
+    boxed_area: float = field(repr=False)
+    """The sum of the members' own rectangles."""
+    least_hull_area: float | None = field(default=None, repr=False)
+    """For a pair: the least hull of its two convex hulls over the angles tried, without spacing."""
+
+    @property
+    def material(self) -> Material:
+        return self.members[0].part.material
+
+    @cached_property
+    def part_area(self) -> float:
+        return sum(member.part.area for member in self.members)
+
+    @property
+    def saving(self) -> float:
+        """Rectangle area that one copy saves against boxing its parts singly."""
+        return self.boxed_area - self.width * self.height
+
+
+class Placement(NamedTuple):
+    """A cluster on a sheet, with the lower left corner of its rectangle as it lies."""
+
+    cluster: Cluster
+    left: float
+    bottom: float
+    turned: bool
+
+    @property
+    def pose(self) -> Pose:
+        if self.turned:
+            return Pose(False, 90.0, self.left + self.cluster.height, self.bottom)
+        return Pose(False, 0.0, self.left, self.bottom)
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        width, height = self.cluster.width, self.cluster.height
+        if self.turned:
+            width, height = height, width
+        return self.left, self.bottom, self.left + width, self.bottom + height
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Sheets that are laid out alike compare equal."""
+
+    width: float
+    height: float
+    placements: tuple[Placement, ...] = field(repr=False)
+
+    @property
+    def material(self) -> Material:
+        return self.placements[0].cluster.material
+
+    @property
+    def part_area(self) -> float:
+        return sum(placement.cluster.part_area for placement in self.placements)
+
+    def members(self) -> list[Member]:
+        """Every part on the sheet, posed in the sheet's frame."""
+        return [Member(part, pose.then(p.pose)) for p in self.placements for part, pose in p.cluster.members]
+
+
+class Stock(NamedTuple):
+    """A sheet size. A strip is infinitely wide; with no stock given, both sides are infinite."""
+
+    width: float = math.inf
+    height: float = math.inf
+
+    @property
+    def is_strip(self) -> bool:
+        return math.isinf(self.width)
+
+    @property
+    def is_known(self) -> bool:
+        return math.isfinite(self.height)
+
+    def grown(self, by: float) -> Stock:
+        return Stock(self.width + by, self.height + by)
+
+    def holds(self, width: float, height: float, can_turn: bool = False) -> bool:
+        slack = 1 + tolerances.ROUNDING
+        if width <= self.width * slack and height <= self.height * slack:
+            return True
+        return can_turn and self.holds(height, width)
+
+    def __str__(self) -> str:
+        return f"{self.height:g} mm strip" if self.is_strip else f"{self.width:g} x {self.height:g} mm sheet"
+
+
+class Notice(NamedTuple):
+    """A warning (something is in doubt) or a note (something harmless was mended or left out)."""
+
+    code: str
+    message: str
+
+
+class LayerUse(NamedTuple):
+    """What became of the entities on one layer of one drawing."""
+
+    source: str
+    layer: str
+    role: str
+    reason: str
+    entities: int
+
+
+@dataclass(frozen=True)
+class Job:
+    """What was read."""
+
+    parts: tuple[Part, ...]
+    warnings: tuple[Notice, ...] = ()
+    notes: tuple[Notice, ...] = ()
+    layers: tuple[LayerUse, ...] = ()
+    strip_height: float | None = None
+
+
+class Usage(NamedTuple):
+    """Stock that a layout takes: whole sheets, and their area less the offcut of each material's last."""
+
+    sheets: int
+    area: float
+
+
+@dataclass(frozen=True)
+class Result:
+    """All that an output folder holds."""
+
+    parts: tuple[Part, ...]
+    clusters: tuple[Cluster, ...]
+    spacing: float
+    margin: float
+    stock: Stock
+    sheets: tuple[Sheet, ...] = ()
+    unpaired: Usage | None = None
+    """What the built-in packer needs for the parts boxed singly."""
+    warnings: tuple[Notice, ...] = ()
+    notes: tuple[Notice, ...] = ()
+    exports: tuple[str, ...] = ()
+    cut_list_units: str = "mm"
+    files: tuple[str, ...] = ()
+
+    @property
+    def part_count(self) -> int:
+        return sum(part.quantity for part in self.parts)
+
+    @property
+    def part_area(self) -> float:
+        return sum(part.area * part.quantity for part in self.parts)
+
+    @property
+    def boxed_area(self) -> float:
+        return sum(cluster.boxed_area * cluster.quantity for cluster in self.clusters)
+
+    @property
+    def rectangle_area(self) -> float:
+        return sum(cluster.width * cluster.height * cluster.quantity for cluster in self.clusters)
+
+    @property
+    def density(self) -> float:
+        """Part area over the area of the sheets or, before packing, of the clusters' rectangles."""
+        return self.part_area / (sum(sheet.width * sheet.height for sheet in self.sheets) or self.rectangle_area)
+
+    def clusters_by_material(self) -> dict[Material, list[Cluster]]:
+        groups: dict[Material, list[Cluster]] = {}
+        for cluster in self.clusters:
+            groups.setdefault(cluster.material, []).append(cluster)
+        return groups
+
+    def distinct_sheets(self) -> dict[Sheet, list[int]]:
+        """Each layout with the numbers, from 1, of the sheets that carry it."""
+        numbers: dict[Sheet, list[int]] = {}
+        for number, sheet in enumerate(self.sheets, 1):
+            numbers.setdefault(sheet, []).append(number)
+        return numbers
+
+
+def usage(sheets: Sequence[Sheet], stock: Stock, margin: float) -> Usage:
+    """The offcut is the larger of the two that one straight cut takes off a sheet; a strip has none."""
+    area = sum(sheet.width * sheet.height for sheet in sheets)
+    if not stock.is_strip:
+        for last in {sheet.material: sheet for sheet in sheets}.values():
+            right, top = np.max([placement.bounds[2:] for placement in last.placements], axis=0) + margin
+            area -= max((last.width - right) * last.height, (last.height - top) * last.width)
+    return Usage(len(sheets), float(area))

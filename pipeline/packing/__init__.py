@@ -1,0 +1,1 @@
+"""Rectangles onto sheets. Knows nothing of parts."""

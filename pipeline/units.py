@@ -1,0 +1,38 @@
+"""Units of length, and lengths as people type them."""
+
+import re
+
+MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "ft": 304.8}
+_SPELLINGS = {
+    "mm": r"mm|millimet(er|re)s?",
+    "cm": r"cm|[cz]entimet(er|re)s?",
+    "m": r"m|met(er|re)s?",
+    "in": r"in\.?|inch(es)?|zoll|[\"″”]",
+    "ft": r"ft|foot|feet|'",
+}
+_LENGTH = re.compile(r"(?:(\d+)[ -])?(\d+)/([1-9]\d*)(.*)|([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?)(.*)")
+
+
+def unit_named(text: str) -> str:
+    """The key of MILLIMETRES that a spelling stands for."""
+    for unit, spellings in _SPELLINGS.items():
+        if re.fullmatch(spellings, text.strip().lower()):
+            return unit
+    raise ValueError(f"{text.strip()!r} is not a unit; use one of {', '.join(MILLIMETRES)}")
+
+
+def split_length(text: str) -> tuple[float, str | None]:
+    """The number and the unit, if any, of a length such as `3`, `0,5 mm` or `1 1/8in`."""
+    match = _LENGTH.fullmatch(text.strip().lower())
+    if not match:
+        raise ValueError(f"{text!r} is not a length; write a number, with a unit if you like, such as 3 or 0.125in")
+    whole, above, below, fraction_unit, decimal, decimal_unit = match.groups()
+    value = float(decimal.replace(",", ".")) if decimal else float(whole or 0) + float(above) / float(below)
+    unit = (decimal_unit or fraction_unit or "").strip()
+    return value, unit_named(unit) if unit else None
+
+
+def millimetres(text: str, unit: str = "mm") -> float:
+    """A typed length in millimetres; `unit` applies if the text names none."""
+    value, named = split_length(text)
+    return round(value * MILLIMETRES[named or unit], 10)
