@@ -1,0 +1,121 @@
+"""Whether one part is another, turned and moved. Mirror images are never the same part."""
+
+import math
+from collections.abc import Hashable, Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from pipeline import tolerances
+from pipeline.geometry.strokes import as_lines
+from pipeline.model import Points, Pose, Rotations, allows
+
+_LENGTH_TOLERANCE = 4 * tolerances.SAME
+_ORDERS = (12, 256)
+"""Most shapes show their bearing in a moment of low order; a gear only at its number of teeth."""
+
+
+class Figure:
+    """All the lines of a part, in named layers that must match one for one.
+
+    Flattened curves cannot show a hundredth of a millimetre, so the true lengths are compared too.
+    """
+
+    def __init__(self, lines: dict[Hashable, list[Points]], lengths: Sequence[float], error: float) -> None:
+        self.lines, self.lengths, self.error = lines, list(lengths), error
+
+    @cached_property
+    def _segments(self) -> tuple[NDArray[np.complex128], NDArray[np.complex128]]:
+        lines = [line[:, 0] + 1j * line[:, 1] for lines in self.lines.values() for line in lines]
+        return np.concatenate([line[:-1] for line in lines]), np.concatenate([line[1:] for line in lines])
+
+    @cached_property
+    def centre(self) -> complex:
+        starts, ends = self._segments
+        return complex(np.average((starts + ends) / 2, weights=np.abs(ends - starts)))
+
+    @cached_property
+    def radius(self) -> float:
+        return float(np.abs(np.concatenate(self._segments) - self.centre).max())
+
+    def moments(self, orders: NDArray[np.int64], radius: float) -> NDArray[np.complex128]:
+        """The mean of z**k over the lines. Turning the figure by a turns it by k·a."""
+        starts, ends = ((z - self.centre) / radius for z in self._segments)
+        starts, ends = starts[starts != ends], ends[starts != ends]
+        lengths = np.abs(ends - starts)
+        weights = lengths / (ends - starts) / lengths.sum()
+        return np.array([(ends ** (k + 1) - starts ** (k + 1)) @ weights / (k + 1) for k in orders])
+
+    @cached_property
+    def bearing(self) -> tuple[int, complex]:
+        """The order and value of the moment that best shows how the figure is turned."""
+        for highest in _ORDERS:
+            orders = np.arange(2, highest + 1)
+            moments = self.moments(orders, self.radius)
+            best = int(np.argmax(np.abs(moments) * orders))
+            if abs(moments[best]) > self.error / self.radius + 1e-6:
+                break
+        return int(orders[best]), complex(moments[best])
+
+    @cached_property
+    def _drawn(self) -> dict[Hashable, shapely.MultiLineString]:
+        drawn = {layer: shapely.multilinestrings(as_lines(lines)) for layer, lines in self.lines.items()}
+        shapely.prepare(list(drawn.values()))
+        return drawn
+
+    def lies_on(self, other: "Figure", turn: float, tolerance: float) -> bool:
+        pose = Pose(x=-self.centre.real, y=-self.centre.imag).then(Pose(False, turn, other.centre.real, other.centre.imag))
+        for layer, lines in self.lines.items():
+            points = pose.apply(np.concatenate(lines))
+            twins = np.concatenate(other.lines[layer])
+            if twins.shape == points.shape and np.abs(twins - points).max() < tolerances.SAME:
+                continue
+            # A few points first, since most turns that are tried are wrong.
+            for sample in (points[:: 1 + len(points) // 8], points):
+                if not shapely.dwithin(other._drawn[layer], shapely.points(sample), tolerance).all():
+                    return False
+        return True
+
+
+def congruent(one: Figure, other: Figure, rotations: Rotations) -> bool:
+    """Whether a turn that leaves the allowed angles as they are takes one figure onto the other."""
+    if one.lines.keys() != other.lines.keys() or len(one.lengths) != len(other.lengths):
+        return False
+    if any(abs(a - b) > _LENGTH_TOLERANCE for a, b in zip(one.lengths, other.lengths, strict=True)):
+        return False
+    tolerance = 1.25 * max(one.error, other.error) + tolerances.SAME
+    if abs(one.radius - other.radius) > 2 * tolerance:
+        return False
+    return any(
+        one.lies_on(other, turn, tolerance) and other.lies_on(one, -turn, tolerance)
+        for turn in _turns(one, other, rotations)
+    )
+
+
+def _turns(one: Figure, other: Figure, rotations: Rotations) -> Iterator[float]:
+    if rotations is not None:
+        turns = [angle - rotations[0] for angle in rotations]
+        yield from (turn for turn in turns if all(allows(rotations, angle + turn) for angle in rotations))
+        return
+    yield 0.0
+    order, moment = one.bearing
+    turned = math.degrees(np.angle(other.moments(np.array([order]), one.radius)[0] * moment.conjugate()))
+    yield from ((turned + 360 * k) / order for k in range(order))
+
+
+def congruent_groups(figures: Sequence[Figure], kinds: Sequence[Hashable], rotations: Sequence[Rotations]) -> list[list[int]]:
+    """Indices of the figures, grouped. Only figures of equal kind and rotations are compared."""
+    groups: list[list[int]] = []
+    shelves: dict[Hashable, list[list[int]]] = {}
+    for index, figure in enumerate(figures):
+        shelf = int(figure.lengths[0] / _LENGTH_TOLERANCE)
+        kind = (kinds[index], rotations[index], len(figure.lengths))
+        nearby = (group for step in (0, -1, 1) for group in shelves.get((kind, shelf + step), []))
+        group = next((g for g in nearby if congruent(figures[g[0]], figure, rotations[index])), None)
+        if group is None:
+            groups.append(group := [])
+            shelves.setdefault((kind, shelf), []).append(group)
+        group.append(index)
+    return groups

@@ -1,0 +1,97 @@
+"""Which loop lies in which: the tree that tells outlines from holes at any depth."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+
+from pipeline import tolerances
+from pipeline.geometry.strokes import Chain, Finding, as_polygons, place_of
+
+
+@dataclass(eq=False)
+class Region:
+    """A loop, and the loops directly inside it."""
+
+    loop: Chain
+    polygon: shapely.Polygon
+    area: float
+    children: list["Region"] = field(default_factory=list)
+
+    @property
+    def place(self) -> tuple[float, float]:
+        return place_of(self.loop.points[0])
+
+    @property
+    def stroke(self) -> int:
+        return self.loop.spans[0].stroke
+
+    def diameter(self) -> float | None:
+        """Of a circle; None for any other shape."""
+        if self.area < 0.99 * self.loop.length**2 / (4 * np.pi):
+            return None
+        return self.loop.length / np.pi
+
+    def is_rectangle(self) -> bool:
+        return self.area > 0.9995 * shapely.oriented_envelope(self.polygon).area
+
+
+def nest_loops(loops: Sequence[Chain], nearness: float) -> tuple[list[Region], list[Finding]]:
+    """The outermost regions. Doubled loops and specks are dropped, and loops that cross are reported."""
+    if not loops:
+        return [], []
+    polygons = as_polygons([loop.points for loop in loops])
+    areas = shapely.area(polygons)
+    order = np.argsort(-areas, kind="stable")
+    polygons, areas = polygons[order], areas[order]
+    regions = [Region(loops[k], *rest) for k, *rest in zip(order, polygons, areas.tolist(), strict=True)]
+    bounds = shapely.bounds(polygons)
+    sizes = (bounds[:, 2:] - bounds[:, :2]).max(axis=1)
+    dropped = (sizes < tolerances.SPECK) | (areas < tolerances.SAME / 4 * sizes)
+    findings = [Finding("speck", regions[k].place, regions[k].stroke) for k in np.flatnonzero(dropped)]
+
+    shapely.prepare(polygons)
+    larger, smaller = shapely.STRtree(polygons).query(polygons)
+    larger, smaller = larger[larger < smaller], smaller[larger < smaller]
+    within = shapely.contains_properly(polygons[larger], polygons[smaller])
+    # Rings of almost the same size need the closer look too: they may be one curve drawn twice.
+    alike = np.abs(bounds[larger] - bounds[smaller]).max(axis=1) <= nearness
+    unclear = np.flatnonzero(~within | alike)
+    unclear = unclear[shapely.intersects(polygons[larger[unclear]], polygons[smaller[unclear]])]
+    for k in unclear[np.lexsort((smaller[unclear], larger[unclear]))]:
+        if dropped[larger[k]] or dropped[smaller[k]]:
+            continue
+        inner = regions[smaller[k]]
+        relation, place = _relation(regions[larger[k]], inner, nearness)
+        within[k], dropped[smaller[k]] = relation == "within", relation == "doubled"
+        if relation in ("doubled", "crossing"):
+            findings.append(Finding(relation, place, inner.stroke))
+
+    parents = np.full(len(regions), -1)
+    within &= ~dropped[larger]
+    np.maximum.at(parents, smaller[within], larger[within])
+    roots = []
+    for k in np.flatnonzero(~dropped).tolist():
+        if parents[k] >= 0:
+            regions[parents[k]].children.append(regions[k])
+        elif sizes[k] < min(tolerances.LONE_SPECK, sizes[0] / 50):
+            findings.append(Finding("speck", regions[k].place, regions[k].stroke))
+        else:
+            roots.append(regions[k])
+    return roots, findings
+
+
+def _relation(outer: Region, inner: Region, nearness: float) -> tuple[str, tuple[float, float]]:
+    """How two loops that meet lie to each other. Slivers thinner than the flattening error count for nothing."""
+    thin = min(nearness, inner.area / inner.loop.length / 4)
+
+    def solid(shape: shapely.Geometry) -> bool:
+        return shape.area > thin**2 and not shape.buffer(-thin * 0.6).is_empty
+
+    shared = outer.polygon.intersection(inner.polygon)
+    if not solid(shared):
+        return "touching", inner.place
+    if solid(inner.polygon.difference(outer.polygon)):
+        return "crossing", place_of(shapely.get_coordinates(shared.point_on_surface())[0])
+    return "within" if solid(outer.polygon.difference(inner.polygon)) else "doubled", inner.place

@@ -1,0 +1,227 @@
+"""Loose strokes into loops: weld end points, drop doubles, close gaps, follow the ends round.
+
+What does not form a plain loop that way (junctions, overshoots, overlaps, spikes) is a *tangle*, which
+`tangles.py` resolves. No step depends on the order or direction of the strokes.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+
+from pipeline import tolerances
+from pipeline.geometry import tangles
+from pipeline.geometry.strokes import (
+    Chain,
+    Finding,
+    Stroke,
+    as_lines,
+    as_polygons,
+    connected,
+    grouped,
+    near_pairs,
+    place_of,
+    whole,
+)
+from pipeline.model import Floats, Integers, Points
+
+_NEAREST_ENDS = 8
+
+
+@dataclass
+class Tracing:
+    strokes: list[Stroke]
+    """The strokes given, and after them the straight *bridges* that close gaps."""
+    loops: list[Chain] = field(default_factory=list)
+    loose: list[Chain] = field(default_factory=list)
+    """What belongs to no loop."""
+    findings: list[Finding] = field(default_factory=list)
+
+
+def trace(strokes: Sequence[Stroke], rules: tangles.Rules) -> Tracing:
+    tracing = Tracing(list(strokes))
+    if not strokes:
+        return tracing
+    nodes = _weld(_end_points(strokes)).reshape(-1, 2)
+    copies = _count_copies(tracing, nodes)
+    nodes, copies = _close_gaps(tracing, nodes, copies, rules.gap)
+
+    # A closed stroke is a loop by itself, whatever else happens to end on its start.
+    closed = nodes[:, 0] == nodes[:, 1]
+    nodes[closed] = nodes.max() + 1 + np.arange(closed.sum())[:, None]
+    live = np.flatnonzero(copies)
+    degrees = np.bincount(nodes[live].ravel(), minlength=nodes.max() + 1)
+    families = connected(len(degrees), *nodes[live].T)
+    branching = np.bincount(families, (degrees != 2) & (degrees > 0), len(degrees)) > 0
+    plain = ~branching[families[nodes[live, 0]]]
+
+    tangled = live[~plain].tolist()
+    rings = _follow(tracing.strokes, nodes, live[plain])
+    lines = as_lines([np.concatenate([ring.points, ring.points[:1]]) for ring in rings])
+    for ring, simple in zip(rings, shapely.is_simple(lines), strict=True):
+        if ring.length < 6 * rules.gap and _bridged_share(ring, tracing.strokes, len(strokes)) > 0.2:
+            tracing.findings.append(Finding("speck", place_of(ring.points[0]), ring.spans[0].stroke))
+        elif simple and len(ring.points) > 2:
+            tracing.loops.append(ring)
+        else:
+            tangled += [span.stroke for span in ring.spans]
+    if tangled:
+        _untangle(tracing, np.array(sorted(tangled)), nodes, copies, rules)
+    return tracing
+
+
+def _bridged_share(ring: Chain, strokes: Sequence[Stroke], first_bridge: int) -> float:
+    """A tiny loop that is largely bridge is a stray scrap of line, not a small hole."""
+    return sum(strokes[span.stroke].length for span in ring.spans if span.stroke >= first_bridge) / ring.length
+
+
+def _end_points(strokes: Sequence[Stroke]) -> Points:
+    """(2n, 2): each stroke's start, then its end."""
+    sizes = np.array([len(stroke.points) for stroke in strokes])
+    lasts = np.cumsum(sizes) - 1
+    return np.concatenate([stroke.points for stroke in strokes])[np.column_stack([lasts - sizes + 1, lasts]).ravel()]
+
+
+def _weld(ends: Points) -> Integers:
+    distinct, inverse = np.unique(ends[:, 0] + 1j * ends[:, 1], return_inverse=True)
+    distance = tolerances.WELD + 1e-14 * float(np.abs(ends).max())
+    return connected(len(distinct), *near_pairs(np.column_stack([distinct.real, distinct.imag]), distance))[inverse]
+
+
+def _count_copies(tracing: Tracing, nodes: Integers) -> Integers:
+    """How often each stroke is drawn: the first of several equal strokes stands for all, the others get 0."""
+    strokes = tracing.strokes
+    copies = np.array([stroke.length > 2 * tolerances.WELD for stroke in strokes], np.int64)
+    keys = nodes.min(axis=1) * (nodes.max() + 1) + nodes.max(axis=1)
+    _, inverse, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    sharing = np.flatnonzero((counts[inverse] > 1) & (copies > 0))
+    for group in grouped(keys[sharing]):
+        kept: list[int] = []
+        for index in sharing[group].tolist():
+            original = next((k for k in kept if _same_stroke(strokes[k], strokes[index])), None)
+            if original is None:
+                kept.append(index)
+            else:
+                copies[original], copies[index] = copies[original] + 1, 0
+                tracing.findings.append(Finding("doubled", place_of(strokes[index].points[0]), index))
+    return copies
+
+
+def _same_stroke(one: Stroke, other: Stroke) -> bool:
+    if len(one.points) != len(other.points) or abs(one.length - other.length) > tolerances.SAME:
+        return False
+    return len(one.points) == 2 or any(
+        np.abs(one.points - points).max() < tolerances.SAME for points in (other.points, other.points[::-1])
+    )
+
+
+def _close_gaps(tracing: Tracing, nodes: Integers, copies: Integers, gap: float) -> tuple[Integers, Integers]:
+    """Bridge loose ends, nearest first. Ends that already meet something are left alone, which spares small holes."""
+    strokes = tracing.strokes
+    open_strokes = np.flatnonzero((copies > 0) & (nodes[:, 0] != nodes[:, 1]))
+    degrees = np.bincount(nodes[open_strokes].ravel(), minlength=nodes.max() + 1)
+    row, side = np.nonzero(degrees[nodes[open_strokes]] == 1)
+    owners = open_strokes[row]
+    if len(owners) < 2:
+        return nodes, copies
+    ends = np.array([strokes[owner].points[-end] for owner, end in zip(owners, side, strict=True)])
+    end_nodes = nodes[owners, side]
+    families = connected(len(degrees), *nodes[open_strokes].T)
+    lengths = np.bincount(families[nodes[open_strokes, 0]], [strokes[k].length for k in open_strokes])
+    family = families[end_nodes]
+    bridges, bridge_copies = [], []
+    for one, other, width in pair_ends(ends, family, lengths[family], gap + tolerances.WELD):
+        bridges.append((end_nodes[one], end_nodes[other]))
+        bridge_copies.append(min(copies[owners[one]], copies[owners[other]]))
+        strokes.append(Stroke(ends[[one, other]], width))
+        if width > tolerances.SAME:
+            tracing.findings.append(Finding("gap", place_of(ends[one]), int(owners[one]), width))
+    return np.vstack([nodes, *bridges]), np.concatenate([copies, np.array(bridge_copies, np.int64)])
+
+
+def pair_ends(ends: Points, families: Integers, lengths: Floats, reach: float) -> list[tuple[int, int, float]]:
+    """Pair loose ends within reach, nearest first. A line joins its own far end only if it curls round to it.
+
+    The search widens step by step, so that a wide reach over crowded ends never lists all pairs.
+    """
+    pairs = []
+    free = np.ones(len(ends), bool)
+    for step in range(_NEAREST_ENDS, -1, -1):
+        waiting = np.flatnonzero(free)
+        if len(waiting) < 2:
+            break
+        these, those = (waiting[k] for k in near_pairs(ends[waiting], reach / 3**step))
+        widths = np.hypot(*(ends[these] - ends[those]).T)
+        sensible = (families[these] != families[those]) | (lengths[these] > 2 * widths)
+        for k in np.flatnonzero(sensible)[np.argsort(widths[sensible], kind="stable")]:
+            if free[these[k]] and free[those[k]]:
+                free[these[k]] = free[those[k]] = False
+                pairs.append((int(these[k]), int(those[k]), float(widths[k])))
+    return pairs
+
+
+def _follow(strokes: Sequence[Stroke], nodes: Integers, chosen: Integers) -> list[Chain]:
+    """Walk round strokes that meet exactly two at every node."""
+    order = np.argsort(nodes[chosen].ravel(), kind="stable")
+    partners = np.empty_like(order)
+    partners[order[::2]], partners[order[1::2]] = order[1::2], order[::2]
+    partner, indices = partners.tolist(), chosen.tolist()
+    seen = [False] * len(indices)
+    rings = []
+    for first in range(len(indices)):
+        end, pieces, spans, length = 2 * first, [], [], 0.0
+        while not seen[end // 2]:
+            seen[end // 2] = True
+            stroke = strokes[indices[end // 2]]
+            length += stroke.length
+            # Stepping along a hair's width could double back and make the ring cross itself.
+            if stroke.length > tolerances.SAME:
+                pieces.append(stroke.points[:0:-1] if end % 2 else stroke.points[:-1])
+            spans.append(whole(strokes, indices[end // 2]))
+            end = partner[end ^ 1]
+        if pieces:
+            rings.append(Chain(np.concatenate(pieces), tuple(spans), length))
+    return rings
+
+
+def _untangle(tracing: Tracing, tangled: Integers, nodes: Integers, copies: Integers, rules: tangles.Rules) -> None:
+    if rules.shared_lines == "split":
+        tangled = _with_divided_loops(tracing, tangled, rules.gap)
+    strokes = tracing.strokes
+    lines = as_lines([strokes[k].points for k in tangled])
+    tree = shapely.STRtree(lines)
+    degrees = np.bincount(nodes[tangled].ravel(), minlength=nodes.max() + 1)
+    drawn_ends = np.bincount(nodes[tangled].ravel(), np.repeat(copies[tangled], 2), len(degrees))
+    families = connected(len(degrees), *nodes[tangled].T)
+    family = families[nodes[tangled, 0]]
+    unbalanced = np.bincount(families, (drawn_ends % 2 == 1) | (degrees == 1), len(degrees))[family] > 0
+
+    # A family in which every line goes on is whole by itself; any other may need the lines that it crosses.
+    these, those = tree.query(lines[unbalanced], "dwithin", distance=tolerances.WELD)
+    links = [np.column_stack([family[unbalanced][these], family[those]])]
+    reaching: dict[int, list[int]] = {}
+    row, side = np.nonzero(degrees[nodes[tangled]] == 1)
+    tips = np.array([strokes[tangled[k]].points[-end] for k, end in zip(row, side, strict=True)]).reshape(-1, 2)
+    for tip, target, bridge in tangles.reach_across(tips, row, family, tree, rules.gap):
+        links.append(family[[row[tip], target]][None])
+        reaching.setdefault(int(row[tip]), []).append(len(strokes))
+        strokes.append(bridge)
+
+    for group in grouped(connected(len(degrees), *np.concatenate(links).T)[family]):
+        bridges = [bridge for k in group.tolist() for bridge in reaching.get(k, [])]
+        drawn = dict(zip(tangled[group].tolist(), copies[tangled[group]].tolist(), strict=True))
+        loops, loose, findings = tangles.resolve(strokes, drawn, bridges, not unbalanced[group].any(), rules)
+        tracing.loops += loops
+        tracing.loose += loose
+        tracing.findings += findings
+
+
+def _with_divided_loops(tracing: Tracing, tangled: Integers, gap: float) -> Integers:
+    """Move the loops on which a tangled stroke ends into the tangle."""
+    tips = shapely.points(_end_points([tracing.strokes[k] for k in tangled]))
+    edges = shapely.boundary(as_polygons([loop.points for loop in tracing.loops]))
+    touched = set(shapely.STRtree(edges).query(tips, "dwithin", distance=gap)[1].tolist())
+    freed = [span.stroke for k in touched for span in tracing.loops[k].spans]
+    tracing.loops = [loop for k, loop in enumerate(tracing.loops) if k not in touched]
+    return np.array(sorted([*tangled, *freed]))

@@ -1,0 +1,1 @@
+"""DXF drawings: from a file to parts, and from posed parts back to a file."""

@@ -1,0 +1,207 @@
+"""ezdxf's entities as plain ones, seen from above."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from ezdxf.entities import DXFGraphic, Insert
+from ezdxf.entities.boundary_paths import ArcEdge, EllipseEdge, LineEdge, PolylinePath
+from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode
+from ezdxf.math import OCS, BSpline, ConstructionEllipse, Vec3, fit_points_to_cad_cv
+
+from pipeline import tolerances
+from pipeline.io.dxf.curves import trimmed_spline
+from pipeline.io.dxf.entities import Affine, Entity, Style, arc, line, moved, polygon
+
+_FULL_TURN = 2 * math.pi
+_SPLINE_FRAME_VERTEX = 16
+
+
+def plain_text(text: str) -> str:
+    if "\\" in text:
+        text = decode_mif_to_unicode(decode_dxf_unicode(text))
+    return text if text.isascii() else text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
+def _flat(point: Any) -> complex:
+    return complex(point[0], point[1])
+
+
+def _plane(entity: DXFGraphic, elevation: float) -> Affine | None:
+    """From the entity's own coordinate system to the world's, if they differ."""
+    extrusion = entity.dxf.get("extrusion")
+    if extrusion is None or (extrusion.z >= 0 and not extrusion.x and not extrusion.y):
+        return None
+    ocs = OCS(extrusion)
+    return Affine.from_axes(_flat(ocs.ux), _flat(ocs.uy), _flat(ocs.uz) * elevation)
+
+
+def _in_world(entity: DXFGraphic, elevation: float, *plain: Entity) -> list[Entity]:
+    plane = _plane(entity, elevation)
+    return [piece for one in plain for piece in moved(one, plane)] if plane else list(plain)
+
+
+def is_tilted(entity: DXFGraphic) -> bool:
+    """Whether the entity leaves the XY plane, so that it looks smaller from above than it is."""
+    kind = entity.dxftype()
+    if kind == "LINE":
+        step = entity.dxf.end - entity.dxf.start
+        return bool(step.z) and step.magnitude > step.magnitude_xy * 1.0001 > tolerances.SAME
+    if kind == "POINT" or kind == "SPLINE" or not entity.dxf.hasattr("extrusion"):
+        return False
+    extrusion = entity.dxf.extrusion
+    return bool(extrusion.magnitude_xy > 0.01 * abs(extrusion.z))
+
+
+def insert_maps(insert: Insert, base_point: Vec3) -> list[Affine]:
+    """From a block's coordinates to those of its owner: one map for each copy in the array."""
+    dxf = insert.dxf
+    turn = complex(math.cos(math.radians(dxf.rotation)), math.sin(math.radians(dxf.rotation)))
+    scaled = Affine(shift=-_flat(base_point)).then(Affine.from_axes(dxf.xscale or 1, 1j * (dxf.yscale or 1), 0))
+    plane = _plane(insert, dxf.insert.z) or Affine()
+    rows, columns = array_size(insert)
+    offsets = [complex(c * dxf.column_spacing, r * dxf.row_spacing) for r in range(rows) for c in range(columns)]
+    return [scaled.then(Affine(turn, 0, _flat(dxf.insert) + turn * offset)).then(plane) for offset in offsets]
+
+
+def array_size(insert: Insert) -> tuple[int, int]:
+    dxf = insert.dxf
+    return max(1, dxf.row_count if dxf.row_spacing else 1), max(1, dxf.column_count if dxf.column_spacing else 1)
+
+
+def _line(entity: Any, style: Style) -> list[Entity]:
+    start, end = entity.dxf.start, entity.dxf.end
+    return [line(complex(start.x, start.y), complex(end.x, end.y), style)]
+
+
+def _point(entity: Any, style: Style) -> list[Entity]:
+    return [Entity("point", (_flat(entity.dxf.location),), (), style)]
+
+
+def _circle(entity: Any, style: Style) -> list[Entity]:
+    centre = entity.dxf.center
+    return _in_world(entity, centre.z, arc(_flat(centre), abs(entity.dxf.radius), 0.0, _FULL_TURN, style, "circle"))
+
+
+def _sweep(start: float, end: float) -> float:
+    """Counter-clockwise, in radians. Equal angles are no arc; angles a whole turn apart are a full one."""
+    sweep = (end - start) % _FULL_TURN
+    return _FULL_TURN if abs(end - start) > 1 and min(sweep, _FULL_TURN - sweep) < 1e-6 else sweep
+
+
+def _arc(entity: Any, style: Style) -> list[Entity]:
+    dxf = entity.dxf
+    centre, start, end = dxf.center, math.radians(dxf.start_angle), math.radians(dxf.end_angle)
+    return _in_world(entity, centre.z, arc(_flat(centre), abs(dxf.radius), start, _sweep(start, end), style))
+
+
+def _from_ellipse(ellipse: ConstructionEllipse, style: Style) -> Entity:
+    centre, start = _flat(ellipse.center), ellipse.start_param
+    points = (centre, centre + _flat(ellipse.major_axis), centre + _flat(ellipse.minor_axis))
+    return Entity("ellipse", points, (start, start + (_sweep(start, ellipse.end_param) or _FULL_TURN)), style)
+
+
+def _from_spline(spline: BSpline, style: Style) -> Entity:
+    weights = spline.weights() if any(weight != 1 for weight in spline.weights()) else ()
+    return Entity("spline", tuple(map(_flat, spline.control_points)), (spline.degree, *spline.knots(), *weights), style)
+
+
+def _spline(entity: Any, style: Style) -> list[Entity]:
+    if entity.closed and not entity.control_point_count() and entity.fit_point_count() > 2:
+        return [_closed_fit_spline([_flat(point) for point in entity.fit_points], style)]
+    return [_from_spline(entity.construction_tool(), style)]
+
+
+def _closed_fit_spline(points: list[complex], style: Style) -> Entity:
+    """ezdxf fits open curves only, so go round three times and keep the middle lap."""
+    lap = points[:-1] if points[0] == points[-1] else points
+    spline = fit_points_to_cad_cv([(z.real, z.imag) for z in [*lap * 3, lap[0]]])
+    knots = spline.knots()
+    return trimmed_spline(_from_spline(spline, style), knots[3 + len(lap)], knots[3 + 2 * len(lap)])
+
+
+def _from_vertices(vertices: list[complex], bulges: list[float], closed: bool, style: Style) -> list[Entity]:
+    if closed and vertices and vertices[0] != vertices[-1]:
+        vertices = [*vertices, vertices[0]]
+    bulges = bulges[: len(vertices) - 1]
+    return [Entity("polyline", tuple(vertices), tuple(bulges) if any(bulges) else (), style)] * (len(vertices) > 1)
+
+
+def _light_polyline(entity: Any, style: Style) -> list[Entity]:
+    rows = entity.lwpoints.values.reshape(-1, 5)
+    plain = _from_vertices((rows[:, 0] + 1j * rows[:, 1]).tolist(), rows[:, 4].tolist(), entity.closed, style)
+    return _in_world(entity, entity.dxf.elevation, *plain)
+
+
+def _polyline(entity: Any, style: Style) -> list[Entity]:
+    vertices = [vertex.dxf for vertex in entity.vertices if not vertex.dxf.flags & _SPLINE_FRAME_VERTEX]
+    plain = _from_vertices([_flat(v.location) for v in vertices], [v.bulge for v in vertices], entity.is_closed, style)
+    return _in_world(entity, entity.dxf.elevation[2], *plain) if entity.is_2d_polyline else plain
+
+
+def _solid(entity: Any, style: Style) -> list[Entity]:
+    return [polygon([_flat(corner) for corner in entity.wcs_vertices()], style)]
+
+
+def _hatch(entity: Any, style: Style) -> list[Entity]:
+    plain = []
+    for path in entity.paths:
+        if isinstance(path, PolylinePath):
+            plain += _from_vertices([_flat(v) for v in path.vertices], [v[2] for v in path.vertices], True, style)
+            continue
+        for edge in path.edges:
+            if isinstance(edge, LineEdge):
+                plain.append(line(_flat(edge.start), _flat(edge.end), style))
+            elif isinstance(edge, ArcEdge):
+                start, end = math.radians(edge.start_angle), math.radians(edge.end_angle)
+                plain.append(arc(_flat(edge.center), edge.radius, start, _sweep(start, end), style))
+            elif isinstance(edge, EllipseEdge):
+                plain.append(_from_ellipse(edge.construction_tool(), style))
+            else:
+                plain.append(_from_spline(edge.construction_tool(), style))
+    return _in_world(entity, entity.dxf.elevation[2], *plain)
+
+
+def _text(entity: Any, style: Style) -> list[Entity]:
+    dxf = entity.dxf
+    column, row, anchor = dxf.halign, dxf.valign, dxf.insert
+    if column == 4:  # "Middle".
+        column, row = 1, 2
+    if column in (3, 5):  # Fitted between two points.
+        column, anchor = 1, anchor.lerp(dxf.get("align_point", anchor))
+    elif column or row:
+        anchor = dxf.get("align_point", anchor)
+    along = (dxf.height or 1) * complex(math.cos(math.radians(dxf.rotation)), math.sin(math.radians(dxf.rotation)))
+    points = (_flat(anchor), _flat(anchor) + along, _flat(anchor) + 1j * along)
+    text = Entity("text", points, (column, row, dxf.width), style, plain_text(dxf.text))
+    return _in_world(entity, anchor.z, text) if dxf.text.strip() else []
+
+
+def _paragraph(entity: Any, style: Style) -> list[Entity]:
+    dxf = entity.dxf
+    height = dxf.char_height or 1
+    anchor, along = _flat(dxf.insert), _flat(entity.get_text_direction().normalize(height))
+    row, column = divmod(dxf.attachment_point - 1, 3)
+    values = (column, 3 - row, dxf.get("width", 0) / height)
+    text = Entity("mtext", (anchor, anchor + along, anchor + 1j * along), values, style, plain_text(entity.text))
+    return [text] if entity.text.strip() else []
+
+
+CONVERTERS: dict[str, Callable[[Any, Style], list[Entity]]] = {
+    "LINE": _line,
+    "POINT": _point,
+    "CIRCLE": _circle,
+    "ARC": _arc,
+    "ELLIPSE": lambda entity, style: [_from_ellipse(entity.construction_tool(), style)],
+    "SPLINE": _spline,
+    "LWPOLYLINE": _light_polyline,
+    "POLYLINE": _polyline,
+    "TEXT": _text,
+    "ATTRIB": _text,
+    "MTEXT": _paragraph,
+    "HATCH": _hatch,
+    "MPOLYGON": _hatch,
+    "SOLID": _solid,
+    "TRACE": _solid,
+}
+FILLS = ("HATCH", "MPOLYGON", "SOLID", "TRACE")

@@ -1,0 +1,93 @@
+"""From the bytes of a file to an ezdxf document, or to a message that says why not."""
+
+import io
+import logging
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from ezdxf import recover
+from ezdxf.document import Drawing
+from ezdxf.lldxf.tagger import binary_tags_loader
+from ezdxf.tools.codepage import toencoding
+
+from pipeline import limits
+from pipeline.errors import InputError
+from pipeline.io.files import read_bytes, unicode_text
+
+logging.getLogger("ezdxf").addHandler(logging.NullHandler())
+
+_BINARY = b"AutoCAD Binary DXF\r\n\x1a\x00"
+_OTHER_FORMATS = {
+    rb"AC(10\d\d|[12]\.\d)": "a DWG file, not DXF; in your CAD program use Save As DXF, or use the ODA File Converter",
+    rb"%PDF": "a PDF file, not DXF; export the drawing as DXF",
+    rb"PK\x03\x04|\x1f\x8b": "a compressed archive, not DXF; unpack it first",
+    rb"ISO-10303": "a STEP model, not DXF; export the flat face as DXF",
+    rb"\s*<": "XML, SVG or a web page, not DXF; export or download the DXF itself",
+    rb"version https://git-lfs": "a Git LFS pointer, not the drawing; run git lfs pull",
+}
+_ENTITIES = re.compile(r"\n\s*2\s*\n\s*ENTITIES\s*$", re.MULTILINE | re.IGNORECASE)
+_END_OF_SECTION = re.compile(r"\n\s*0\s*\n\s*(ENDSEC|EOF)\s*$", re.MULTILINE | re.IGNORECASE)
+_CODE_PAGE = re.compile(rb"\$DWGCODEPAGE\s+3\s+(\S+)")
+
+
+class Document(NamedTuple):
+    drawing: Drawing
+    unit_code: int
+    """$INSUNITS as the file states it; ezdxf makes up metres for a file with no header."""
+    repaired: bool
+    losses: list[str]
+
+
+def load(path: Path) -> Document:
+    data = read_bytes(path, limits.FILE_BYTES)
+    for signature, what in _OTHER_FORMATS.items():
+        if re.match(signature, data[:200]):
+            raise InputError(f"{path}: this is {what}")
+    binary = data.startswith(_BINARY)
+    if binary and b"EOF" not in data[-16:]:
+        raise _cut_short(path)
+    text = "" if binary else _whole_text(path, data)
+    losses: list[str] = []
+    repaired = False
+    # ezdxf raises anything from IndexError to StopIteration on a damaged file.
+    try:
+        drawing = Drawing.load(binary_tags_loader(data)) if binary else Drawing.read(io.StringIO(text))
+    except Exception as first_error:
+        try:
+            if binary:
+                raise
+            drawing, losses = _recover(text)
+            repaired = True
+        except Exception:
+            detail = " ".join(str(first_error).split())[:120]
+            raise InputError(f"{path}: the DXF is damaged beyond repair ({detail}); export it again") from None
+    stated = b"$INSUNITS" in data or "$INSUNITS" in text
+    return Document(drawing, int(drawing.header.get("$INSUNITS", 0)) if stated else 0, repaired, losses)
+
+
+def _cut_short(path: Path) -> InputError:
+    return InputError(f"{path}: the file is cut short, so parts may be missing; copy or export it again")
+
+
+def _whole_text(path: Path, data: bytes) -> str:
+    text = unicode_text(data)
+    if text is None:
+        named = _CODE_PAGE.search(data[:20_000])
+        text = data.decode(toencoding(named[1].decode("ascii", "replace").upper()) if named else "cp1252", "replace")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").lstrip()
+    if not re.search(r"^\s*0\s*\n\s*SECTION", text[:100_000], re.MULTILINE | re.IGNORECASE):
+        raise InputError(f"{path}: this is not a DXF file; export the drawing as DXF")
+    start = _ENTITIES.search(text)
+    if not (_END_OF_SECTION.search(text, start.end()) if start else text.rstrip().endswith("EOF")):
+        raise _cut_short(path)
+    return text
+
+
+def _recover(text: str) -> tuple[Drawing, list[str]]:
+    """The drawing, and what the repair could not save."""
+    # Escapes keep the letters whole in whichever code page the header names.
+    escaped = re.sub(r"[^\x00-\x7f]", lambda letter: f"\\U+{min(ord(letter[0]), 0xFFFD):04X}", text)
+    drawing, auditor = recover.read(io.BytesIO(escaped.encode()))
+    removed = [fix.message for fix in auditor.fixes if re.search(r"(Deleted|Removed) (entity|INSERT|[A-Z]+\(#)", fix.message)]
+    return drawing, [error.message for error in auditor.errors] + removed

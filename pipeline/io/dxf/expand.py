@@ -1,0 +1,229 @@
+"""A layout's entities with all blocks expanded, each in millimetres and with its role."""
+
+import cmath
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ezdxf.document import Drawing
+from ezdxf.entities import DXFGraphic, Insert
+from ezdxf.lldxf.const import DXFError
+
+from pipeline import limits
+from pipeline.errors import InputError
+from pipeline.io.dxf import convert, roles
+from pipeline.io.dxf.entities import BY_LAYER, Affine, Entity, Pen, Style, moved
+from pipeline.io.dxf.roles import Role, Verdict
+from pipeline.settings import Settings
+
+_BY_BLOCK = 0
+_LINEWEIGHT_BY_BLOCK = -2
+_ANNOTATIONS = {
+    *("DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION", "LEADER", "MLEADER", "MULTILEADER", "TOLERANCE"),
+    *("VIEWPORT", "ATTDEF", "XLINE", "RAY", "IMAGE", "WIPEOUT", "OLE2FRAME", "OLEFRAME", "ACAD_TABLE"),
+    *("PDFUNDERLAY", "DWFUNDERLAY", "DGNUNDERLAY", "PDFREFERENCE", "LIGHT", "SUN", "SHAPE", "SEQEND"),
+}
+
+
+class Instance(NamedTuple):
+    """One copy of a block in the drawing."""
+
+    block: str
+    number: int
+
+
+class Drawn(NamedTuple):
+    entity: Entity
+    verdict: Verdict
+    instances: tuple[Instance, ...] = ()
+    """The blocks that it lies in, outermost first."""
+
+
+@dataclass
+class Expansion:
+    drawn: list[Drawn] = field(default_factory=list)
+    fills: list[Drawn] = field(default_factory=list)
+    """The boundaries of hatches on cut layers. They usually repeat an outline."""
+    uses: Counter[tuple[str, Verdict]] = field(default_factory=Counter)
+    unread: Counter[str] = field(default_factory=Counter)
+    """What lies on a cut layer but cannot be read."""
+    annotations: Counter[str] = field(default_factory=Counter)
+    tilted: list[Entity] = field(default_factory=list)
+
+
+def check_size(path: Path, drawing: Drawing, layout: Iterable[DXFGraphic]) -> None:
+    """Refuse block loops, deep nesting and huge arrays by counting, before anything is expanded."""
+    known: dict[str, tuple[int, int]] = {}
+
+    def measure(entities: Iterable[DXFGraphic], within: tuple[str, ...]) -> tuple[int, int]:
+        count = depth = 0
+        for entity in entities:
+            count += 1
+            if isinstance(entity, Insert) and (block := drawing.blocks.get(entity.dxf.get("name", ""))) is not None:
+                if block.name in within:
+                    raise InputError(f"{path}: block {block.name} inserts itself, without end; explode or redefine it")
+                if block.name not in known and len(within) < limits.BLOCK_DEPTH:
+                    known[block.name] = measure(block, (*within, block.name))
+                inner_count, inner_depth = known.get(block.name, (0, limits.BLOCK_DEPTH))
+                rows, columns = convert.array_size(entity)
+                count, depth = count + rows * columns * max(inner_count, 1), max(depth, inner_depth + 1)
+        return count, depth
+
+    count, depth = measure(layout, ())
+    if depth > limits.BLOCK_DEPTH:
+        raise InputError(f"{path}: blocks are nested past the limit of {limits.BLOCK_DEPTH} levels; explode them")
+    if count > limits.ENTITIES:
+        raise InputError(
+            f"{path}: with its blocks and arrays expanded it has {count:,} entities, past the limit of "
+            f"{limits.ENTITIES:,}; draw each part once and give quantities in a job list or with --copies"
+        )
+
+
+class Expander:
+    def __init__(self, path: Path, drawing: Drawing, scale: float, garment: bool, settings: Settings) -> None:
+        self._path, self._drawing, self._scale, self._garment, self._settings = path, drawing, scale, garment, settings
+        self._styles: dict[tuple[Any, ...], tuple[Style, Verdict]] = {}
+        self._converted: dict[tuple[int, int], list[Entity]] = {}
+        self._layers = {convert.plain_text(layer.dxf.name).casefold(): layer for layer in drawing.layers}
+        self._instances = self._points = 0
+        self._found = Expansion()
+
+    def expand(self, layout: Iterable[DXFGraphic]) -> Expansion:
+        self._visit(layout, Affine(self._scale), None, None, ())
+        return self._found
+
+    def _visit(
+        self,
+        entities: Iterable[DXFGraphic],
+        affine: Affine,
+        owner: Style | None,
+        hidden: Verdict | None,
+        instances: tuple[Instance, ...],
+    ) -> None:
+        found = self._found
+        for entity in entities:
+            kind = entity.dxftype()
+            if not isinstance(entity, DXFGraphic):
+                found.unread[kind] += kind not in _ANNOTATIONS and not hidden
+                continue
+            if kind in _ANNOTATIONS:
+                found.annotations[kind] += kind not in ("VIEWPORT", "ATTDEF")
+                continue
+            style, verdict = self._style(entity, owner)
+            if entity.dxf.get("invisible") or getattr(entity, "is_invisible", False):
+                verdict = Verdict(Role.IGNORE, "invisible")
+            elif hidden and verdict.reason != "by option":
+                verdict = hidden
+            if isinstance(entity, Insert):
+                self._insert(entity, affine, style, verdict, hidden, instances)
+                continue
+            found.uses[style.layer, verdict] += 1
+            if verdict.role == Role.IGNORE:
+                continue
+            plain = self._plain(entity, style, verdict)
+            if affine != (1, 0, 0):
+                plain = [piece for one in plain for piece in moved(one, affine)]
+            for one in plain:
+                self._check_range(one, kind)
+            is_fill = kind in convert.FILLS and verdict.role != Role.MARK
+            (found.fills if is_fill else found.drawn).extend(Drawn(one, verdict, instances) for one in plain)
+            if verdict.role == Role.CUT and convert.is_tilted(entity):
+                found.tilted += plain
+
+    def _check_range(self, entity: Entity, kind: str) -> None:
+        self._points += len(entity.points)
+        if self._points > limits.POINTS:
+            raise InputError(f"{self._path}: it has more than the limit of {limits.POINTS:,} points; split the drawing")
+        if not (max(map(abs, entity.points)) < limits.COORDINATE and cmath.isfinite(sum(entity.points + entity.values))):
+            raise InputError(
+                f"{self._path}: a {kind} on layer {entity.style.layer} has a number that is not finite, or far too "
+                "large; delete it, or pass --ignore-layers"
+            )
+
+    def _insert(
+        self,
+        insert: Insert,
+        affine: Affine,
+        style: Style,
+        verdict: Verdict,
+        hidden: Verdict | None,
+        instances: tuple[Instance, ...],
+    ) -> None:
+        name = insert.dxf.get("name", "")
+        block = self._drawing.blocks.get(name)
+        name = convert.plain_text(name)
+        if roles.is_annotation_block(name):
+            hidden = Verdict(Role.IGNORE, f"in block {name}")
+        elif verdict.role == Role.IGNORE and self._hides_its_blocks(style.layer, verdict):
+            hidden = Verdict(Role.IGNORE, f"in a block on layer {style.layer}")
+        if block is None or block.block is None or block.block.is_xref:
+            self._found.unread[f"insert of the missing or external block {name}"] += verdict.role == Role.CUT
+            return
+        if not hidden and convert.is_tilted(insert):
+            self._found.tilted.append(Entity("point", (affine(complex(*insert.dxf.insert.vec2)),), (), style))
+        for inner in convert.insert_maps(insert, block.base_point):
+            self._instances += 1
+            within = (*instances, Instance(name, self._instances))
+            self._visit(block, inner.then(affine), style, hidden, within)
+        self._visit(insert.attribs, affine, style, hidden, within)
+
+    def _hides_its_blocks(self, layer: str, verdict: Verdict) -> bool:
+        """As in CAD, a layer that is off but not frozen hides only what takes its layer from the insert."""
+        if verdict.reason == "switched off":
+            return self._layers[layer.casefold()].is_frozen()
+        return verdict.reason != "not in --layers"
+
+    def _plain(self, entity: DXFGraphic, style: Style, verdict: Verdict) -> list[Entity]:
+        kind, key = entity.dxftype(), (id(entity), id(style))
+        is_mesh = kind == "POLYLINE" and (entity.is_polygon_mesh or entity.is_poly_face_mesh)  # type: ignore[attr-defined]
+        if key not in self._converted:
+            try:
+                if kind not in convert.CONVERTERS or is_mesh:
+                    self._found.unread["mesh" if is_mesh else kind] += 1
+                    return []
+                self._converted[key] = convert.CONVERTERS[kind](entity, style)
+            except (DXFError, ArithmeticError, ValueError, TypeError, IndexError):
+                self._found.unread[f"damaged {kind}"] += 1
+                return []
+        return self._converted[key]
+
+    def _style(self, entity: DXFGraphic, owner: Style | None) -> tuple[Style, Verdict]:
+        get = vars(entity.dxf).get  # Many times faster than ezdxf's own look-up, which checks every name.
+        key = (id(owner), *map(get, ("layer", "color", "true_color", "linetype", "lineweight", "ltscale", "style")))
+        if key not in self._styles:
+            name = convert.plain_text(get("layer") or "0")
+            if owner and name == "0":
+                name = owner.layer
+            layer = self._layers.get(name.casefold())
+            layer_pen = self._pen(layer.dxf, "Continuous") if layer else Style(name).layer_pen
+            font = self._drawing.styles.get(get("style")).dxf.font if get("style", "") in self._drawing.styles else ""
+            style = Style(name, layer_pen, self._inherited(self._pen(entity.dxf, ""), owner), font)
+            off = layer is not None and (layer.is_off() or layer.is_frozen())
+            self._styles[key] = style, roles.judge(style, off, self._garment, self._settings)
+        return self._styles[key]
+
+    def _pen(self, dxf: Any, usual_linetype: str) -> Pen:
+        linetype = dxf.get("linetype") or usual_linetype
+        if linetype.upper() == "BYLAYER":
+            linetype = usual_linetype
+        dashes: tuple[float, ...] = ()
+        if linetype in self._drawing.linetypes:
+            stretch = self._scale * self._drawing.header.get("$LTSCALE", 1) * vars(dxf).get("ltscale", 1)
+            tags = self._drawing.linetypes.get(linetype).pattern_tags.tags
+            dashes = tuple(float(tag.value) * abs(stretch) for tag in tags if tag.code == 49)
+        return Pen(abs(dxf.color), dxf.get("true_color"), convert.plain_text(linetype), dashes, dxf.lineweight)
+
+    @staticmethod
+    def _inherited(pen: Pen, owner: Style | None) -> Pen:
+        """Blocks are not written again, so what an entity takes from its insert is settled here."""
+        if pen.color == _BY_BLOCK:
+            source = Pen() if not owner else owner.layer_pen if owner.pen.color == BY_LAYER else owner.pen
+            pen = pen._replace(color=source.color, true_color=source.true_color)
+        if pen.linetype.upper() == "BYBLOCK":
+            source = owner.line_pen if owner else Pen(linetype="Continuous")
+            pen = pen._replace(linetype=source.linetype, dashes=source.dashes)
+        if pen.lineweight == _LINEWEIGHT_BY_BLOCK:
+            pen = pen._replace(lineweight=owner.pen.lineweight if owner else -1)
+        return pen

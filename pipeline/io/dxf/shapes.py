@@ -1,0 +1,142 @@
+"""Which loops are parts and which are holes, where a drawing can mean more than one thing."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import shapely
+
+from pipeline.geometry.containment import Region
+from pipeline.io.log import Log
+from pipeline.settings import Settings
+
+_WIDEST_COUNTERSINK = 80.0
+"""mm. A wider ring round a disc is more likely a disc nested in a hole."""
+_STOCK_SIZES = {(1000, 2000), (1220, 2440), (1250, 2500), (1500, 3000), (1520, 3050), (1220, 3050), (2070, 2800)}
+"""mm, to the nearest ten."""
+
+
+class Shape(NamedTuple):
+    outline: Region
+    holes: list[Region]
+    countersinks: list[Region]
+
+
+def find_shapes(roots: Sequence[Region], layer_of: Callable[[int], str], settings: Settings, log: Log) -> list[Shape]:
+    """Loops alternate between outline and hole, but for a frame round everything and rings round a hole."""
+    waiting = [region for root in roots for region in _unframed(root, layer_of, settings, log)]
+    shapes = []
+    while waiting:
+        shape = Shape(waiting.pop(), [], [])
+        for hole in shape.outline.children:
+            while _is_countersink(hole, settings, log):
+                shape.countersinks.append(hole)
+                hole = hole.children[0]
+            shape.holes.append(hole)
+            waiting += hole.children
+        shapes.append(shape)
+    return shapes
+
+
+def _rings_a_circle(region: Region) -> bool:
+    if len(region.children) != 1 or not (outer := region.diameter()) or not region.children[0].diameter():
+        return False
+    return bool(region.polygon.centroid.distance(region.children[0].polygon.centroid) < 0.005 * outer)
+
+
+def _is_countersink(hole: Region, settings: Settings, log: Log) -> bool:
+    if settings.concentric == "part" or not _rings_a_circle(hole):
+        return False
+    if settings.concentric == "countersink":
+        return True
+    outer, inner = hole.diameter() or 0, hole.children[0].diameter() or 0
+    innermost = hole
+    while _rings_a_circle(innermost):
+        innermost = innermost.children[0]
+    likely = outer <= _WIDEST_COUNTERSINK and not innermost.children
+    if likely or not hole.children[0].children:
+        place = hole.polygon.centroid.coords[0][:2]
+        log.warn(
+            "concentric-circles",
+            f"concentric circles of {outer:.4g} and {inner:.4g} mm at {log.at(place)} were read as "
+            f"{'a countersunk hole' if likely else 'a disc inside a hole'}; "
+            "pass --concentric countersink or --concentric part to say which they are",
+            place,
+        )
+    return likely
+
+
+def _unframed(root: Region, layer_of: Callable[[int], str], settings: Settings, log: Log) -> Iterator[Region]:
+    """The region itself or, if it is the stock or a border, what lies in it."""
+    if settings.frame == "part" or not root.children or not root.is_rectangle():
+        yield root
+        return
+    holding = [child for child in root.children if child.children and not _rings_a_circle(child)]
+    # A plate with a window may hold spare parts, but seldom in several windows and with no plain hole.
+    certain = len(holding) >= 2 and 2 * len(holding) >= len(root.children)
+    if settings.frame == "stock" or certain:
+        if settings.frame == "stock":
+            log.note("stock-frame", f"left out the frame at {log.at(root.place)}")
+        else:
+            _warn_of_frame(root, "the stock or a border, and left out", layer_of, log)
+        for child in root.children:
+            is_inner_border = len(root.children) == 1 and child.area > 0.75 * root.area
+            yield from _unframed(child, layer_of, settings, log) if is_inner_border else [child]
+        return
+    if _may_be_frame(root, holding):
+        _warn_of_frame(root, "a part, and the shapes in it as its holes", layer_of, log)
+    yield root
+
+
+def _may_be_frame(root: Region, holding: list[Region]) -> bool:
+    if holding:
+        round_inside = all(inner.diameter() for child in holding for inner in child.children)
+        several_inside = any(len(child.children) > 1 for child in holding)
+        return len(holding) > 1 or (len(root.children) == 1 and several_inside) or (
+            round_inside and (several_inside or len(root.children) > 1 or not holding[0].is_rectangle())
+        )
+    odd = [child for child in root.children if not child.diameter()]
+    if len(odd) < 2 or len(odd) < 0.6 * len(root.children):
+        return False
+    # Cut-outs are small, or keep to a pattern; parts on a sheet are large and gather at one side.
+    covered = sum(child.area for child in root.children) / root.area
+    middle = shapely.geometrycollections([child.polygon for child in root.children]).envelope.centroid
+    off_centre = middle.distance(root.polygon.centroid) > 0.05 * root.area**0.5
+    if len(odd) == len(root.children) and covered > 0.5 and not all(child.is_rectangle() for child in odd):
+        return True
+    left, bottom, right, top = root.polygon.bounds
+    is_stock_size = tuple(sorted([round(right - left, -1), round(top - bottom, -1)])) in _STOCK_SIZES
+    return is_stock_size or (off_centre and len(odd) >= 3 and (covered > 0.4 or root.area >= 300 * 300))
+
+
+def _warn_of_frame(root: Region, reading: str, layer_of: Callable[[int], str], log: Log) -> None:
+    left, bottom, right, top = root.polygon.bounds
+    log.warn(
+        "stock-frame",
+        f"the {right - left:.5g} x {top - bottom:.5g} mm frame on layer {layer_of(root.stroke)} at "
+        f"{log.at(root.place)} surrounds other shapes and was read as {reading}; "
+        "pass --frame stock or --frame part to say which it is",
+        root.place,
+    )
+
+
+def warn_of_side_views(shapes: Sequence[Shape], log: Log) -> None:
+    """In a technical drawing, a slim rectangle in line with a larger shape shows that shape's thickness."""
+    if len(shapes) > 50:
+        return
+    bounds = [shape.outline.polygon.bounds for shape in shapes]
+    for shape, box in zip(shapes, bounds, strict=True):
+        for axis in (0, 1):
+            length, depth = box[axis + 2] - box[axis], box[3 - axis] - box[1 - axis]
+            in_line = (
+                abs(other[axis] - box[axis]) + abs(other[axis + 2] - box[axis + 2]) < 0.02 * length
+                and other[3 - axis] - other[1 - axis] > 2 * depth
+                for other in bounds
+            )
+            if depth < length / 3 and not shape.holes and any(in_line) and shape.outline.is_rectangle():
+                area = ",".join(f"{(side + step * depth / 10) / log.scale:.6g}" for side, step in zip(box, (-1, -1, 1, 1), strict=True))
+                log.warn(
+                    "side-view",
+                    f"the {length:.5g} x {depth:.5g} mm rectangle at {log.at(box[:2])} looks like a side view but "
+                    f"was read as a part; pass --ignore-area={area} to leave it out",
+                    box[:2],
+                )

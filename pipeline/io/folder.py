@@ -1,0 +1,1 @@
+def written_earlier(folder): return set()
