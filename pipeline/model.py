@@ -121,7 +121,9 @@ class Cluster:
     hull: Points = field(repr=False)
     members: tuple[Member, ...] = field(repr=False)
     boxed_area: float = field(repr=False)
-    """The sum of the members' own rectangles."""
+    """The sum of the members' own rectangles, each with the spacing."""
+    saving: float
+    """How much less one copy's rectangle takes, with the spacing."""
     least_hull_area: float | None = field(default=None, repr=False)
     """For a pair: the least hull of its two convex hulls over the angles tried, without spacing."""
 
@@ -133,10 +135,6 @@ class Cluster:
     def part_area(self) -> float:
         return sum(member.part.area for member in self.members)
 
-    @property
-    def saving(self) -> float:
-        """Rectangle area that one copy saves against boxing its parts singly."""
-        return self.boxed_area - self.width * self.height
 
 
 class Placement(NamedTuple):
@@ -168,6 +166,12 @@ class Sheet:
     width: float
     height: float
     placements: tuple[Placement, ...] = field(repr=False)
+
+    @classmethod
+    def of(cls, stock: Stock, margin: float, placements: tuple[Placement, ...]) -> Sheet:
+        """A strip is cut off after the last cluster and the margin."""
+        width = max(placement.bounds[2] for placement in placements) + margin if stock.is_strip else stock.width
+        return cls(width, stock.height, placements)
 
     @property
     def material(self) -> Material:
@@ -275,13 +279,14 @@ class Result:
         return sum(cluster.boxed_area * cluster.quantity for cluster in self.clusters)
 
     @property
-    def rectangle_area(self) -> float:
-        return sum(cluster.width * cluster.height * cluster.quantity for cluster in self.clusters)
+    def saving(self) -> float:
+        return sum(cluster.saving * cluster.quantity for cluster in self.clusters)
 
     @property
     def density(self) -> float:
         """Part area over the area of the sheets or, before packing, of the clusters' rectangles."""
-        return self.part_area / (sum(sheet.width * sheet.height for sheet in self.sheets) or self.rectangle_area)
+        rectangles = sum(cluster.width * cluster.height * cluster.quantity for cluster in self.clusters)
+        return self.part_area / (sum(sheet.width * sheet.height for sheet in self.sheets) or rectangles)
 
     def clusters_by_material(self) -> dict[Material, list[Cluster]]:
         groups: dict[Material, list[Cluster]] = {}

@@ -1,7 +1,9 @@
 """Reading a user's file as bytes or text, with the refusals that all formats share."""
 
 import codecs
+import json
 from pathlib import Path
+from typing import Any
 
 from pipeline.errors import InputError
 
@@ -38,3 +40,15 @@ def unicode_text(data: bytes) -> str | None:
         return data.decode(encoding).lstrip("\ufeff")
     except UnicodeDecodeError:
         return None
+
+
+def read_json(path: Path, limit: int) -> Any:
+    data = read_bytes(path, limit)
+    try:
+        return json.loads(unicode_text(data) or data.decode("cp1252", "replace"))
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path}, line {error.lineno}: this is not valid JSON ({error.msg}); mend it, or make the file again"
+        ) from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{path}: this JSON is nested too deeply or holds an endless number; make it again") from None

@@ -1,6 +1,5 @@
 """Strip-packing instances in the JSON of sparrow and jagua-rs."""
 
-import json
 import math
 from pathlib import Path
 from typing import Any
@@ -11,25 +10,13 @@ import shapely
 from pipeline import limits
 from pipeline.errors import InputError, refuse_all
 from pipeline.io.drafts import Draft, plain_contour
-from pipeline.io.files import read_bytes, unicode_text
+from pipeline.io.files import read_json
 from pipeline.model import Points, Rotations
-
-
-def read_json(path: Path) -> Any:
-    data = read_bytes(path, limits.FILE_BYTES)
-    try:
-        return json.loads(unicode_text(data) or data.decode("cp1252", "replace"))
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{path}, line {error.lineno}: this is not valid JSON ({error.msg}); mend it, or make the file again"
-        ) from None
-    except (RecursionError, ValueError):
-        raise InputError(f"{path}: this JSON is nested too deeply or holds an endless number; make it again") from None
 
 
 def read_instance(path: Path) -> tuple[list[Draft], float | None]:
     """The items, named by their ids, and the strip height."""
-    instance = read_json(path)
+    instance = read_json(path, limits.FILE_BYTES)
     if not isinstance(instance, dict) or not isinstance(instance.get("items"), list) or not instance["items"]:
         raise InputError(f'{path}: this is no strip instance; it needs a list of "items" with id, demand and shape')
     drafts: dict[str, Draft] = {}

@@ -21,6 +21,9 @@ from pipeline.model import Pose, cos_sin
 CONICS = ("arc", "circle", "ellipse")
 TEXTS = ("text", "mtext")
 BY_LAYER = 256
+SHEET_LAYER = "HULLPAIR_SHEET"
+ROLE_PREFIX = "hullpair: "
+"""Starts the description of a layer that states its role."""
 
 
 class Pen(NamedTuple):
@@ -38,6 +41,8 @@ class Style(NamedTuple):
     layer_pen: Pen = Pen(7, None, "Continuous", (), -3)
     pen: Pen = Pen()
     font: str = ""
+    layer_role: str = ""
+    """`cut` or `mark`, where the layer's name would not tell. It is written with the layer, and read back."""
 
     @property
     def line_pen(self) -> Pen:
@@ -82,6 +87,21 @@ class Affine(NamedTuple):
     def distorts(self) -> bool:
         small, large = sorted([abs(self.turn), abs(self.skew)])
         return small > 1e-9 * large
+
+
+def is_well_formed(entity: Entity) -> bool:
+    """Whether it has the numbers that its kind needs, all finite."""
+    kind, points, values = entity[:3]
+    sizes = len(points), len(values)
+    if kind == "polyline":
+        fits = len(points) > 1 and len(values) in (0, len(points) - 1)
+    elif kind == "spline":
+        fits = bool(values) and 0 < values[0] < len(points) and (len(values) - values[0] - 2) / len(points) in (1, 2)
+    elif kind in TEXTS:
+        fits = sizes == (3, 3) and points[0] not in points[1:]
+    else:
+        fits = sizes == {"line": (2, 0), "point": (1, 0), **dict.fromkeys(CONICS, (3, 2))}.get(kind)
+    return fits and cmath.isfinite(sum(points + values))
 
 
 def moved(entity: Entity, affine: Affine) -> list[Entity]:

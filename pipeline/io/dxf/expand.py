@@ -1,6 +1,5 @@
 """A layout's entities with all blocks expanded, each in millimetres and with its role."""
 
-import cmath
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -14,7 +13,7 @@ from ezdxf.lldxf.const import DXFError
 from pipeline import limits
 from pipeline.errors import InputError
 from pipeline.io.dxf import convert, roles
-from pipeline.io.dxf.entities import BY_LAYER, Affine, Entity, Pen, Style, moved
+from pipeline.io.dxf.entities import BY_LAYER, Affine, Entity, Pen, Style, is_well_formed, moved
 from pipeline.io.dxf.roles import Role, Verdict
 from pipeline.settings import Settings
 
@@ -136,7 +135,7 @@ class Expander:
         self._points += len(entity.points)
         if self._points > limits.POINTS:
             raise InputError(f"{self._path}: it has more than the limit of {limits.POINTS:,} points; split the drawing")
-        if not (max(map(abs, entity.points)) < limits.COORDINATE and cmath.isfinite(sum(entity.points + entity.values))):
+        if not (max(map(abs, entity.points)) < limits.COORDINATE and is_well_formed(entity)):
             raise InputError(
                 f"{self._path}: a {kind} on layer {entity.style.layer} has a number that is not finite, or far too "
                 "large; delete it, or pass --ignore-layers"
@@ -199,9 +198,11 @@ class Expander:
             layer = self._layers.get(name.casefold())
             layer_pen = self._pen(layer.dxf, "Continuous") if layer else Style(name).layer_pen
             font = self._drawing.styles.get(get("style")).dxf.font if get("style", "") in self._drawing.styles else ""
-            style = Style(name, layer_pen, self._inherited(self._pen(entity.dxf, ""), owner), font)
             off = layer is not None and (layer.is_off() or layer.is_frozen())
-            self._styles[key] = style, roles.judge(style, off, self._garment, self._settings)
+            verdict = roles.judge_layer(name, layer.description if layer else "", off, self._garment, self._settings)
+            role = verdict.role.value if verdict.role != (roles.role_by_name(name) or Role.CUT) else ""
+            style = Style(name, layer_pen, self._inherited(self._pen(entity.dxf, ""), owner), font, role)
+            self._styles[key] = style, roles.judge_line(style, verdict, self._settings)
         return self._styles[key]
 
     def _pen(self, dxf: Any, usual_linetype: str) -> Pen:

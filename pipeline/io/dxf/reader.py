@@ -3,6 +3,7 @@
 import cmath
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from pipeline.errors import InputError
 from pipeline.io.drafts import Draft
 from pipeline.io.dxf import document, garment
 from pipeline.io.dxf.assemble import Assembly
-from pipeline.io.dxf.entities import TEXTS, Entity
+from pipeline.io.dxf.entities import SHEET_LAYER, TEXTS, Entity
 from pipeline.io.dxf.expand import Drawn, Expander, Expansion, check_size
 from pipeline.io.dxf.marks import stroke_of
 from pipeline.io.dxf.roles import Role, Verdict
@@ -43,6 +44,7 @@ _SMALLEST_LIKELY = 5.0
 _LARGEST_LIKELY = 13_000.0
 _LARGEST_LIKELY_CONVERTED = 3_100.0
 """mm. A ten-foot sheet: beyond it, a header that says inches or metres is more often wrong than right."""
+_FRAME = Verdict(Role.IGNORE, "stock or border, by name")
 _NO_GEOMETRY = ("TEXT", "MTEXT", "VIEWPORT", "POINT", "DIMENSION", "ATTDEF")
 
 
@@ -67,6 +69,8 @@ def read_drawing(path: Path, settings: Settings) -> Reading:
     check_size(path, drawing, layout)
     expansion = Expander(path, drawing, log.scale, bool(pieces), settings).expand(layout)
     _settle_stock(expansion, log)
+    if settings.frame == "auto" and any(layer == SHEET_LAYER or verdict == _FRAME for layer, verdict in expansion.uses):
+        settings = replace(settings, frame="part")  # The frame has been found, so no other shape is one.
     drawn = _by_area(expansion.drawn, settings, log)
     try:
         if pieces:
@@ -144,7 +148,7 @@ def _settle_stock(expansion: Expansion, log: Log) -> None:
                 f"layer {layer} was taken for the stock and left out, but no part lies on it; "
                 "if it holds parts, name it with the other cut layers in --layers; if not, in --ignore-layers",
             )
-        settled = Verdict(Role.IGNORE, "stock or border, by name") if is_frame else Verdict(Role.CUT, "by default")
+        settled = _FRAME if is_frame else Verdict(Role.CUT, "by default")
         expansion.uses[layer, settled] += expansion.uses.pop((layer, verdict))
         expansion.drawn = [
             item._replace(verdict=settled) if item.verdict == verdict and item.entity.style.layer == layer else item

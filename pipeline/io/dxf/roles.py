@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 from functools import cache
 from typing import NamedTuple
 
-from pipeline.io.dxf.entities import Style
+from pipeline.io.dxf.entities import ROLE_PREFIX, Style
 from pipeline.settings import Settings
 
 
@@ -59,6 +59,7 @@ _BENDS = _words("""bend* fold(s|ing|_lines?)? crease* biege* *biegung* abkant* k
     bock(ning|linje)* giecie giecia ohyb* гиб* сгиб* *折弯* *曲げ* iv_roll""")
 _VOCABULARY = (
     (Role.IGNORE, _words("do_not_cut don_t_cut no_cut* not_cut* non_cut* nicht_schneiden no_cortar ne_pas_couper")),
+    (Role.IGNORE, _words("hullpair_(sheet|hull|rectangle|label)")),
     (Role.IGNORE, _words("tangent* bend_extent* (arc|tool)_centers? bounding_box* defpoints adsk_constraints")),
     (Role.MARK, _BENDS),
     (Role.IGNORE, _words(_TITLE)),
@@ -122,9 +123,8 @@ def _chosen(name: str, cut: tuple[str, ...], mark: tuple[str, ...], ignore: tupl
     return min(found, key=lambda hit: hit[0])[1] if found else None
 
 
-def judge(style: Style, switched_off: bool, garment: bool, settings: Settings) -> Verdict:
-    """The role of an entity in this style."""
-    verdict = _judge_layer(style.layer, switched_off, garment, settings)
+def judge_line(style: Style, verdict: Verdict, settings: Settings) -> Verdict:
+    """The role of an entity in this style, on a layer with this verdict."""
     if verdict.role in (Role.IGNORE, Role.AID, Role.HATCH):
         return verdict
     pen = style.line_pen
@@ -139,12 +139,14 @@ def judge(style: Style, switched_off: bool, garment: bool, settings: Settings) -
     return DASHED if _DASHED_LINES.search(name) or any(dash < 0 for dash in pen.dashes) else verdict
 
 
-def _judge_layer(layer: str, switched_off: bool, garment: bool, settings: Settings) -> Verdict:
+def judge_layer(layer: str, description: str, switched_off: bool, garment: bool, settings: Settings) -> Verdict:
     if role := _chosen(layer, settings.layers, settings.mark_layers, settings.ignore_layers):
         return Verdict(role, "by option")
     if switched_off:
         return Verdict(Role.IGNORE, "switched off")
-    if garment and layer.isdigit() and layer != "0":
+    if description in (ROLE_PREFIX + Role.CUT, ROLE_PREFIX + Role.MARK):
+        verdict = Verdict(Role(description.removeprefix(ROLE_PREFIX)), "as written by hullpair")
+    elif garment and layer.isdigit() and layer != "0":
         role = Role.CUT if layer in _GARMENT_CUT_LAYERS else Role.IGNORE if layer in _GARMENT_IGNORED_LAYERS else Role.MARK
         verdict = Verdict(role, "garment standard")
     else:

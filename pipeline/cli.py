@@ -1,0 +1,154 @@
+"""Arguments in, text out."""
+
+import inspect as signatures
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import pipeline
+from pipeline import terminal
+
+app = typer.Typer(
+    help="Pairs irregular parts into tight clusters for a rectangle packer, and writes sheets to cut.\n\n"
+    "Lengths are millimetres unless they name a unit, as in 48x96in.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+Inputs = Annotated[list[Path], typer.Argument(metavar="INPUT...", help="DXF files, folders, job lists or strip instances.")]
+Output = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")]
+
+# Name, type, the word for its value, and help. Defaults and checks are in settings.py.
+_Option = tuple[str, Any, str | None, str]
+_STOCK: list[_Option] = [
+    ("sheet", str, "WxH", "Sheet size, such as 2500x1250 or 48x96in."),
+    ("strip", str, "H", "Height of a strip or roll, in place of sheets."),
+]
+_PAIRING: list[_Option] = [
+    *_STOCK,
+    ("spacing", str, "LENGTH", "Least distance between parts. Default: 0."),
+    ("margin", str, "LENGTH", "Least distance to the edge of the stock. Default: 0."),
+    ("objective", str, "box|hull", "Least rectangle, or the least hull. Default: box."),
+    ("shape", str, "convex|true", "Keep hulls apart, or let outlines interlock. Default: convex for pair, true for nest."),
+    ("max_cluster", int, "N", "Most parts in a cluster; 1 turns pairing off. Default: 2 for pair, no limit for nest."),
+    ("effort", float, "FACTOR", "Multiplies the length of the search. Default: 1."),
+    ("export", list[str], "FORMAT", "Also write for packingsolver, cutlist-optimizer or sparrow."),
+    ("cut_list_units", str, "UNIT", "Unit of the cut lists, such as in. Default: mm."),
+]
+_READING: list[_Option] = [
+    ("copies", int, "N", "Multiplies every quantity."),
+    ("rotations", str, "ANGLES", "any, or a list such as 0,180. A part's own setting wins. Default: any."),
+    ("mirror", bool, None, "Parts may be flipped."),
+    ("units", str, "UNIT", "The drawing's unit (mm, cm, m, in, ft), whatever its header says."),
+    ("layers", list[str], "NAMES", "Cut these layers and no others. Names may have wildcards."),
+    ("mark_layers", list[str], "NAMES", "Carry these layers along with their parts."),
+    ("ignore_layers", list[str], "NAMES", "Leave these layers out."),
+    ("linetypes", list[str], "NAMES", "Cut these line types, though they are dashed."),
+    ("mark_linetypes", list[str], "NAMES", "Carry these line types along."),
+    ("ignore_linetypes", list[str], "NAMES", "Leave these line types out."),
+    ("mark_area", list[str], "X0,Y0,X1,Y1", "Carry along what lies wholly in this area of the drawing."),
+    ("ignore_area", list[str], "X0,Y0,X1,Y1", "Leave out what lies wholly in this area of the drawing."),
+    ("frame", str, "stock|part", "What a rectangle round other shapes is. Default: guess and warn."),
+    ("concentric", str, "countersink|part", "What a circle in a round hole is. Default: guess and warn."),
+    ("shared_lines", str, "split|keep", "Whether a line across a shape divides it. Default: guess and warn."),
+    ("gap", str, "LENGTH", "Widest gap that is closed. Default: 0.1."),
+    ("tolerance", str, "LENGTH", "Error of flattened curves. Default: 0.01."),
+    ("strict", bool, None, "A warning is an error."),
+]
+
+
+def _command(*options: _Option) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Register a command whose `**options` are the given ones."""
+
+    def register(function: Callable[..., None]) -> Callable[..., None]:
+        *own, _ = signatures.signature(function).parameters.values()
+        added = [
+            signatures.Parameter(
+                name,
+                signatures.Parameter.KEYWORD_ONLY,
+                default=False if kind is bool else None,
+                annotation=Annotated[kind | None, typer.Option("--" + name.replace("_", "-"), metavar=word, help=text, show_default=False)],
+            )
+            for name, kind, word, text in options
+        ]
+        function.__signature__ = signatures.Signature(own + added)  # type: ignore[attr-defined]
+        function.__annotations__ = {parameter.name: parameter.annotation for parameter in own + added}
+        return app.command()(function)
+
+    return register
+
+
+@_command(*_READING)
+def inspect(
+    inputs: Inputs,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the parts and the warnings as JSON.")] = False,
+    draw: Annotated[Path | None, typer.Option(metavar="FILE.svg", help="Draw the parts, with trouble spots ringed.")] = None,
+    **options: Any,
+) -> None:
+    """Show what was read: parts, layers and doubts."""
+    with terminal.working():
+        job = pipeline.inspect(inputs, draw=draw, **options)
+    terminal.show_job(job, as_json)
+
+
+@_command(*_PAIRING, *_READING)
+def pair(inputs: Inputs, output: Output, **options: Any) -> None:
+    """Make clusters and a cut list for a rectangle packer."""
+    with terminal.working():
+        result = pipeline.pair(inputs, output, **options)
+    terminal.show_result(result, output)
+
+
+@_command(*_PAIRING, *_READING)
+def nest(inputs: Inputs, output: Output, **options: Any) -> None:
+    """Make clusters, pack them, and write sheets to cut."""
+    with terminal.working():
+        result = pipeline.nest(inputs, output, **options)
+    terminal.show_result(result, output)
+
+
+@_command(*_STOCK, ("units", str, "UNIT", "Unit of the placements. Default: that of the cut list."))
+def place(
+    output: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that pair wrote.")],
+    placements: Annotated[list[Path], typer.Argument(metavar="PLACEMENTS...", help="sheet,cluster,x,y,turned, or PackingSolver's answer.")],
+    **options: Any,
+) -> None:
+    """Turn another packer's answer into sheets to cut."""
+    with terminal.working():
+        result = pipeline.place(output, placements, **options)
+    terminal.show_result(result, output)
+
+
+@app.command()
+def samples(folder: Annotated[Path, typer.Argument(metavar="DIR")] = Path("sample_sheets")) -> None:
+    """Write four sample jobs to try."""
+    with terminal.working():
+        from pipeline.io.samples import write_samples
+
+        jobs = write_samples(folder)
+    print(f"Wrote {', '.join(job.name for job in jobs)} to {folder}. Try:\n  hullpair pair {jobs[0]} -o out")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"hullpair {pipeline.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _main_options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    app(prog_name="hullpair")

@@ -1,0 +1,159 @@
+"""Rectangles onto the fewest sheets or the shortest strip. The same input always gives the same layout."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline import compiled, tolerances
+from pipeline.model import Floats, Integers, Points, Stock
+from pipeline.packing import maxrects
+from pipeline.packing.maxrects import COUNT, KIND, TURN
+
+_WORK = 40_000_000
+"""Free rectangles looked at, at effort 1: about a tenth of a second."""
+_MOST_SINGLE_ENTRIES = 400
+"""Up to this many rectangles, each copy has its own place in the order."""
+_STRETCH = 1500
+"""Rectangles in one stretch of a long strip. Stretches repeat, as sheets do."""
+_RULES = (maxrects.SHORT_SIDE_FIT, maxrects.LEAST_RIGHT, maxrects.LEAST_LEFT, maxrects.AREA_FIT, maxrects.MOST_COPIES)
+
+
+class Rectangles(NamedTuple):
+    sizes: Floats
+    """(n, 2) float: width and height."""
+    counts: Integers
+    can_turn: NDArray[np.bool_]
+
+
+class Pattern(NamedTuple):
+    """One layout, cut `repeats` times."""
+
+    kinds: Integers
+    corners: Points
+    turned: NDArray[np.bool_]
+    repeats: int
+
+    def reach(self, sizes: Floats) -> Floats:
+        """(n, 2) float: the upper right corners."""
+        return self.corners + np.where(self.turned[:, None], sizes[self.kinds, ::-1], sizes[self.kinds])
+
+
+class _Trial(NamedTuple):
+    cost: float
+    rule: int
+    entries: Integers
+    patterns: list[Pattern]
+    work: int
+
+
+def pack(rectangles: Rectangles, stock: Stock, effort: float = 1.0) -> list[Pattern]:
+    """Every rectangle must fit the stock. A strip comes back as one pattern; the last sheet has the offcut."""
+    if stock.is_strip:
+        return [_pack_strip(rectangles, stock.height, effort)]
+    patterns = _best(rectangles, stock, effort).patterns
+    areas = rectangles.sizes.prod(axis=1)
+    emptiest = min(reversed(range(len(patterns))), key=lambda k: areas[patterns[k].kinds].sum())
+    last = patterns.pop(emptiest)
+    patterns += [last._replace(repeats=last.repeats - 1)] * (last.repeats > 1)
+    return [*patterns, _with_largest_offcut(last._replace(repeats=1), rectangles, stock, effort / 4)]
+
+
+def stock_used(patterns: list[Pattern], sizes: Floats, stock: Stock) -> tuple[int, float]:
+    """Sheets, and the area of the last less its offcut. Less is better."""
+    right, top = patterns[-1].reach(sizes).max(axis=0)
+    return sum(pattern.repeats for pattern in patterns), float(min(right * stock.height, top * stock.width))
+
+
+def _pack_strip(rectangles: Rectangles, height: float, effort: float) -> Pattern:
+    sizes, counts, _ = rectangles
+    length = float(sizes.max(axis=1) @ counts)
+    if counts.sum() > 2 * _STRETCH:
+        length = max(_STRETCH * float(sizes.prod(axis=1) @ counts) / counts.sum() / height, 20 * float(sizes.max()))
+    start = 0.0
+    pieces = []
+    for pattern in _best(rectangles, Stock(length, height), effort).patterns:
+        used = pattern.reach(sizes)[:, 0].max()
+        for _ in range(pattern.repeats):
+            pieces.append((pattern.kinds, np.add(pattern.corners, (start, 0)), pattern.turned))
+            start += used
+    kinds, corners, turned = map(np.concatenate, zip(*pieces, strict=True))
+    return Pattern(kinds, corners, turned, 1)
+
+
+def _with_largest_offcut(last: Pattern, rectangles: Rectangles, stock: Stock, effort: float) -> Pattern:
+    """Pack the sheet again towards its left edge and towards its bottom, and keep the best."""
+    kinds, counts = np.unique(last.kinds, return_counts=True)
+    choices = [last]
+    for axes in ([0, 1], [1, 0]):
+        own = Rectangles(rectangles.sizes[kinds][:, axes], counts, rectangles.can_turn[kinds])
+        trial = _best(own, Stock(stock[axes[0]], stock[axes[1]]), effort)
+        if trial.cost <= 1:
+            again = trial.patterns[0]
+            choices += [again._replace(kinds=kinds[again.kinds], corners=again.corners[:, axes])] * (again.repeats == 1)
+    return min(choices, key=lambda pattern: stock_used([pattern], rectangles.sizes, stock))
+
+
+def _orders(rectangles: Rectangles) -> Iterator[Integers]:
+    sizes, counts, can_turn = rectangles
+    long, short = sizes.max(axis=1), sizes.min(axis=1)
+    turns = np.where(can_turn, maxrects.EITHER, maxrects.LOCKED)
+    along, across = np.where(can_turn, long, sizes[:, 0]), np.where(can_turn, short, sizes[:, 1])
+    seen = []
+    for key in (long * short, along, long + short, across):
+        order = np.lexsort((-long * short, -key))
+        if order.tolist() not in seen:
+            seen.append(order.tolist())
+            yield np.column_stack([order, counts[order], turns[order]])
+    if can_turn.any():
+        order = np.array(seen[0])
+        for wide_way, tall_way in ((maxrects.UPRIGHT, maxrects.TURNED), (maxrects.TURNED, maxrects.UPRIGHT)):
+            alike = np.where(can_turn, np.where(sizes[:, 0] >= sizes[:, 1], wide_way, tall_way), maxrects.LOCKED)
+            yield np.column_stack([order, counts[order], alike[order]])
+
+
+def _best(rectangles: Rectangles, stock: Stock, effort: float) -> _Trial:
+    """Try orders and rules while the budget lasts, then search on from the two best."""
+    budget, total = effort * _WORK, int(rectangles.counts.sum())
+    sizes = np.vstack([rectangles.sizes, np.full((1, 2), rectangles.sizes.min())])
+    # Enough to let rectangles that fit exactly pass, whatever the rounding in their sum.
+    slack = 2 * tolerances.ROUNDING * min(max(stock), 50 * float(sizes.max()))
+
+    def run(start: tuple[int, Integers], budget: float = 0) -> _Trial:
+        rule, entries = start
+        orders = np.stack([entries] * 3)
+        packing = maxrects.new_packing(len(entries), total)
+        cost = maxrects.search(sizes, orders, float(stock.width), float(stock.height), slack, rule, int(budget), packing)
+        return _Trial(cost, rule, orders[0], _patterns(packing, orders[0]), int(packing.tally[maxrects.WORK]))
+
+    starts = [(rule, entries) for entries in _orders(rectangles) for rule in _RULES]
+    trials = compiled.in_threads(run, starts[:2])
+    affordable = int(3 * budget / trials[0].work)
+    if trials[0].work > _WORK / 100:
+        trials += compiled.in_threads(run, starts[2:affordable])
+    else:
+        trials += map(run, starts[2:])
+    trials.sort(key=lambda trial: trial.cost)
+    if budget > 8 * trials[0].work and total > 1:
+        runner_up = next((trial for trial in trials if trial.rule != trials[0].rule), trials[0])
+        leaders = [(t.rule, _one_by_one(t.entries) if total <= _MOST_SINGLE_ENTRIES else t.entries) for t in (trials[0], runner_up)]
+        trials += compiled.in_threads(lambda start: run(start, budget), leaders)
+    return min(trials, key=lambda trial: trial.cost)
+
+
+def _one_by_one(entries: Integers) -> Integers:
+    single = np.repeat(entries, entries[:, COUNT], axis=0)
+    single[:, COUNT] = 1
+    return single
+
+
+def _patterns(packing: maxrects.Packing, entries: Integers) -> list[Pattern]:
+    placed, distinct = packing.tally[[maxrects.PLACED, maxrects.DISTINCT]]
+    labels, corners = packing.labels[:placed], packing.corners[:placed].copy()
+    kinds, turned = entries[labels[:, maxrects.ENTRY], KIND], labels[:, TURN] == 1
+    starts = np.searchsorted(labels[:, maxrects.SHEET], np.arange(distinct + 1)).tolist()
+    return [
+        Pattern(kinds[start:end], corners[start:end], turned[start:end], repeats)
+        for start, end, repeats in zip(starts, starts[1:], packing.repeats[:distinct].tolist(), strict=False)
+    ]

@@ -1,0 +1,27 @@
+"""Proposes pairs whose convex hulls touch."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from pipeline import tolerances
+from pipeline.pairing.matching import Arrangement, Proposal, Round
+from pipeline.pairing.scoring import Scorer
+
+
+def convex_pairs(this_round: Round) -> Iterator[Proposal]:
+    return scored_pairs(this_round.scorer)
+
+
+def scored_pairs(scorer: Scorer) -> Iterator[Proposal]:
+    pairs, _, savings = scorer.scores
+    worthwhile = np.flatnonzero(savings > tolerances.LEAST_SAVING * scorer.costs[pairs[:, :2]].min(axis=1))
+    for row, (one, other, _), saving in zip(worthwhile.tolist(), pairs[worthwhile].tolist(), savings[worthwhile].tolist(), strict=True):
+        first, second = scorer.pieces[one], scorer.pieces[other]
+        yield Proposal({first: 2} if one == other else {first: 1, second: 1}, saving, partial(_arrange, scorer, row))
+
+
+def _arrange(scorer: Scorer, row: int) -> Arrangement | None:
+    poses = scorer.exact_poses(row)
+    return poses and [(scorer.pieces[k], pose) for k, pose in zip(scorer.scores.pairs[row, :2], poses, strict=True)]

@@ -1,0 +1,173 @@
+"""Clusters while they are being made, and the one check that every proposed cluster has to pass.
+
+A *piece* is a cluster without a name or a quantity; a *pool* says how many there are of each.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline import tolerances
+from pipeline.geometry import hulls
+from pipeline.geometry.clearance import clashes
+from pipeline.model import Member, Part, Points, Pose, Rotations, Stock, allows
+
+QUARTER_TURNS = (0.0, 90.0, 180.0, 270.0)
+
+
+class Freedom(NamedTuple):
+    """A further limit on the poses that parts allow, so that a freer search can start from a narrower one."""
+
+    angles: Rotations = None
+    mirror: bool = True
+
+    def rotations(self, part: Part) -> Rotations:
+        if self.angles is None:
+            return part.rotations
+        return tuple(angle for angle in self.angles if allows(part.rotations, angle)) or part.rotations
+
+
+@dataclass(frozen=True)
+class Rules:
+    spacing: float
+    room: Stock
+    """The stock less its margins."""
+    objective: str
+    true_shape: bool
+    max_cluster: int
+    effort: float
+    freedom: Freedom = field(default=Freedom())
+
+    def cost(self, width: float, height: float) -> float:
+        """The area that a rectangle takes on a sheet."""
+        return (width + self.spacing) * (height + self.spacing)
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    members: tuple[Member, ...]
+    hull: Points
+    width: float
+    height: float
+    turns: Rotations
+    """By which the whole may be turned; 0 is among them."""
+    mirror_turns: Rotations
+    """By which it may be turned after mirroring; empty if it may not be mirrored."""
+    children: tuple[Piece, ...] = ()
+    """The pieces that it was joined from."""
+
+    @property
+    def size(self) -> int:
+        return len(self.members)
+
+    @cached_property
+    def can_turn(self) -> bool:
+        return allows(self.turns, 90)
+
+    @cached_property
+    def part_area(self) -> float:
+        return sum(part.area for part, _ in self.members)
+
+    @cached_property
+    def frames(self) -> list[float]:
+        """For a piece that is free to turn: as it lies, and with each long edge along the bottom."""
+        angles = [0.0, *hulls.long_edge_angles(self.hull, 3)]
+        return list({round(angle % 90, 5) % 90: angle for angle in reversed(angles)}.values())[::-1]
+
+    def poses(self, frames: int = 1) -> list[Pose]:
+        """The allowed orientations or, where any is, the quarter turns of the first few frames."""
+        poses = []
+        for mirror, turns in ((False, self.turns), (True, self.mirror_turns)):
+            if turns is None:
+                starts = self.frames[:frames] if frames > 1 else [0.0]
+                turns = tuple((-start if mirror else start) + turn for start in starts for turn in QUARTER_TURNS)
+            poses += [Pose(mirror, angle % 360) for angle in turns]
+        return poses
+
+
+Pool = dict[Piece, int]
+
+
+def single(part: Part, rules: Rules) -> Piece | None:
+    """The part in its least rectangle; None if it fits the room in no allowed pose."""
+    hull = part.hull
+    rotations = rules.freedom.rotations(part)
+    if rotations is None:
+        return _squared([Member(part, Pose())], hull, rules, ())
+    hands = (False, True) if part.mirror and rules.freedom.mirror else (False,)
+    best: tuple[tuple[float, bool], Pose] | None = None
+    for pose in (Pose(mirror, angle) for mirror in hands for angle in rotations):
+        can_turn = allows(rotations, pose.angle + 90)
+        if pose.angle >= 90 and can_turn and allows(rotations, pose.angle - 90):
+            continue  # The same rectangle as a quarter turn earlier.
+        points = pose.apply(hull)
+        width, height = (points.max(axis=0) - points.min(axis=0)).tolist()
+        rank = float(f"{rules.cost(width, height):.9g}"), not can_turn
+        if rules.room.holds(width, height, can_turn) and (best is None or rank < best[0]):
+            best = rank, pose
+    return best and _boxed([Member(part, Pose())], hull, best[1], rules, ())
+
+
+def join(placed: Sequence[tuple[Piece, Pose]], rules: Rules) -> Piece | None:
+    """The posed pieces as one; None unless that is a cluster that may be cut."""
+    members = [Member(part, own.then(pose)) for piece, pose in placed for part, own in piece.members]
+    if len(members) > rules.max_cluster or not all(_is_allowed(member, rules.freedom) for member in members):
+        return None
+    hull = hulls.convex_ring(np.concatenate([pose.apply(piece.hull) for piece, pose in placed]))
+    children = tuple(piece for piece, _ in placed)
+    # Many parts were laid out for the stock as they lie; a few may do better turned.
+    if len(members) <= 8 and all(piece.turns is None for piece in children):
+        piece = _squared(members, hull, rules, children)
+    else:
+        piece = _boxed(members, hull, Pose(), rules, children)
+    if not piece or not rules.room.holds(piece.width, piece.height, piece.can_turn):
+        return None
+    return None if clashes(piece.members, rules.spacing) else piece
+
+
+def saving(piece: Piece, rules: Rules) -> float:
+    """Against packing its children one by one, spacing included; 0 if that is no more than noise."""
+    costs = [rules.cost(child.width, child.height) for child in piece.children]
+    saved = sum(costs) - rules.cost(piece.width, piece.height)
+    # The cut list leaves the spacing out, and a pair must not look like a loss there.
+    bare = sum(child.width * child.height for child in piece.children) - piece.width * piece.height
+    is_real = min(saved, bare if piece.size == 2 else saved) > tolerances.LEAST_SAVING * min(costs)
+    return saved if is_real else 0.0
+
+
+def _is_allowed(member: Member, freedom: Freedom) -> bool:
+    part, pose = member
+    return allows(freedom.rotations(part), pose.angle) and (not pose.mirror or (part.mirror and freedom.mirror))
+
+
+def _squared(members: list[Member], hull: Points, rules: Rules, children: tuple[Piece, ...]) -> Piece | None:
+    angle = hulls.least_rectangle_angle(hull, rules.spacing, rules.room)
+    return None if angle is None else _boxed(members, hull, Pose(angle=angle), rules, children)
+
+
+def _boxed(members: list[Member], hull: Points, turn: Pose, rules: Rules, children: tuple[Piece, ...]) -> Piece:
+    hull = hulls.posed_ring(hull, turn)
+    low = hull.min(axis=0)
+    hull -= low
+    home = turn._replace(x=-float(low[0]), y=-float(low[1]))
+    posed = [(part, pose.then(home)) for part, pose in members]
+    members = [Member(part, pose._replace(angle=hulls.tidy_angle(pose.angle))) for part, pose in posed]
+    # 80.00000000000001 would be rounded up in the cut list, and no longer fit twice into 160.
+    width, height = (float(f"{side:.12g}") for side in hull.max(axis=0))
+    limits = {(rules.freedom.rotations(part), pose.angle) for part, pose in members}
+    may_mirror = rules.freedom.mirror and all(part.mirror for part, _ in members)
+    turns = _common_turns(limits, -1), _common_turns(limits, 1) if may_mirror else ()
+    return Piece(tuple(members), hull, width, height, *turns, children)
+
+
+def _common_turns(limits: set[tuple[Rotations, float]], sign: int) -> Rotations:
+    """The turns that every member allows. Mirroring first negates the members' angles."""
+    choices = [[hulls.tidy_angle(r + sign * angle) for r in rotations] for rotations, angle in limits if rotations]
+    if not choices:
+        return None
+    return tuple(sorted(turn for turn in min(choices) if all(allows(tuple(others), turn) for others in choices)))

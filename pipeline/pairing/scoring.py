@@ -1,0 +1,206 @@
+"""The first, cheap score: every pair of pieces by their convex hulls, over the angles that they allow."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.geometry import hulls
+from pipeline.model import Floats, Integers, Points, Pose, Rotations, allows
+from pipeline.pairing import contact
+from pipeline.pairing.contact import COST, FIRST_ANGLE, HULL, SECOND_ANGLE, SHIFT_X, SHIFT_Y
+from pipeline.pairing.pieces import Piece, Pool, Rules
+from pipeline.pairing.shortlist import promising_pairs
+
+ALL_PAIRS_UP_TO = 250
+"""Kinds of piece. Beyond this, each is scored with a shortlist of partners."""
+_FINE_PAIRS = 600
+_FINE_PARTNERS = 2
+"""The relative angle is searched for this many pairs, and at least for each piece's few best."""
+_SWEEP = np.arange(0.0, 360.0, 10.0)
+_REFINEMENTS = 7
+_MOST_POSE_PAIRS = 600
+
+ONE, OTHER, OTHER_MIRRORED = range(3)
+
+
+class Scores(NamedTuple):
+    pairs: Integers
+    """(n, 3): the two pieces, and whether the second is mirrored."""
+    contacts: Floats
+    savings: Floats
+
+
+def pose_pairs(one: Piece, other: Piece, frames: int = 1) -> list[tuple[Pose, Pose]]:
+    """The ways to turn two pieces, less those that give the same cluster turned as a whole."""
+    shared = next((turn for turn in (90, 180) if _repeats(one.turns, turn) and _repeats(other.turns, turn)), 360)
+    firsts = [pose for pose in one.poses(frames) if not pose.mirror]
+    firsts = list({round(pose.angle % shared, 6): pose for pose in reversed(firsts)}.values())[::-1]
+    pairs = [(first, second) for first in firsts for second in other.poses(frames)]
+    if one.mirror_turns != () and other.mirror_turns == ():
+        pairs += [(first, second) for second, first in pose_pairs(other, one, frames) if first.mirror]
+    return pairs[:: 1 + len(pairs) // _MOST_POSE_PAIRS]
+
+
+def _repeats(turns: Rotations, turn: float) -> bool:
+    return turns is None or all(allows(turns, angle + turn) for angle in turns)
+
+
+def best_partners(pairs: Integers, merits: Floats, each: int) -> Integers:
+    """The rows of `pairs` that are among the best few of either of their pieces."""
+    rows, pieces = np.tile(np.arange(len(pairs)), 2), pairs[:, :2].T.ravel()
+    order = np.lexsort((-merits[rows], pieces))
+    ranks = np.arange(len(order)) - np.searchsorted(pieces[order], pieces[order])
+    return np.unique(rows[order[ranks < each]])
+
+
+class Scorer:
+    def __init__(self, pool: Pool, rules: Rules, all_pairs_up_to: int = ALL_PAIRS_UP_TO) -> None:
+        self.pieces, self._rules = [piece for piece in pool if piece.size < rules.max_cluster], rules
+        self._counts = np.array([pool[piece] for piece in self.pieces])
+        self._goal = contact.Goal(rules.spacing, float(rules.room.width), float(rules.room.height), rules.objective == "hull")
+        self.is_exhaustive = len(self.pieces) <= all_pairs_up_to
+        self.costs = np.array([rules.cost(piece.width, piece.height) for piece in self.pieces])
+
+    @cached_property
+    def _coarse_hulls(self) -> list[Points]:
+        return [hulls.coarse_ring(piece.hull) for piece in self.pieces]
+
+    @cached_property
+    def _outlines(self) -> contact.Outlines:
+        """Piece k is outline k, and mirrored it is outline k + len(pieces)."""
+        rings = [ring for hull in self._coarse_hulls for ring in (hull, hulls.offset_ring(hull, self._rules.spacing / 2))]
+        if any(piece.mirror_turns != () for piece in self.pieces):
+            rings += [hulls.posed_ring(ring, Pose(mirror=True)) for ring in rings]
+        return contact.Outlines.of(rings)
+
+    @cached_property
+    def scores(self) -> Scores:
+        """For each pair that may be formed, its best contact."""
+        pairs = self._candidates()
+        if not len(pairs):
+            return Scores(np.empty((0, 3), np.int64), np.empty((0, 7)), np.empty(0))
+        tasks = self._tasks(pairs, frames=1)
+        mirrors, contacts = self._best_of(pairs, *tasks)
+        free = np.flatnonzero(np.array([piece.turns is None for piece in self.pieces])[pairs].all(axis=1))
+        if len(free):
+            self._search_angles(pairs, free, mirrors, contacts)
+        savings = self.costs[pairs].sum(axis=1) - contacts[:, COST]
+        return Scores(np.column_stack([pairs, mirrors]), contacts, savings)
+
+    def _candidates(self) -> Integers:
+        count = len(self.pieces)
+        if self.is_exhaustive:
+            pairs = np.column_stack(np.triu_indices(count, 1))
+        else:
+            points, starts = self._outlines
+            grown = [points[starts[2 * k + 1] : starts[2 * k + 2]] for k in range(count)]
+            pairs = promising_pairs(grown, [piece.poses() for piece in self.pieces], self.costs)
+        pairs = np.concatenate([pairs[pairs[:, 0] != pairs[:, 1]], np.repeat(np.flatnonzero(self._counts > 1), 2).reshape(-1, 2)])
+        sizes = np.array([piece.size for piece in self.pieces], np.int64)
+        pairs = pairs[sizes[pairs].sum(axis=1) <= self._rules.max_cluster]
+        # Mirroring either piece comes to the same, so let it be the second.
+        may_mirror = np.array([piece.mirror_turns != () for piece in self.pieces], bool)
+        return np.where((may_mirror[pairs[:, 0]] & ~may_mirror[pairs[:, 1]])[:, None], pairs[:, ::-1], pairs)
+
+    def _tasks(self, pairs: Integers, frames: int) -> tuple[Integers, Floats]:
+        """The rows of `pairs`, each many times, with (first angle, second angle, mirrored, lie)."""
+        keys: dict[object, int] = {}
+        kinds = np.array([keys.setdefault((p.turns, p.mirror_turns, p.turns is None and frames > 1 and p), len(keys)) for p in self.pieces])
+        combinations = kinds[pairs] @ (len(keys), 1)
+        order = np.argsort(combinations, kind="stable")
+        rows, settings = [], []
+        for group in np.split(order, np.flatnonzero(np.diff(combinations[order])) + 1):
+            one, other = (self.pieces[k] for k in pairs[group[0]])
+            free = one.turns is None and other.turns is None
+            lie = contact.FREE if free else contact.TURNABLE if _repeats(one.turns, 90) and _repeats(other.turns, 90) else contact.FIXED
+            ways = [(first.angle, second.angle, second.mirror, lie) for first, second in pose_pairs(one, other, frames)]
+            rows.append(np.repeat(group, len(ways)))
+            settings.append(np.tile(np.array(ways, np.float64), (len(group), 1)))
+        return np.concatenate(rows), np.concatenate(settings)
+
+    def _best_of(self, pairs: Integers, rows: Integers, settings: Floats) -> tuple[Integers, Floats]:
+        """For each row that occurs, in order: whether its best contact is mirrored, and that contact."""
+        mirrored = settings[:, 2].astype(np.int64)
+        outlines = np.column_stack([pairs[rows, 0], pairs[rows, 1] + mirrored * len(self.pieces), settings[:, 3]])
+        contacts = contact.best_contacts(self._outlines, outlines.astype(np.int64), settings[:, :2], self._goal)
+        # Rounded, so that ties go to the second measure and then to the earlier, plainer angle.
+        first, second = np.round(np.log(contacts[:, [HULL, COST] if self._goal.least_hull else [COST, HULL]].T), 8)
+        order = np.lexsort((second, first, rows))
+        best = order[np.diff(rows[order], prepend=-1) > 0]
+        return mirrored[best], contacts[best]
+
+    def _search_angles(self, pairs: Integers, free: Integers, mirrors: Integers, contacts: Floats) -> None:
+        """Set long edge against long edge; then sweep and refine the relative angle of the promising pairs."""
+        hands = np.array([1 + (piece.mirror_turns != ()) for piece in self.pieces])
+
+        def improve(rows: Integers, first: Floats, second: Floats, mirrored: Integers) -> None:
+            own = np.unique(rows[np.isfinite(contacts[rows, COST])])
+            current = np.column_stack([contacts[own, FIRST_ANGLE], contacts[own, SECOND_ANGLE], mirrors[own]])
+            settings = np.concatenate([current, np.column_stack([first, second, mirrored])])
+            settings = np.column_stack([settings, np.full(len(settings), contact.FREE)])
+            mirrors[np.unique(rows)], contacts[np.unique(rows)] = self._best_of(pairs, np.concatenate([own, rows]), settings)
+
+        def with_hands(rows: Integers, ways: int) -> tuple[Integers, Integers, Integers]:
+            """Each row for each of `ways` and each hand of its second piece: the row, the way, the hand."""
+            row, way, hand = np.nonzero(np.arange(2) < hands[pairs[rows, 1], None, None] + np.zeros((ways, 1)))
+            return rows[row], way, hand
+
+        edges = np.array([(hulls.long_edge_angles(hull, 3) * 3 or [0.0] * 3)[:3] for hull in self._coarse_hulls])
+        rows, way, hand = with_hands(free, 9)
+        second = edges[pairs[rows, 1], way % 3] * (1 - 2 * hand) + 180
+        improve(rows, edges[pairs[rows, 0], way // 3], second, hand)
+
+        savings = self.costs[pairs[free]].sum(axis=1) - contacts[free, COST]
+        fine = free[best_partners(pairs[free], savings, max(_FINE_PARTNERS, _FINE_PAIRS // len(self.pieces)))]
+        rows, way, hand = with_hands(fine, len(_SWEEP))
+        improve(rows, np.zeros(len(rows)), _SWEEP[way], hand)
+        fine = np.repeat(fine[np.isfinite(contacts[fine, COST])], 2)
+        for halvings in range(1, _REFINEMENTS + 1 if len(fine) else 0):
+            steps = np.tile([-1, 1], len(fine) // 2) * _SWEEP[1] / 2**halvings
+            improve(fine, contacts[fine, FIRST_ANGLE], contacts[fine, SECOND_ANGLE] + steps, mirrors[fine])
+
+    def exact_poses(self, row: int) -> tuple[Pose, Pose] | None:
+        """The poses of a scored pair, found again on the full hulls if the search used coarse ones."""
+        (one, other, mirrored), found = self.scores.pairs[row].tolist(), self.scores.contacts[row]
+        first, second = self.pieces[one], self.pieces[other]
+        if self._coarse_hulls[one] is not first.hull or self._coarse_hulls[other] is not second.hull:
+            both = first.hull, hulls.posed_ring(second.hull, Pose(mirror=bool(mirrored)))
+            outlines = contact.Outlines.of([r for hull in both for r in (hull, hulls.offset_ring(hull, self._rules.spacing / 2))])
+            lie = contact.TURNABLE if _repeats(first.turns, 90) and _repeats(second.turns, 90) else contact.FIXED
+            found = contact.best_contacts(outlines, np.array([[0, 1, lie]]), found[None, FIRST_ANGLE : SECOND_ANGLE + 1], self._goal)[0]
+        if not np.isfinite(found[COST]):
+            return None
+        angle, other_angle, x, y = found[[FIRST_ANGLE, SECOND_ANGLE, SHIFT_X, SHIFT_Y]].tolist()
+        return Pose(angle=angle), Pose(bool(mirrored), other_angle, x, y)
+
+
+def least_hull_areas(pairs: Sequence[Piece]) -> list[float]:
+    """For pieces of two parts: the least hull of their bare hulls, over the angles allowed and the pair's own."""
+    rings, rows, angles, owners = [], [], [], []
+    for k, pair in enumerate(pairs):
+        (one, other), (first, second) = pair.children, pair.members
+        # The angles of the children, as they lie in the pair.
+        placed = [member.pose.mirror != child.members[0].pose.mirror for member, child in ((first, one), (second, other))]
+        turns = [
+            member.pose.angle - child.members[0].pose.angle * (-1 if mirror else 1)
+            for member, child, mirror in zip((first, second), (one, other), placed, strict=True)
+        ]
+        ways = [(Pose(placed[0], turns[0]), Pose(placed[1], turns[1])), *pose_pairs(one, other)]
+        if one.turns is None and other.turns is None:
+            edges = [hulls.long_edge_angles(piece.hull, 3) for piece in (one, other)]
+            ways += [(Pose(angle=a), Pose(angle=b + 180)) for a in edges[0] for b in edges[1]]
+        for hand in (False, True):
+            flips = [(a, b) for a, b in ways if (a.mirror != b.mirror) == hand]
+            if flips:
+                rows += [(len(rings) // 2, len(rings) // 2 + 1, contact.FIXED)] * len(flips)
+                rings += [one.hull] * 2 + [hulls.posed_ring(other.hull, Pose(mirror=True)) if hand else other.hull] * 2
+                angles += [(-a.angle, -b.angle) if a.mirror else (a.angle, b.angle) for a, b in flips]
+                owners += [k] * len(flips)
+    least = np.full(len(pairs), np.inf)
+    if rows:
+        goal = contact.Goal(0.0, np.inf, np.inf, True)
+        contacts = contact.best_contacts(contact.Outlines.of(rings), np.array(rows), np.array(angles), goal)
+        np.minimum.at(least, owners, contacts[:, contact.LEAST_HULL])
+    return [float(area) for area in least]
