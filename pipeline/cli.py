@@ -1,5 +1,7 @@
 """Arguments in, text out."""
 
+import atexit
+import gc
 import inspect as signatures
 import sys
 from collections.abc import Callable
@@ -151,4 +153,7 @@ def _main_options(
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    # Nearly everything made here lives to the end, so looking for garbage, also on the way out, only costs time.
+    gc.set_threshold(200_000, 20, 100)
+    atexit.register(gc.freeze)
     app(prog_name="hullpair")

@@ -47,7 +47,7 @@ def plan_clusters(parts: Sequence[Part], stock: Stock, settings: Settings) -> Pl
             for pool in clustering.clusterings(own_singles, own_rules)
         ]
         # Reversed, so that of equally good pools the freest wins.
-        best = min(reversed(pools), key=lambda pool: float(f"{_area(pool, rules):.9g}"))
+        best = min(reversed(pools), key=lambda pool: float(f"{rules.area(pool):.9g}"))
         clusters += _named(best, singles, rules, len(clusters)).values()
     return Plan(tuple(clusters))
 
@@ -111,10 +111,6 @@ def _variants(singles: Pool, rules: Rules, narrower: Sequence[tuple[float, ...]]
     yield singles, rules
 
 
-def _area(pool: Pool, rules: Rules) -> float:
-    return sum(rules.cost(piece.width, piece.height) * count for piece, count in pool.items())
-
-
 def _against(singles: Pool, pool: Pool, rules: Rules) -> Pool:
     """The pool without the clusters that save nothing against these singles, which take their place."""
     own = {piece.members[0].part: piece for piece in singles}
@@ -143,13 +139,23 @@ def _is_better(one: _Packed, other: _Packed) -> bool:
 def _judge(pools: list[Pool], rules: Rules, unpaired: _Packed) -> _Packed:
     progress.report("Packing")
     distinct = [pool for k, pool in enumerate(pools) if pool not in pools[:k] and pool != unpaired.pool]
-    glanced = sorted((_pack(pool, rules, _GLANCE * rules.effort) for pool in distinct), key=lambda packed: packed.used)
+    glanced: list[_Packed] = []
+    for pool in sorted(distinct, key=rules.area):
+        if not glanced or rules.area(pool) < _covered(glanced[0], rules):
+            glanced = sorted([*glanced, _pack(pool, rules, _GLANCE * rules.effort)], key=lambda packed: packed.used)
     if not glanced:
         return unpaired
     split = _split(glanced[0], rules)
-    finalists = [glanced[0].pool, (split if split is not glanced[0] else glanced[:2][-1]).pool]
-    thorough = [_pack(pool, rules, rules.effort) for k, pool in enumerate(finalists) if pool not in finalists[:k]]
+    finalists = [glanced[0], split if split is not glanced[0] else glanced[:2][-1]]
+    open_pools = [f.pool for f in finalists if sum(f.pool.values()) > 1 and rules.area(f.pool) < _covered(split, rules)]
+    thorough = [_pack(pool, rules, rules.effort) for k, pool in enumerate(open_pools) if pool not in open_pools[:k]]
     return min([split, *thorough], key=lambda packed: packed.used)
+
+
+def _covered(packed: _Packed, rules: Rules) -> float:
+    """The stock used. No pool whose rectangles alone take more than this can do better."""
+    sheets, last = packed.used
+    return last if sheets == 1 else last + (sheets - 1) * rules.cost(*rules.room)
 
 
 def _split(best: _Packed, rules: Rules) -> _Packed:

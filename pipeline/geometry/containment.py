@@ -89,9 +89,11 @@ def _relation(outer: Region, inner: Region, nearness: float) -> tuple[str, tuple
     def solid(shape: shapely.Geometry) -> bool:
         return shape.area > thin**2 and not shape.buffer(-thin * 0.6).is_empty
 
-    shared = outer.polygon.intersection(inner.polygon)
+    # On a grid: in floating point, GEOS can take two shapes that share an edge for one inside the other.
+    shared = outer.polygon.intersection(inner.polygon, grid_size=tolerances.GRID)
     if not solid(shared):
         return "touching", inner.place
-    if solid(inner.polygon.difference(outer.polygon)):
+    if solid(inner.polygon.difference(outer.polygon, grid_size=tolerances.GRID)):
         return "crossing", place_of(shapely.get_coordinates(shared.point_on_surface())[0])
-    return "within" if solid(outer.polygon.difference(inner.polygon)) else "doubled", inner.place
+    rest = outer.polygon.difference(inner.polygon, grid_size=tolerances.GRID)
+    return "within" if solid(rest) else "doubled", inner.place

@@ -13,7 +13,7 @@ from pipeline.geometry.hulls import convex_ring
 from pipeline.io.drafts import plain_contour
 from pipeline.io.dxf.entities import Entity, Pen, Style, is_well_formed
 from pipeline.io.files import read_json
-from pipeline.model import Cluster, Material, Member, Notice, Part, Placement, Points, Pose, Result, Sheet, Stock, Usage
+from pipeline.model import Cluster, Material, Member, Notice, Part, Placement, Points, Pose, Result, Sheet, Stock, Usage, usage
 from pipeline.settings import EXPORTS
 from pipeline.units import unit_named
 
@@ -43,6 +43,7 @@ def dump(result: Result) -> bytes:
         "files": result.files,
         "exports": result.exports,
         "cut_list_units": result.cut_list_units,
+        "stock_used": usage(result.sheets, result.stock, result.margin)._asdict() if result.sheets else None,
         "unpaired": result.unpaired and result.unpaired._asdict(),
         "warnings": [warning._asdict() for warning in result.warnings],
         "notes": [note._asdict() for note in result.notes],

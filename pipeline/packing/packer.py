@@ -11,7 +11,7 @@ from pipeline.model import Floats, Integers, Points, Stock
 from pipeline.packing import maxrects
 from pipeline.packing.maxrects import COUNT, KIND, TURN
 
-_WORK = 40_000_000
+_WORK = 25_000_000
 """Free rectangles looked at, at effort 1: about a tenth of a second."""
 _MOST_SINGLE_ENTRIES = 400
 """Up to this many rectangles, each copy has its own place in the order."""

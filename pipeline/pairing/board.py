@@ -25,11 +25,12 @@ class Board:
     ) -> None:
         """`poses` gives each piece's usual orientations, and further ones that are tried less often."""
         row = height / rows
-        self.columns = _ENDLESS if np.isinf(width) else max(1, round(width / row * COLUMNS_PER_ROW))
+        self.is_endless = bool(np.isinf(width))
+        self.columns = _ENDLESS if self.is_endless else max(1, round(width / row * COLUMNS_PER_ROW))
         self.rows = rows
-        self._grain = scanlines.Grain(row / COLUMNS_PER_ROW if np.isinf(width) else width / self.columns, row, _LAYERS, _GIVE)
+        self._grain = scanlines.Grain(row / COLUMNS_PER_ROW if self.is_endless else width / self.columns, row, _LAYERS, _GIVE)
         self._posed = [(piece, pose) for piece, (usual, further) in poses.items() for pose in usual + further]
-        self.shapes, self._shifts = scanlines.draw_all([(bodies.edges(piece), pose) for piece, pose in self._posed], self._grain)
+        self.shapes, self._shifts = scanlines.draw_all([(bodies.edges(piece), usual + further) for piece, (usual, further) in poses.items()], self._grain)
         self._neighbours = np.repeat(np.arange(len(self._posed)), 2).reshape(-1, 2)
         self._choices: dict[Piece, tuple[int, int, int]] = {}
         first = 0

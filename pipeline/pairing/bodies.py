@@ -17,6 +17,8 @@ from pipeline.pairing.pieces import Piece, Rules
 Edges = Floats
 """(n, 4) float: x0, y0, x1, y1."""
 
+_HULL_REACH = 2.1
+"""In curve errors. A hull's corners, where tangents meet, lie twice as far out as the curve; a body must reach them."""
 _PLAIN_ENOUGH = 100
 """Vertices. An outline with more is searched on an enclosing simplification."""
 _COARSE_ERROR = 0.002
@@ -57,14 +59,13 @@ class Bodies:
 
     def _shape(self, part: Part) -> shapely.Geometry:
         if part not in self._shapes:
-            body = shapely.polygons(hulls.offset_ring(part.hull, self._rules.spacing / 2))
+            body: shapely.Geometry = shapely.polygons(hulls.offset_ring(part.hull, self._rules.spacing / 2))
             if self._rules.true_shape:
                 clear = part.footprint or part.polygon
                 usable = [hole for hole in clear.interiors if shapely.Polygon(hole).area >= self._least_area]
-                outline = grown(shapely.Polygon(clear.exterior, usable), self._rules.spacing / 2 + part.curve_error)
+                outline = grown(shapely.Polygon(clear.exterior, usable), self._rules.spacing / 2 + _HULL_REACH * part.curve_error)
                 # The hull follows the true curves closely, so it takes back what straight edges do not need.
-                parts = shapely.get_parts(outline.intersection(body))
-                body = shapely.multipolygons(parts[shapely.area(parts) > 0])
+                body = _clipped(outline, body) if part.curve_error else outline
             self._shapes[part] = body
         return self._shapes[part]
 
@@ -78,5 +79,9 @@ def _simplified(shape: shapely.Geometry) -> shapely.Geometry:
         error *= 2
     if simple is shape:
         return shape
-    parts = shapely.get_parts(grown(simple, error / 2).intersection(shape.envelope))
+    return _clipped(grown(simple, error / 2), shape.envelope)
+
+
+def _clipped(shape: shapely.Geometry, window: shapely.Geometry) -> shapely.Geometry:
+    parts = shapely.get_parts(shape.intersection(window))
     return shapely.multipolygons(parts[shapely.area(parts) > 0])

@@ -15,6 +15,9 @@ from pipeline.pairing.pieces import QUARTER_TURNS, Freedom, Pool, Rules
 from pipeline.pairing.rows import repeated_pieces
 from pipeline.pairing.tiles import stock_tiles
 
+COMMON_ROTATIONS = ((0.0,), (0.0, 180.0), QUARTER_TURNS)
+
+_FEW_KINDS = 20
 _PAIRS_OF_PAIRS = (4, 8)
 """Most parts in a cluster after each further round of pairing."""
 
@@ -38,22 +41,26 @@ def clusterings(singles: Pool, rules: Rules) -> Iterator[Pool]:
     if rules.max_cluster < 3:
         return
 
-    progress.report("Growing clusters")
-    yield joined(pairs, filled_pieces, waves=1)
-    grown = joined(joined(singles, filled_pieces, waves=1), *pairing)
-    yield grown
-    for most in _PAIRS_OF_PAIRS:
-        if rules.max_cluster > most / 2:
-            yield (pairs := joined(pairs, *pairing, most=most, waves=2))
-    yield joined(pairs, filled_pieces, waves=1)
+    if (tiled := joined(singles, stock_tiles, waves=1)) != singles:
+        yield (tiled := joined(tiled, *pairing, most=2))
 
     progress.report("Laying out rows")
     sized = [repeated_pieces, partial(repeated_pieces, to_the_stock=True)]
     for rows in sized[: 1 + rules.room.is_known]:
         if (in_rows := joined(singles, rows, waves=3)) != singles:
             yield joined(joined(in_rows, *pairing, most=2), filled_pieces, waves=1)
-    if (tiled := joined(singles, stock_tiles, waves=1)) != singles:
-        yield joined(tiled, *pairing, most=2)
+
+    # With many kinds this is slow, and the packer then loses more than it gains on tiles that are already tighter.
+    if len(singles) > _FEW_KINDS and rules.area(tiled) < rules.area(pairs):
+        return
+    progress.report("Growing clusters")
+    yield joined(pairs, filled_pieces, waves=1)
+    if (filled := joined(singles, filled_pieces, waves=1)) != singles:
+        yield joined(filled, *pairing)
+    for most in _PAIRS_OF_PAIRS:
+        if rules.max_cluster > most / 2:
+            yield (pairs := joined(pairs, *pairing, most=most))
+    yield joined(pairs, filled_pieces, waves=1)
 
 
 def freedoms(parts: Sequence[Part], angles: Sequence[tuple[float, ...]]) -> list[Freedom]:
@@ -68,6 +75,3 @@ def freedoms(parts: Sequence[Part], angles: Sequence[tuple[float, ...]]) -> list
             effect = tuple((frozenset(freedom.rotations(part) or ()), part.mirror and mirror) for part in parts)
             distinct.setdefault(effect, freedom)
     return list(distinct.values())[::-1]
-
-
-COMMON_ROTATIONS = ((0.0,), (0.0, 180.0), QUARTER_TURNS)

@@ -45,7 +45,7 @@ def _filled(host: Piece, guests: list[Piece], left: Counter[Piece], this_round: 
         return []
     rules, bodies = this_round.rules, this_round.bodies
     width, height = np.ptp(bodies.edges(host)[:, :2], axis=0).tolist()
-    poses = {host: ([Pose()], list[Pose]())} | {guest: (guest.poses(frames=2)[:16], []) for guest in guests}
+    poses = {host: ([Pose()], list[Pose]())} | {guest: (list(guest.poses(frames=2)[:16]), []) for guest in guests}
     board = Board(poses, bodies, width, height, _ROWS)
     room = width * height - bodies.area(host)
     items = [host]

@@ -21,7 +21,7 @@ from pipeline.pairing.pieces import Piece
 from pipeline.pairing.scanlines import ROWS, WIDTH, Canvas, Grain, Shapes
 from pipeline.pairing.scoring import best_partners, pose_pairs
 
-_TRIALS = 3000
+_TRIALS = 2000
 """Pairs of orientations tried in a round, shared out among the pairs."""
 _LEAST_PARTNERS = 2
 _MOST_MEMBERS = 8
@@ -89,7 +89,7 @@ def _deserving(this_round: Round) -> Integers:
 
 
 def _ways(one: Piece, other: Piece, affordable: int) -> list[tuple[Pose, Pose]]:
-    ways = pose_pairs(one, other)
+    ways = list(pose_pairs(one, other))
     if len(more := pose_pairs(one, other, frames=3)) <= affordable:
         ways += more
     if other.turns is None and len(ways) + 360 / _SWEEP <= affordable:

@@ -48,13 +48,16 @@ Proposer = Callable[[Round], Iterable[Proposal]]
 
 
 def match(pool: Pool, rules: Rules, bodies: Bodies, proposers: Sequence[Proposer], waves: int | None = None) -> Pool:
-    """Join pieces of the pool, none twice. What is left over is offered again, since proposers shortlist."""
+    """Join pieces of the pool, none twice. Proposers shortlist, so what is left over is offered again.
+
+    That goes on for so many waves or, by default, until all pairs that are left have been scored.
+    """
     joined: Pool = {}
     for _ in range(waves or _MOST_WAVES):
         this_round = Round(pool, rules, bodies)
         made, pool = take_greedily([proposal for propose in proposers for proposal in propose(this_round)], pool, rules)
         joined |= made
-        if not made or not pool:
+        if not made or not pool or (not waves and this_round.scorer.is_exhaustive):
             break
     return joined | pool
 

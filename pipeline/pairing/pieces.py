@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +47,9 @@ class Rules:
         """The area that a rectangle takes on a sheet."""
         return (width + self.spacing) * (height + self.spacing)
 
+    def area(self, pool: Pool) -> float:
+        return sum(self.cost(piece.width, piece.height) * count for piece, count in pool.items())
+
 
 @dataclass(frozen=True, eq=False)
 class Piece:
@@ -79,15 +82,20 @@ class Piece:
         angles = [0.0, *hulls.long_edge_angles(self.hull, 3)]
         return list({round(angle % 90, 5) % 90: angle for angle in reversed(angles)}.values())[::-1]
 
-    def poses(self, frames: int = 1) -> list[Pose]:
-        """The allowed orientations or, where any is, the quarter turns of the first few frames."""
-        poses = []
-        for mirror, turns in ((False, self.turns), (True, self.mirror_turns)):
-            if turns is None:
-                starts = self.frames[:frames] if frames > 1 else [0.0]
-                turns = tuple((-start if mirror else start) + turn for start in starts for turn in QUARTER_TURNS)
-            poses += [Pose(mirror, angle % 360) for angle in turns]
-        return poses
+    def poses(self, frames: int = 1) -> tuple[Pose, ...]:
+        """The allowed orientations or, where any is, the quarter turns of the first few frames. Mirrored ones come last."""
+        starts = tuple(self.frames[:frames]) if frames > 1 and self.turns is None else (0.0,)
+        return _poses(self.turns, self.mirror_turns, starts)
+
+
+@lru_cache(maxsize=256)
+def _poses(turns: Rotations, mirror_turns: Rotations, starts: tuple[float, ...]) -> tuple[Pose, ...]:
+    poses = []
+    for mirror, angles in ((False, turns), (True, mirror_turns)):
+        if angles is None:
+            angles = tuple((-start if mirror else start) + turn for start in starts for turn in QUARTER_TURNS)
+        poses += [Pose(mirror, angle % 360) for angle in angles]
+    return tuple(poses)
 
 
 Pool = dict[Piece, int]
@@ -159,13 +167,14 @@ def _boxed(members: list[Member], hull: Points, turn: Pose, rules: Rules, childr
     members = [Member(part, pose._replace(angle=hulls.tidy_angle(pose.angle))) for part, pose in posed]
     # 80.00000000000001 would be rounded up in the cut list, and no longer fit twice into 160.
     width, height = (float(f"{side:.12g}") for side in hull.max(axis=0))
-    limits = {(rules.freedom.rotations(part), pose.angle) for part, pose in members}
+    limits = frozenset((rules.freedom.rotations(part), pose.angle) for part, pose in members)
     may_mirror = rules.freedom.mirror and all(part.mirror for part, _ in members)
     turns = _common_turns(limits, -1), _common_turns(limits, 1) if may_mirror else ()
     return Piece(tuple(members), hull, width, height, *turns, children)
 
 
-def _common_turns(limits: set[tuple[Rotations, float]], sign: int) -> Rotations:
+@lru_cache(maxsize=1024)
+def _common_turns(limits: frozenset[tuple[Rotations, float]], sign: int) -> Rotations:
     """The turns that every member allows. Mirroring first negates the members' angles."""
     choices = [[hulls.tidy_angle(r + sign * angle) for r in rotations] for rotations, angle in limits if rotations]
     if not choices:

@@ -64,14 +64,16 @@ def new_shapes(count: int, rows: int, layers: int) -> Shapes:
     return Shapes(np.zeros((count, 4), np.int32), np.empty((count * layers, 5), np.int32), *np.empty((2, spans), np.int32))
 
 
-def draw_all(bodies: Sequence[tuple[Edges, Pose]], grain: Grain) -> tuple[Shapes, Floats]:
-    """The posed bodies as shapes, and the shift that puts each one's lower left corner on the origin."""
+def draw_all(bodies: Sequence[tuple[Edges, list[Pose]]], grain: Grain) -> tuple[Shapes, Floats]:
+    """Each body in each of its poses, and the shift that puts each shape's lower left corner on the origin."""
     tallest = [int(np.hypot(*np.ptp(edges[:, :2], axis=0)) / grain.row) + 2 for edges, _ in bodies]
-    shapes, canvas = new_shapes(len(bodies), sum(tallest), grain.most_layers), new_canvas(max(tallest))
-    shifts = np.empty((len(bodies), 2))
-    for k, (edges, pose) in enumerate(bodies):
-        shifts[k] = _draw_one(edges, *cos_sin(pose.angle), -1.0 if pose.mirror else 1.0, grain, canvas, shapes, k)
-    return shapes, shifts
+    counts = [len(poses) for _, poses in bodies]
+    shapes, canvas = new_shapes(sum(counts), int(np.dot(tallest, counts)), grain.most_layers), new_canvas(max(tallest))
+    shifts: list[tuple[float, float]] = []
+    for edges, poses in bodies:
+        for pose in poses:
+            shifts.append(_draw_one(edges, *cos_sin(pose.angle), -1.0 if pose.mirror else 1.0, grain, canvas, shapes, len(shifts)))
+    return shapes, np.array(shifts)
 
 
 @kernel

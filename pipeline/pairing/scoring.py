@@ -1,7 +1,7 @@
 """The first, cheap score: every pair of pieces by their convex hulls, over the angles that they allow."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -32,17 +32,22 @@ class Scores(NamedTuple):
     savings: Floats
 
 
-def pose_pairs(one: Piece, other: Piece, frames: int = 1) -> list[tuple[Pose, Pose]]:
+def pose_pairs(one: Piece, other: Piece, frames: int = 1) -> tuple[tuple[Pose, Pose], ...]:
     """The ways to turn two pieces, less those that give the same cluster turned as a whole."""
     shared = next((turn for turn in (90, 180) if _repeats(one.turns, turn) and _repeats(other.turns, turn)), 360)
-    firsts = [pose for pose in one.poses(frames) if not pose.mirror]
-    firsts = list({round(pose.angle % shared, 6): pose for pose in reversed(firsts)}.values())[::-1]
-    pairs = [(first, second) for first in firsts for second in other.poses(frames)]
-    if one.mirror_turns != () and other.mirror_turns == ():
-        pairs += [(first, second) for second, first in pose_pairs(other, one, frames) if first.mirror]
-    return pairs[:: 1 + len(pairs) // _MOST_POSE_PAIRS]
+    return _pose_pairs(one.poses(frames), other.poses(frames), shared)
 
 
+@lru_cache(maxsize=256)
+def _pose_pairs(ones: tuple[Pose, ...], others: tuple[Pose, ...], shared: int) -> tuple[tuple[Pose, Pose], ...]:
+    # Mirroring both gives nothing new, so the first is mirrored only if the second may not be.
+    firsts = [pose for pose in ones if not (pose.mirror and others[-1].mirror)]
+    distinct = {(pose.mirror, round(pose.angle % shared, 6)): pose for pose in reversed(firsts)}
+    pairs = [(first, second) for first in reversed(distinct.values()) for second in others]
+    return tuple(pairs[:: 1 + len(pairs) // _MOST_POSE_PAIRS])
+
+
+@lru_cache(maxsize=256)
 def _repeats(turns: Rotations, turn: float) -> bool:
     return turns is None or all(allows(turns, angle + turn) for angle in turns)
 

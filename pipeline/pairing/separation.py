@@ -26,6 +26,11 @@ BIN_WIDTH, HEIGHT, LENGTH, WORK, SEED = range(5)
 
 COLUMNS_PER_ROW = 4
 
+_SAMPLES_NEAR, _SAMPLES_FAR, _DESCENTS = 12, 25, 2
+_STEP_SHRINK = 0.35
+_LEAST_RISE, _MOST_RISE, _DECAY = 1.12, 1.5, 0.96
+"""What a round multiplies a pair's weight by: for the slightest overlap, for the worst, and for none."""
+
 
 class Scene(NamedTuple):
     shapes: Shapes
@@ -39,9 +44,9 @@ class Scene(NamedTuple):
     losses: NDArray[np.float32]
     weights: NDArray[np.float32]
     state: Integers
-    spare: Integers
+    queue: Integers
     starts: Floats
-    tune: Floats
+    """The best sampled places of the item that is moving: cost, shape, x and y."""
 
 
 def new_scene(shapes: Shapes, choices: Integers, neighbours: Integers, heft: Floats, bin_width: int, height: int) -> Scene:
@@ -56,13 +61,9 @@ def new_scene(shapes: Shapes, choices: Integers, neighbours: Integers, heft: Flo
         np.zeros((count, count), np.float32),
         np.ones((count, count), np.float32),
         np.array([bin_width, height, bin_width, 0, 1], np.int64),
-        np.empty((count, 4), np.int64),
-        np.empty((8, 4)),
-        TUNE,
+        np.empty(count, np.int64),
+        np.empty((_DESCENTS, 4)),
     )
-
-import os
-TUNE = np.array(eval(os.environ.get("TUNE","[12,25,2,1.2,2.0,0.95,0.02,1.1,0.5,0.25]")),float)
 
 
 @hot_step
@@ -75,8 +76,9 @@ def _random(state: Integers, limit: int) -> int:
 @hot_step
 def _put(scene: Scene, item: int, shape: int, x: int, y: int) -> None:
     scene.layout[item, SHAPE], scene.layout[item, X], scene.layout[item, Y] = shape, x, y
-    box = scene.boxes[item // LANES, :, item % LANES]
-    box[0], box[1], box[2], box[3] = x, y, x + scene.shapes.table[shape, WIDTH], y + scene.shapes.table[shape, ROWS]
+    boxes, block, lane = scene.boxes, item // LANES, item % LANES
+    boxes[block, 0, lane], boxes[block, 2, lane] = x, x + scene.shapes.table[shape, WIDTH]
+    boxes[block, 1, lane], boxes[block, 3, lane] = y, y + scene.shapes.table[shape, ROWS]
 
 
 @hot_step
@@ -136,7 +138,7 @@ def _cost(scene: Scene, item: int, shape: int, x: int, y: int, bound: float, not
     layout, heft = scene.layout, scene.heft
     own = np.uint64(item)
     right, top = x + scene.shapes.table[np.uint64(shape), WIDTH], y + scene.shapes.table[np.uint64(shape), ROWS]
-    cost, work = 0.0, 2
+    cost, work = 0.0, 2 + len(scene.boxes) // 4
     for block in range(len(scene.boxes)):
         met = boxes_met(scene.boxes, block, x, y, right, top) & ~((item // LANES == block) << (item % LANES))
         while met and cost < bound:
@@ -145,7 +147,7 @@ def _cost(scene: Scene, item: int, shape: int, x: int, y: int, bound: float, not
             work += 1
             cells = scanlines.overlap(scene.shapes, np.uint64(layout[other, SHAPE]), np.uint64(shape), x - layout[other, X], y - layout[other, Y])
             if cells:
-                loss = np.sqrt(cells + scene.tune[6] * min(heft[own], heft[other]) ** 4) * heft[own] * heft[other]
+                loss = np.sqrt(np.float32(cells)) * (heft[own] * heft[other])
                 cost += loss * scene.weights[own, other]
                 if noting:
                     scene.losses[own, other] = scene.losses[other, own] = loss
@@ -177,11 +179,11 @@ def _inside(scene: Scene, shape: int, x: int, y: int) -> tuple[int, int]:
 
 @step
 def _descend(scene: Scene, item: int, start: Floats, longest: float, shortest: float) -> None:
-    """Coordinate descent from `start` (cost, shape, x, y), with steps that grow on success and halve on failure."""
+    """Coordinate descent from `start` (cost, shape, x, y), with steps that shrink on failure."""
     table, state = scene.shapes.table, scene.state
     cost, shape, x, y = start[0], int(start[1]), int(start[2]), int(start[3])
     across = up = longest
-    turning = 2 if scene.neighbours[shape, 0] != shape else 0
+    axes = 4 + (scene.neighbours[shape, 0] != shape)  # x, y, both diagonals, and the angle.
     axis = _random(state, 4)
     while cost > 0 and (across >= shortest or up >= max(shortest, COLUMNS_PER_ROW / 2)):
         dx = int(across + 0.5) if axis != 1 else 0
@@ -200,13 +202,11 @@ def _descend(scene: Scene, item: int, start: Floats, longest: float, shortest: f
                 if trial_cost < cost:
                     cost, shape, x, y, improved = trial_cost, trial, trial_x, trial_y, True
                     break
-        change = scene.tune[7] if improved else scene.tune[8]
-        if axis < 2:
-            across, up = (across, up * change) if axis else (across * change, up)
-        elif axis < 4:
-            across, up = across * np.sqrt(change), up * np.sqrt(change)
         if not improved:
-            axis = _random(state, 4 + (turning > 0))
+            # The diagonals share a step's shrinking between the two axes.
+            across *= _STEP_SHRINK if axis == 0 else _STEP_SHRINK**0.5 if axis in (2, 3) else 1.0
+            up *= _STEP_SHRINK if axis == 1 else _STEP_SHRINK**0.5 if axis in (2, 3) else 1.0
+            axis = _random(state, axes)
     start[0], start[1], start[2], start[3] = cost, shape, x, y
 
 
@@ -214,18 +214,17 @@ def _descend(scene: Scene, item: int, start: Floats, longest: float, shortest: f
 def _move(scene: Scene, item: int) -> None:
     """Sample places near the item and all over, descend from the best few, and go to the best of those."""
     table, state, starts, choices = scene.shapes.table, scene.state, scene.starts, scene.choices[item]
-    NEAR, FAR, KEPT = int(scene.tune[0]), int(scene.tune[1]), int(scene.tune[2])
     own_shape, own_x, own_y = scene.layout[item, SHAPE], scene.layout[item, X], scene.layout[item, Y]
     width, rows = table[own_shape, WIDTH], table[own_shape, ROWS]
     size = min(width, rows * COLUMNS_PER_ROW)
-    for k in range(KEPT):
+    for k in range(_DESCENTS):
         starts[k, 0] = np.inf
     worst = 0
-    for sample in range(1 + NEAR + FAR):
+    for sample in range(1 + _SAMPLES_NEAR + _SAMPLES_FAR):
         shape, x, y = own_shape, own_x, own_y
         if sample:
             shape = choices[FIRST] + _random(state, choices[END if sample % 4 == 0 else END_USUAL] - choices[FIRST])
-            if sample <= NEAR:
+            if sample <= _SAMPLES_NEAR:
                 x += _random(state, width) - table[shape, WIDTH] // 2
                 y += _random(state, rows) - table[shape, ROWS] // 2
             else:
@@ -237,12 +236,12 @@ def _move(scene: Scene, item: int) -> None:
             starts[worst, 0], starts[worst, 1], starts[worst, 2], starts[worst, 3] = cost, shape, x, y
             if not cost:
                 break
-            for k in range(KEPT):
+            for k in range(_DESCENTS):
                 worst = k if starts[k, 0] > starts[worst, 0] else worst
     best = worst
-    for k in range(KEPT):
+    for k in range(_DESCENTS):
         if starts[best, 0] and starts[k, 0] < np.inf:
-            _descend(scene, item, starts[k], scene.tune[9] * size, 0.02 * size)
+            _descend(scene, item, starts[k], 0.25 * size, 0.02 * size)
             best = k if starts[k, 0] < starts[best, 0] else best
     if starts[best, 0] < np.inf:
         _descend(scene, item, starts[best], max(0.01 * size, COLUMNS_PER_ROW), 0.5)
@@ -264,7 +263,7 @@ def separate(scene: Scene, patience: int, budget: int, best: Integers) -> float:
 
     Every item must start inside a bin. Returns the least overlap seen, and leaves that layout in `best`.
     """
-    losses, weights, state, order = scene.losses, scene.weights, scene.state, scene.spare[:, 0]
+    losses, weights, state, order = scene.losses, scene.weights, scene.state, scene.queue
     count = len(losses)
     for item in range(count):
         _note_overlaps(scene, item)
@@ -287,11 +286,11 @@ def separate(scene: Scene, patience: int, budget: int, best: Integers) -> float:
                     best[item, column] = scene.layout[item, column]
         if not waiting or idle > patience or state[WORK] >= budget:
             return least
-        lo, rise, decay = np.float32(scene.tune[3]), np.float32(scene.tune[4] - scene.tune[3]) / worst, np.float32(scene.tune[5])
+        rise = np.float32(_MOST_RISE - _LEAST_RISE) / worst
         for item in range(count):
             own_losses, own_weights = losses[item], weights[item]
             for other in range(count):
-                factor = lo + rise * own_losses[other] if own_losses[other] > 0 else decay
+                factor = np.float32(_LEAST_RISE) + rise * own_losses[other] if own_losses[other] > 0 else np.float32(_DECAY)
                 own_weights[other] = min(max(own_weights[other] * factor, np.float32(1)), np.float32(1e20))
         state[WORK] += count * count // 64
         for k in range(waiting):

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
@@ -12,17 +12,37 @@ from pipeline.pairing import separation
 from pipeline.pairing.board import Board
 from pipeline.pairing.pieces import Piece
 from pipeline.pairing.scanlines import ROWS, WIDTH
-from pipeline.pairing.separation import LENGTH, SEED, SHAPE, WORK, Scene, X, Y
+from pipeline.pairing.separation import FIRST, LENGTH, SEED, SHAPE, WORK, X, Y
 
 P = eval(os.environ.get("P", "dict()"))
 _SEARCHERS = 2
 """Fixed, whatever the number of cores, so that the result is too."""
+_STAGES = P.get("stages", 6)
+_LONGEST_CALL = 20_000_000
+"""Work after which the kernel comes back, so that Ctrl-C is not kept waiting."""
+_FIRST_CUT, _LAST_CUT = P.get("s0", 0.02), P.get("s1", 0.001)
+"""Of the length. The slices thin out as the work goes on."""
+_PATIENCE = P.get("pat", 50)
+_TRIES = P.get("tries", 5)
+_FAILURES_BEFORE_SHAKING = P.get("dis", 4)
+_SHAKE_UNTIL = P.get("until", 0.75)
 
 
-def first_layout(board: Board, items: Sequence[Piece]) -> Integers:
+def squeezed(board: Board, items: Sequence[Piece], work: int) -> Integers:
+    """The shortest layout without overlap that is found. After each stage, all searchers go on from the best."""
+    layout = _first_layout(board, items)
+    searchers = [_Searcher(board, items, seed, work) for seed in range(1, _SEARCHERS + 1)]
+    stages = max(_STAGES, work // _LONGEST_CALL)
+    for stage in range(1, stages + 1):
+        shorten = partial(_Searcher.shorten, best=layout, until=work * stage // stages)
+        layout = min(compiled.in_threads(shorten, searchers), key=board.length)
+    return layout
+
+
+def _first_layout(board: Board, items: Sequence[Piece]) -> Integers:
     """Each item in turn as far left as it goes."""
     scene = board.scene(items)
-    scene.state[LENGTH] = min(board.columns * len(items), 1 << 30)
+    scene.state[LENGTH] = board.columns * (1 if board.is_endless else len(items))
     stride = max(1, int(np.median(board.shapes.table[:, ROWS])) // 8, board.rows // 300)
     for item in range(len(items)):
         separation.place_leftmost(scene, item, stride)
@@ -30,70 +50,69 @@ def first_layout(board: Board, items: Sequence[Piece]) -> Integers:
 
 
 class _Searcher:
-    def __init__(self, board: Board, items: Sequence[Piece], seed: int) -> None:
-        self.board, self.scene = board, board.scene(items)
-        self.scene.state[SEED] = seed + 1000 * P.get("seed", 0)
-        self.random = np.random.default_rng(seed + 1000 * P.get("seed", 0))
-        self.step = P.get("s0", 0.02)
-        self.stuck: Integers | None = None
+    def __init__(self, board: Board, items: Sequence[Piece], seed: int, work: int) -> None:
+        seed += 1000 * P.get("seed", 0)
+        self._board, self._scene, self._work = board, board.scene(items), work
+        self._scene.state[SEED] = seed
+        self._random = np.random.default_rng(seed)
+        self._failures = 0
 
-    def shorten(self, best: Integers, budget: int, total: int) -> Integers:
-        scene, state = self.scene, self.scene.state
-        found = np.empty_like(best)
-        length = self.board.length(best)
-        trial = None
-        while state[WORK] < budget:
-            progress = state[WORK] / total
+    def shorten(self, best: Integers, until: int) -> Integers:
+        scene, state = self._scene, self._scene.state
+        while state[WORK] < until:
+            done, length = state[WORK] / self._work, self._board.length(best)
+            cut = _FIRST_CUT * (_LAST_CUT / _FIRST_CUT) ** done * self._random.uniform(0.5, 1.5)
+            state[LENGTH] = length - max(1, int(cut * length))
+            state[WORK] += P.get("toll", 3000)
+            trial = self._closed_up(best, length)
             if trial is None:
-                step = P.get("s0", 0.02) * (P.get("s1", 0.001) / P.get("s0", 0.02)) ** progress
-                state[LENGTH] = length - max(1, int(step * length * self.random.uniform(0.5, 1.5)))
-                trial, tries = self._cut(best, length), 0
-                if trial is None:
-                    state[WORK] += total // 200
-                    continue
-                scene.weights.fill(1)
-            separation.load(scene, trial)
-            if not separation.separate(scene, P.get("pat", 100), budget, found):
-                best, length, trial = found.copy(), self.board.length(found), None
-            else:
-                tries += 1
-                trial = found.copy() if tries < P.get("tries", 3) else None
+                state[WORK] += self._work // 200
+                continue
+            if self._failures >= _FAILURES_BEFORE_SHAKING and done < _SHAKE_UNTIL:
+                self._shake(trial)
+            scene.weights.fill(1)
+            for _ in range(_TRIES):
+                separation.load(scene, trial)
+                if not separation.separate(scene, _PATIENCE, until, trial):
+                    best, self._failures = trial, 0
+                    break
+                self._failures += 1
         return best
 
-    def _cut(self, layout: Integers, length: int) -> Integers | None:
-        """Close the layout up to the scene's length; None if an item is then too long for it."""
-        board, state = self.board, self.scene.state
-        target = int(state[LENGTH])
-        layout = layout.copy()
-        widths = board.shapes.table[layout[:, SHAPE], WIDTH]
+    def _sizes(self, layout: Integers) -> Integers:
+        return self._board.shapes.table[layout[:, SHAPE]][:, [WIDTH, ROWS]].astype(np.int64)
+
+    def _closed_up(self, layout: Integers, length: int) -> Integers | None:
+        """The layout pressed into the scene's length; None if an item is too long for that."""
+        board, target = self._board, int(self._scene.state[LENGTH])
+        layout, widths = layout.copy(), self._sizes(layout)[:, 0]
         last_bin = (length - 1) // board.columns * board.columns
-        split = self.random.integers(last_bin, length)
         in_last = layout[:, X] >= last_bin
-        layout[in_last & (layout[:, X] + widths // 2 > split), X] -= length - target
+        layout[in_last & (layout[:, X] + widths // 2 > self._random.integers(last_bin, length)), X] -= length - target
         layout[in_last, X] = np.maximum(last_bin, np.minimum(layout[in_last, X], target - widths[in_last]))
         for item in np.flatnonzero(layout[:, X] + widths > target):
-            # Too long for what is left of the last bin: turn it, or drop it into an earlier bin.
-            first, end, _ = self.scene.choices[item]
-            table = board.shapes.table
-            fitting = [s for s in range(first, end) if table[s, WIDTH] <= target - last_bin and table[s, ROWS] <= board.rows]
-            whole_bins = target // board.columns
-            if fitting:
-                shape = self.random.choice(fitting)
-                layout[item] = shape, last_bin, min(layout[item, Y], board.rows - table[shape, ROWS])
-            elif whole_bins:
-                start = self.random.integers(whole_bins) * board.columns
-                layout[item, X] = start + self.random.integers(board.columns - widths[item] + 1)
+            first, end, _ = self._scene.choices[item]
+            fitting = first + np.flatnonzero((board.shapes.table[first:end, [WIDTH, ROWS]] <= (target - last_bin, board.rows)).all(axis=1))
+            if len(fitting):
+                shape = self._random.choice(fitting)
+                layout[item] = shape, last_bin, min(layout[item, Y], board.rows - board.shapes.table[shape, ROWS])
+            elif target >= board.columns:
+                start = self._random.integers(target // board.columns) * board.columns
+                layout[item, X] = start + self._random.integers(board.columns - widths[item] + 1)
             else:
                 return None
         return layout
 
-
-def squeezed(board: Board, items: Sequence[Piece], work: int) -> Integers:
-    """The shortest layout without overlap that is found. The searchers go on from the best of all, now and then."""
-    layout = first_layout(board, items)
-    searchers = [_Searcher(board, items, seed) for seed in range(1, _SEARCHERS + 1)]
-    stages = P.get("stages", 8)
-    for stage in range(1, stages + 1):
-        start, budget = layout, work * stage // stages
-        layout = min(compiled.in_threads(lambda searcher: searcher.shorten(start, budget, work), searchers), key=board.length)
-    return layout
+    def _shake(self, layout: Integers) -> None:
+        """Swap two large items of different kinds, which no sequence of small moves would do."""
+        board, kinds, chances = self._board, self._scene.choices[:, FIRST], self._scene.heft ** P.get("hp", 8)
+        one = self._random.choice(len(kinds), p=chances / chances.sum())
+        if (chances := chances * (kinds != kinds[one])).any():
+            both = [one, self._random.choice(len(kinds), p=chances / chances.sum())]
+            sizes = self._sizes(layout[both])
+            middles = (layout[both, X:] + sizes // 2)[::-1]
+            starts = middles[:, 0] // board.columns * board.columns
+            lowest = np.column_stack([starts, [0, 0]])
+            highest = np.column_stack([np.minimum(starts + board.columns, self._scene.state[LENGTH]), [board.rows] * 2]) - sizes
+            if (highest >= lowest).all():
+                layout[both, X:] = np.clip(middles - sizes // 2, lowest, highest)

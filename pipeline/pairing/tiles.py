@@ -26,12 +26,12 @@ WHOLE_UP_TO = 200
 _BATCH = P.get("batch", 60)
 _MOST_ON_A_TILE = 130
 _MOST_BATCHES = 30
-_WORK = 45_000_000
-"""Overlaps measured by each searcher for a batch at effort 1: about a second and a half."""
-_PRODUCTION_FACTOR = 3.5
+_WORK = P.get('work',30_000_000)
+"""Overlaps measured by each searcher for a batch at effort 1: about a second."""
+_PRODUCTION_FACTOR = 3
 """A layout that is cut many times is worth a longer search."""
-_ROWS_PER_PART = P.get("res", 120)
-_MOST_SHAPES = 3000
+_ROWS_PER_PART = P.get("res", 200)
+_MOST_SHAPES = 4000
 _EXPECTED_FILL = 0.85
 
 
@@ -42,7 +42,7 @@ def stock_tiles(this_round: Round) -> Iterator[Proposal]:
     boxed = sum(rules.cost(piece.width, piece.height) * count for piece, count in left.items())
     if not rules.room.is_known or not rules.effort or total_area > 0.98 * boxed or len(left) > _MOST_BATCHES * _BATCH * rules.effort:
         return
-    work = _WORK * rules.effort * min(left.total() / 20, max(1, min(_PRODUCTION_FACTOR, left.total() / 130)))
+    work = _WORK * rules.effort * min(left.total() / 20, max(1, min(_PRODUCTION_FACTOR, left.total() / WHOLE_UP_TO)))
     for _ in range(int(2 * _MOST_BATCHES * max(1, rules.effort))):
         if left.total() < 2:
             return
@@ -51,8 +51,10 @@ def stock_tiles(this_round: Round) -> Iterator[Proposal]:
             return
         batch, repeats = _batch(among, areas, _BATCH if tile.is_strip else max(_BATCH, 1.5 * per_tile))
         progress.report(f"Nesting by true shape, {left.total():,} parts to go")
-        share = repeats * sum(areas[piece] * count for piece, count in batch.items()) / total_area
-        tiles, unplaced = _nest(batch, tile, int(work * max(share, 0.02)), this_round)
+        share = repeats * sum(areas[p] * n for p, n in batch.items()) / sum(areas[p] * n for p, n in left.items())
+        spent = work * share * (1 if tile.is_strip or batch == among else 0.8)
+        tiles, unplaced = _nest(batch, tile, int(spent), this_round)
+        work -= spent
         if len(tiles) > 1 and batch != among:
             tiles.pop()  # The last is not full; its parts get another chance.
         for arrangement in tiles:
@@ -122,11 +124,11 @@ def _nest(batch: Counter[Piece], tile: Stock, work: int, this_round: Round) -> t
 
 def _poses(piece: Piece, affordable: int) -> tuple[list[Pose], list[Pose]]:
     """The usual orientations and, for a piece that is free to turn, as fine a sweep as can be afforded."""
-    usual = piece.poses(frames=P.get("frames", 2))
+    usual = list(piece.poses(frames=P.get("frames", 4)))
     if piece.turns is not None:
         return usual, []
     hands = {pose.mirror for pose in usual}
-    steps = min(P.get("steps", 18), affordable // 4 // len(hands))
+    steps = min(P.get("steps", 45), affordable // 4 // len(hands))
     further = [Pose(mirror, 90 * k / steps) for mirror in sorted(hands) for k in range(4 * steps)]
     return usual, [pose for pose in further if pose not in usual]
 

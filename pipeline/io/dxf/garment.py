@@ -7,7 +7,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-import shapely
 from ezdxf.document import Drawing
 
 from pipeline import tolerances
@@ -16,7 +15,7 @@ from pipeline.geometry.hulls import tidy_angle
 from pipeline.io.drafts import Draft
 from pipeline.io.dxf import convert
 from pipeline.io.dxf.assemble import Assembly
-from pipeline.io.dxf.entities import TEXTS, Affine, Entity, moved
+from pipeline.io.dxf.entities import TEXTS, Affine, Entity, moved, segments
 from pipeline.io.dxf.expand import Drawn
 from pipeline.io.log import Log
 from pipeline.model import Material, Pose
@@ -74,11 +73,8 @@ def _read_piece(items: list[Drawn], name: str, stated: dict[str, str], settings:
     items = [item for item in items if item.entity.style.layer != _FOLD_LAYER]
     drafts = Assembly(items, name, settings, log).drafts()
     if fold and (whole := _unfolded(items, fold, drafts)):
-        drafts = Assembly(whole, name, replace(settings, shared_lines="keep"), Log(log.source)).drafts()
+        drafts = Assembly(whole, name, settings, Log(log.source)).drafts()
         log.note("unfolded", f"piece {name} is drawn as a half, and was unfolded about its mirror line")
-        axis = shapely.LineString([(z.real, z.imag) for z in fold]).buffer(settings.gap)
-        for draft in drafts:
-            draft.marks = [(e, s) for e, s in draft.marks if e.kind in TEXTS or not axis.covers(shapely.LineString(s.points))]
     if len(drafts) != 1:
         log.warn("garment-piece", f"piece {name} has {len(drafts)} closed boundaries on layer 1, not one; check it")
     counts = re.fullmatch(r"(\d{1,9})(?:\.0*)?(?:\s*,\s*(\d{1,9}))?", stated.get("quantity") or "1")
@@ -115,7 +111,15 @@ def _unfolded(items: list[Drawn], fold: tuple[complex, complex], drafts: Sequenc
         return None
     reflection = Affine(0, along**2, start - along**2 * start.conjugate())
 
-    def reflected(entity: Entity) -> list[Entity]:
-        return [] if entity.kind in TEXTS or entity.style.layer == _GRAIN_LAYER else moved(entity, reflection)
+    def is_on_fold(entity: Entity) -> bool:
+        return entity.kind == "line" and all(abs(((z - start) / along).imag) <= tolerances.GAP for z in entity.points)
 
-    return items + [item._replace(entity=entity) for item in items for entity in reflected(item.entity)]
+    whole = []
+    for item in items:
+        if item.entity.kind in TEXTS or item.entity.style.layer == _GRAIN_LAYER:
+            whole.append(item)
+            continue
+        for entity in segments(item.entity) if item.entity.kind == "polyline" else [item.entity]:
+            if not is_on_fold(entity):
+                whole += [item._replace(entity=half) for half in (entity, *moved(entity, reflection))]
+    return whole

@@ -1,0 +1,85 @@
+"""Builds the inputs of the tests."""
+
+import json
+
+import ezdxf
+import numpy as np
+
+import pipeline
+
+TRIANGLE = [(0, 0), (80, 0), (0, 60)]
+TRAPEZOID = [(0, 0), (100, 0), (70, 40), (30, 40)]
+ELL = [(0, 0), (100, 0), (100, 50), (50, 50), (50, 100), (0, 100)]
+QUARTERS = [0, 90, 180, 270]
+
+
+def box(width, height, x=0, y=0):
+    return [(x, y), (x + width, y), (x + width, y + height), (x, y + height)]
+
+
+def turned(points, degrees, shift=(0, 0)):
+    z = np.array([complex(*point) for point in points]) * np.exp(1j * np.radians(degrees)) + complex(*shift)
+    return list(zip(z.real.tolist(), z.imag.tolist(), strict=True))
+
+
+class Sketch:
+    """A drawing in millimetres, with shorthand for what the tests draw."""
+
+    def __init__(self, path, version="R2010", units=4):
+        self.path, self.doc = path, ezdxf.new(version, setup=["linetypes"], units=units)
+        self.model = self.doc.modelspace()
+
+    def lines(self, points, close=True, into=None, **attributes):
+        for start, end in zip(points, [*points[1:], *points[: int(close)]], strict=False):
+            (self.model if into is None else into).add_line(start, end, dxfattribs=attributes)
+        return self
+
+    def ring(self, points, into=None, **attributes):
+        (self.model if into is None else into).add_lwpolyline(points, format="xyb", close=True, dxfattribs=attributes)
+        return self
+
+    def circle(self, x, y, radius, into=None, **attributes):
+        (self.model if into is None else into).add_circle((x, y), radius, dxfattribs=attributes)
+        return self
+
+    def plate(self):
+        """100 x 50 with a hole of radius 10."""
+        return self.lines(box(100, 50)).circle(30, 25, 10)
+
+    def save(self, **options):
+        self.doc.saveas(self.path, **options)
+        return self.path
+
+    def read(self, **options):
+        return pipeline.inspect(self.save(), **options)
+
+
+PLATE_AREA = 5000 - 100 * np.pi
+
+
+def instance(path, *items, height=None):
+    """Each item is (points, demand, angles); None allows any angle."""
+    records = [
+        {"id": k, "demand": demand, "shape": {"type": "simple_polygon", "data": np.array(points, float).tolist()}}
+        | ({} if angles is None else {"allowed_orientations": angles})
+        for k, (points, demand, angles) in enumerate(items)
+    ]
+    path.write_text(json.dumps({"items": records, "strip_height": height}))
+    return path
+
+
+def totals(job):
+    """Parts, holes and net area, counting every copy."""
+    return (
+        sum(part.quantity for part in job.parts),
+        sum(part.quantity * len(part.holes) for part in job.parts),
+        sum(part.quantity * part.polygon.area for part in job.parts),
+    )
+
+
+def codes(notices):
+    return {notice.code for notice in notices}
+
+
+def snapshot(folder):
+    return {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*") if path.is_file()}

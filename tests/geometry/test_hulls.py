@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+import shapely
+
+from pipeline.geometry import hulls
+from pipeline.geometry.clearance import grown
+from pipeline.model import Pose, Stock
+from tests import references
+from tests.drawings import box, turned
+
+
+def test_hull_keeps_every_corner_among_nearly_collinear_points():
+    random = np.random.default_rng(0)
+    shape = [(0, 0), (1, 0), (2, 0), (3, 0), (3, 1), (3, 2), (1.5, 1)]
+    for angle in random.uniform(0, 360, 300):
+        for shift in ((1, 0), (3, 0), (3, 2), (0, 2)):
+            points = np.vstack([turned(shape, angle), np.add(turned(shape, angle), turned([shift], angle))])
+            assert shapely.Polygon(hulls.convex_ring(points)).area == pytest.approx(references.hull_area(points))
+
+
+def test_offset_and_coarse_rings_enclose_closely():
+    random = np.random.default_rng(1)
+    for count in (3, 10, 400):
+        angles = random.uniform(0, 7, count)
+        ring = references.hull(np.column_stack([50 * np.cos(angles), 20 * np.sin(angles)]))
+        shape, offset = shapely.Polygon(ring), shapely.Polygon(hulls.offset_ring(ring, 2))
+        assert offset.exterior.distance(shape) == pytest.approx(2)
+        assert shape.buffer(2.1).covers(offset)
+        coarse = shapely.Polygon(hulls.coarse_ring(ring))
+        assert coarse.buffer(1e-9).covers(shape)
+        assert coarse.area < 1.02 * shape.area
+        assert len(coarse.exterior.coords) < 40
+
+
+def test_grown_shape_keeps_the_distance_at_shallow_corners():
+    disc = shapely.Point(0, 0).buffer(100, quad_segs=60)
+    assert 3 - 1e-6 <= grown(disc, 3).exterior.distance(disc) < 3.02
+
+
+def test_least_rectangle_undoes_the_drawn_angle():
+    ring = np.array(turned(box(90, 20), 37))
+    angle = hulls.least_rectangle_angle(ring, 0, Stock())
+    assert sorted(np.ptp(Pose(angle=angle).apply(ring), axis=0)) == pytest.approx([20, 90])
+
+
+def test_long_bar_goes_slantwise_into_a_small_sheet():
+    # At 45 degrees, a 130 x 5 bar needs (130 + 5) / sqrt(2) = 95.5 each way.
+    ring = np.array(box(130, 5), float)
+    assert np.ptp(Pose(angle=hulls.least_rectangle_angle(ring, 0, Stock(100, 100))).apply(ring), axis=0).max() <= 100
+    assert hulls.least_rectangle_angle(ring, 0, Stock(95, 95)) is None

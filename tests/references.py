@@ -1,0 +1,123 @@
+"""Slow, plain methods that share no code with the product."""
+
+import json
+from collections import Counter
+from itertools import combinations
+
+import ezdxf
+import numpy as np
+import shapely
+from shapely import affinity
+
+
+def hull(points):
+    """Counter-clockwise, by Andrew's chain."""
+    ordered = sorted(set(map(tuple, np.asarray(points).tolist())))
+    ring = []
+    for sweep in (ordered, ordered[::-1]):
+        side = []
+        for c in sweep:
+            while len(side) > 1 and cross(side[-2], side[-1], c) <= 0:
+                side.pop()
+            side.append(c)
+        ring += side[:-1]
+    return np.array(ring)
+
+
+def cross(a, b, c):
+    return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
+
+
+def hull_area(*clouds):
+    ring = hull(np.concatenate(clouds)).tolist()
+    return sum(cross(ring[0], b, c) for b, c in zip(ring[1:], ring[2:], strict=False)) / 2
+
+
+def contact_corners(p, q):
+    return hull((p[:, None] - q).reshape(-1, 2))
+
+
+def least_hull_area(p, q):
+    """The area is convex along each contact edge, so a golden-section search finds its least value there."""
+    p, q = hull(p - p[0]), hull(q - q[0])
+    corners, golden = contact_corners(p, q), (5**0.5 - 1) / 2
+    least = np.inf
+    for low, high in zip(corners, np.roll(corners, -1, axis=0), strict=True):
+        near, far = high - golden * (high - low), low + golden * (high - low)
+        at_near, at_far = hull_area(p, q + near), hull_area(p, q + far)
+        for _ in range(62):
+            if at_near < at_far:
+                high, far, at_far = far, near, at_near
+                at_near = hull_area(p, q + (near := high - golden * (high - low)))
+            else:
+                low, near, at_near = near, far, at_far
+                at_far = hull_area(p, q + (far := low + golden * (high - low)))
+        least = min(least, at_near, at_far)
+    return least
+
+
+def _moved(shape, pose):
+    shape = affinity.scale(shape, -1 if pose.get("mirror") else 1, 1, origin=(0, 0))
+    return affinity.translate(affinity.rotate(shape, pose["angle"], origin=(0, 0)), pose["x"], pose["y"])
+
+
+def _assert_apart(shapes, spacing):
+    for one, other in shapely.STRtree(shapes).query(shapes, "dwithin", distance=spacing).T:
+        if one < other:
+            assert shapes[one].distance(shapes[other]) >= spacing - 1e-6
+            assert not shapes[one].buffer(-1e-6).intersects(shapes[other])
+
+
+def checked(folder):
+    """result.json, after checking everything that it promises."""
+    result = json.loads((folder / "result.json").read_bytes())
+    parts = {part["id"]: part for part in result["parts"]}
+    clusters = {cluster["id"]: cluster for cluster in result["clusters"]}
+    shapes, used = {}, Counter()
+
+    def allowed(member, turn):
+        angles = parts[member["part"]]["rotations"]
+        return angles is None or any(abs((member["angle"] + turn - angle + 1) % 360 - 1) < 1e-6 for angle in angles)
+
+    for name, cluster in clusters.items():
+        members = cluster["members"]
+        shapes[name] = [_moved(shapely.Polygon(parts[m["part"]]["outline"], parts[m["part"]]["holes"]), m) for m in members]
+        outline = shapely.Polygon(cluster["hull"])
+        assert outline.area >= hull_area(cluster["hull"]) * (1 - 1e-9)
+        for outer in (outline, shapely.box(0, 0, cluster["width"], cluster["height"])):
+            assert outer.buffer(1e-6).covers(shapes[name]).all()
+        _assert_apart(shapes[name], result["spacing"])
+        for member in members:
+            used[member["part"]] += cluster["quantity"]
+            assert allowed(member, 0)
+            assert parts[member["part"]]["mirror"] or not member["mirror"]
+        assert cluster["can_turn"] == all(allowed(member, 90) for member in members)
+    assert used == {name: part["quantity"] for name, part in parts.items()}
+
+    margin = result["margin"] - 1e-6
+    for sheet in result["sheets"]:
+        on_sheet = [_moved(shape, pose) for pose in sheet["placements"] for shape in shapes[pose["cluster"]]]
+        members = [(member, pose) for pose in sheet["placements"] for member in clusters[pose["cluster"]]["members"]]
+        assert all(allowed(member, pose["angle"]) for member, pose in members)
+        assert len({(parts[member["part"]]["material"], parts[member["part"]]["thickness"]) for member, _ in members}) == 1
+        assert shapely.box(margin, margin, sheet["width"] - margin, sheet["height"] - margin).covers(on_sheet).all()
+        _assert_apart(on_sheet, result["spacing"])
+    if result["sheets"]:
+        placed = Counter(pose["cluster"] for sheet in result["sheets"] for pose in sheet["placements"])
+        assert placed == {name: cluster["quantity"] for name, cluster in clusters.items()}
+    return result
+
+
+def true_curves(path, layers):
+    """The entities on these layers, flattened by ezdxf to a ten-thousandth of a millimetre."""
+    lines = []
+    for entity in ezdxf.readfile(path).modelspace():
+        if entity.dxf.layer in layers:
+            for piece in entity.virtual_entities() if entity.dxftype() == "LWPOLYLINE" else [entity]:
+                points = [piece.dxf.start, piece.dxf.end] if piece.dxftype() == "LINE" else piece.flattening(1e-4)
+                lines.append(shapely.LineString([(point.x, point.y) for point in points]))
+    return lines
+
+
+def least_distance(shapes):
+    return min(one.distance(other) for one, other in combinations(shapes, 2))
