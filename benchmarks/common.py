@@ -35,7 +35,9 @@ def hullpair(*arguments: object, **environment: str) -> Run:
     """Time the command from start to finish, imports and output included."""
     start = time.perf_counter()
     command = [sys.executable, "-m", "pipeline", *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, env=os.environ | environment) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, env=os.environ | environment
+    ) as process:
         messages = process.stderr.read() if process.stderr else b""
         megabytes = float("nan")
         if hasattr(os, "wait4"):
@@ -65,14 +67,22 @@ def convex_polygon(random: np.random.Generator, vertices: int) -> Points:
 def random_parts(count: int, seed: int = 1) -> list[Points]:
     """Different convex outlines of 3 to 16 vertices and 20 to 300 mm."""
     random = np.random.default_rng(seed)
-    clouds = (random.uniform(0, 1, (random.choice([3, 4, 6, 12, 40]), 2)) * random.uniform(20, 300, 2) for _ in range(4 * count))
+    clouds = (
+        random.uniform(0, 1, (random.choice([3, 4, 6, 12, 40]), 2)) * random.uniform(20, 300, 2)
+        for _ in range(4 * count)
+    )
     rings = (shapely.get_coordinates(shapely.MultiPoint(cloud.round(3)).convex_hull)[:-1] for cloud in clouds)
     return [ring for ring in rings if 3 <= len(ring) <= 16 and shapely.Polygon(ring).area > 50][:count]
 
 
 def write_instance(path: Path, rings: list[Points], demand: int = 1) -> Path:
     items = [
-        {"id": k, "demand": demand, "allowed_orientations": [0, 90, 180, 270], "shape": {"type": "simple_polygon", "data": ring.tolist()}}
+        {
+            "id": k,
+            "demand": demand,
+            "allowed_orientations": [0, 90, 180, 270],
+            "shape": {"type": "simple_polygon", "data": ring.tolist()},
+        }
         for k, ring in enumerate(rings)
     ]
     path.write_text(json.dumps({"items": items}), encoding="utf-8")
@@ -86,4 +96,6 @@ def table(*headings: str) -> None:
 
 
 def row(cells: Iterable[object]) -> None:
-    print("| " + " | ".join(f"{cell:,.1f}" if isinstance(cell, float) else str(cell) for cell in cells) + " |", flush=True)
+    print(
+        "| " + " | ".join(f"{cell:,.1f}" if isinstance(cell, float) else str(cell) for cell in cells) + " |", flush=True
+    )

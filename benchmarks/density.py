@@ -28,28 +28,48 @@ def sparrow(path: Path, copies: int, seconds: float) -> float:
 
     instance = json.loads(path.read_bytes())
     items = [
-        spyrrow.Item(str(item["id"]), list(map(tuple, item["shape"]["data"])), item["demand"] * copies, item.get("allowed_orientations"))
+        spyrrow.Item(
+            str(item["id"]),
+            list(map(tuple, item["shape"]["data"])),
+            item["demand"] * copies,
+            item.get("allowed_orientations"),
+        )
         for item in instance["items"]
     ]
-    config = spyrrow.StripPackingConfig(early_termination=False, total_computation_time=math.ceil(seconds), num_workers=2, seed=1)
+    config = spyrrow.StripPackingConfig(
+        early_termination=False, total_computation_time=math.ceil(seconds), num_workers=2, seed=1
+    )
     return 100 * float(spyrrow.StripPackingInstance(path.stem, instance["strip_height"], items).solve(config).density)
 
 
 def strips(paths: list[Path], copies: int, checker: Path, output: Path, against_sparrow: bool) -> None:
-    table(f"instance, {copies} cop{'y' if copies == 1 else 'ies'}", "unpaired", "hullpair", "seconds", *["sparrow, equal time", "sparrow, 30 s"] * against_sparrow)
+    table(
+        f"instance, {copies} cop{'y' if copies == 1 else 'ies'}",
+        "unpaired",
+        "hullpair",
+        "seconds",
+        *["sparrow, equal time", "sparrow, 30 s"] * against_sparrow,
+    )
     figures = []
     for path in paths:
         seconds = hullpair("nest", path, "-o", output, "--copies", copies).seconds
         density = checked_density(checker, output, "--instance", path, "--copies", copies)
         result = json.loads((output / "result.json").read_bytes())
         unpaired = density * result["sheets"][0]["width"] * result["sheets"][0]["height"] / result["unpaired"]["area"]
-        figures.append([unpaired, density, seconds, *(sparrow(path, copies, limit) for limit in (seconds, 30) if against_sparrow)])
+        figures.append(
+            [unpaired, density, seconds, *(sparrow(path, copies, limit) for limit in (seconds, 30) if against_sparrow)]
+        )
         row([path.stem, *figures[-1]])
     row(["mean", *np.mean(figures, axis=0).tolist()])
 
 
 def pairs(paths: list[Path], checker: Path, output: Path) -> None:
-    ways = {"boxed singly": ["--max-cluster", 1], "least hull": ["--objective", "hull"], "default": [], "true shape": ["--shape", "true"]}
+    ways = {
+        "boxed singly": ["--max-cluster", 1],
+        "least hull": ["--objective", "hull"],
+        "default": [],
+        "true shape": ["--shape", "true"],
+    }
     figures = []
     for path in paths:
         figures.append([])
@@ -88,7 +108,9 @@ def main() -> None:
     data = arguments.data.resolve()
     data = data.parent if (data / "baselines.csv").exists() else data
     checker = arguments.checker or data.parent / "tools" / "check_result.py"
-    baselines = {data / "strip" / f"{line['instance']}.json": line for line in rows_of(data / "strip" / "baselines.csv")}
+    baselines = {
+        data / "strip" / f"{line['instance']}.json": line for line in rows_of(data / "strip" / "baselines.csv")
+    }
     with tempfile.TemporaryDirectory() as scratch:
         output = Path(scratch, "out")
         hullpair("nest", next(iter(baselines)), "-o", output, "--effort", 0.01)  # Compiles, if need be.
@@ -97,10 +119,18 @@ def main() -> None:
         if "single" in arguments.only:
             strips(list(baselines), 1, checker, output, not arguments.no_sparrow)
         if "production" in arguments.only:
-            strips([path for path, line in baselines.items() if line["x20_single_boxes"]], 20, checker, output, not arguments.no_sparrow)
+            strips(
+                [path for path, line in baselines.items() if line["x20_single_boxes"]],
+                20,
+                checker,
+                output,
+                not arguments.no_sparrow,
+            )
         if "free" in arguments.only:
             free = sorted(data.glob("strip/*_c.json"))
-            strips([twin for path in free for twin in (path.with_stem(path.stem[:-2]), path)], 1, checker, output, False)
+            strips(
+                [twin for path in free for twin in (path.with_stem(path.stem[:-2]), path)], 1, checker, output, False
+            )
         if "real" in arguments.only:
             real_jobs(data / "real", checker, output)
 

@@ -23,13 +23,13 @@ def load(path: Path) -> Drawing:
 
 
 def read(path: Path) -> None:
-    # A drawing whose outlines all stay open is refused, but only after all the work.
+    # A drawing whose outtags all stay open is refused, but only after all the work.
     with contextlib.suppress(pipeline.InputError):
         pipeline.inspect(path, units="mm")
 
 
-def tenfold(path: Path, target: Path) -> int:
-    """Ten copies side by side. Returns the entities of one."""
+def tenfold(path: Path, target: Path) -> None:
+    """Ten copies side by side."""
     drawing = load(path)
     layout = max(drawing.layouts, key=len)
     entities = [entity for entity in layout if entity.dxftype() != "VIEWPORT"]
@@ -38,7 +38,6 @@ def tenfold(path: Path, target: Path) -> int:
         for entity in entities:
             layout.add_entity(entity.copy().translate(copy * pitch, 0, 0))
     drawing.saveas(target)
-    return len(entities)
 
 
 def main() -> None:
@@ -50,9 +49,19 @@ def main() -> None:
         for path in paths:
             loading, reading = best_time(partial(load, path), 7), best_time(partial(read, path), 7)
             larger = Path(scratch, path.name)
-            count = tenfold(path, larger)
+            tenfold(path, larger)
+            tags = path.read_bytes().count(b"\n") / 2  # Tags: the size of a drawing, whatever its entities.
             growth = best_time(partial(read, larger)) / reading
-            row([path.name, 1000 * loading, 1000 * reading, reading / loading, growth, 10 * math.log(10 * count) / math.log(count)])
+            row(
+                [
+                    path.name,
+                    1000 * loading,
+                    1000 * reading,
+                    reading / loading,
+                    growth,
+                    10 * math.log(10 * tags) / math.log(tags),
+                ]
+            )
 
 
 if __name__ == "__main__":

@@ -43,17 +43,35 @@ def main() -> None:
         folder, out = Path(scratch), ("-o", Path(scratch, "out"))
         hullpair("samples", folder)
         sample, quarters, sheet = folder / "brackets.csv", ("--rotations", "0,90,180,270"), ("--sheet", "2500x1250")
-        smooth = [write_instance(folder / f"{n}.json", [wavy(np.random.default_rng(k), n) for k in range(20)], 2) for n in (100, 5000)]
+        smooth = [
+            write_instance(folder / f"{n}.json", [wavy(np.random.default_rng(k), n) for k in range(20)], 2)
+            for n in (100, 5000)
+        ]
         runs = {
             "`--help`": ("--help",),
             "`pair` on a sample": ("pair", sample, *out),
             "`nest` on a sample": ("nest", sample, *out, "--sheet", "1000x600"),
             "`pair` on a sample, 10,000 copies": ("pair", sample, *out, "--copies", 10_000),
-            "`pair`, 2,000 different parts": ("pair", write_drawing(folder / "a.dxf", random_parts(2000)), *out, *quarters),
-            "`pair`, 20,000 different parts": ("pair", write_drawing(folder / "b.dxf", random_parts(20_000)), *out, *quarters),
+            "`pair`, 2,000 different parts": (
+                "pair",
+                write_drawing(folder / "a.dxf", random_parts(2000)),
+                *out,
+                *quarters,
+            ),
+            "`pair`, 20,000 different parts": (
+                "pair",
+                write_drawing(folder / "b.dxf", random_parts(20_000)),
+                *out,
+                *quarters,
+            ),
             "`pair --shape true`, 20 kinds of 100 vertices": ("pair", smooth[0], *out, "--shape", "true"),
             "`pair --shape true`, 20 kinds of 5,000 vertices": ("pair", smooth[1], *out, "--shape", "true"),
-            "`nest`, 100,000 parts of 50 kinds": ("nest", write_instance(folder / "c.json", random_parts(50), 2000), *out, *sheet),
+            "`nest`, 100,000 parts of 50 kinds": (
+                "nest",
+                write_instance(folder / "c.json", random_parts(50), 2000),
+                *out,
+                *sheet,
+            ),
         }
         table("run", "seconds", "MB")
         for name in ("`pair` on a sample", "`nest` on a sample"):
@@ -64,7 +82,8 @@ def main() -> None:
             run = hullpair(*arguments)
             row([name, run.seconds, f"{run.megabytes:.0f}"])
         instance = write_instance(folder / "d.json", random_parts(2000))
-        print(f"\nSaving with shortlists over that of all pairs, 2,000 parts: {pipeline.pair(instance).saving / saving_of_all_pairs(instance):.1%}")
+        share = pipeline.pair(instance).saving / saving_of_all_pairs(instance)
+        print(f"\nSaving with shortlists over that of all pairs, 2,000 parts: {share:.1%}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """The solver beside a brute force, over sizes and over threads."""
 
 import argparse
+import itertools
 import os
 import runpy
 from functools import partial
@@ -35,9 +36,15 @@ def main() -> None:
         pairs = len(polygons) * (len(polygons) + 1) / 2
         ours.append(best_time(partial(pipeline.minimal_hull_areas, polygons), 5) / pairs / size * 1e9)
         if size <= BRUTE_FORCE_UP_TO:
-            some = list(zip(polygons, polygons[1 : 2 + 2000 // size], strict=False))
+            some = list(itertools.pairwise(polygons))
             theirs.append(best_time(lambda some=some: [brute_force(p, q) for p, q in some], 5) / len(some) / size * 1e9)
-        row([f"{size:,}", ours[-1], *([f"{theirs[-1]:,.0f}", f"{theirs[-1] / ours[-1]:,.0f}"] if size <= BRUTE_FORCE_UP_TO else ["", ""])])
+        row(
+            [
+                f"{size:,}",
+                ours[-1],
+                *([f"{theirs[-1]:,.0f}", f"{theirs[-1] / ours[-1]:,.0f}"] if size <= BRUTE_FORCE_UP_TO else ["", ""]),
+            ]
+        )
     print(f"\nSlowest over fastest time for a vertex: {max(ours) / min(ours):.2f}")
 
     polygons = [convex_polygon(random, 32) for _ in range(1000)]

@@ -38,7 +38,13 @@ __all__ = [
 # Imported on first use, so that `hullpair --help` need not wait for Numba and ezdxf.
 _HOMES = {
     "pipeline.model": ("Cluster", "Job", "Part", "Result", "Sheet"),
-    "pipeline.pairing.minimal": ("AddedAreaCurve", "MinimalHull", "added_area_curve", "minimal_hull", "minimal_hull_areas"),
+    "pipeline.pairing.minimal": (
+        "AddedAreaCurve",
+        "MinimalHull",
+        "added_area_curve",
+        "minimal_hull",
+        "minimal_hull_areas",
+    ),
     "pipeline.run": ("inspect", "nest", "pair", "place"),
 }
 

@@ -23,7 +23,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 
-Inputs = Annotated[list[Path], typer.Argument(metavar="INPUT...", help="DXF files, folders, job lists or strip instances.")]
+Inputs = Annotated[
+    list[Path], typer.Argument(metavar="INPUT...", help="DXF files, folders, job lists or strip instances.")
+]
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")]
 
 # Name, type, the word for its value, and help. Defaults and checks are in settings.py.
@@ -37,7 +39,12 @@ _PAIRING: list[_Option] = [
     ("spacing", str, "LENGTH", "Least distance between parts. Default: 0."),
     ("margin", str, "LENGTH", "Least distance to the edge of the stock. Default: 0."),
     ("objective", str, "box|hull", "Least rectangle, or the least hull. Default: box."),
-    ("shape", str, "convex|true", "Keep hulls apart, or let outlines interlock. Default: convex for pair, true for nest."),
+    (
+        "shape",
+        str,
+        "convex|true",
+        "Keep hulls apart, or let outlines interlock. Default: convex for pair, true for nest.",
+    ),
     ("max_cluster", int, "N", "Most parts in a cluster; 1 turns pairing off. Default: 2 for pair, no limit for nest."),
     ("effort", float, "FACTOR", "Multiplies the length of the search. Default: 1."),
     ("export", list[str], "FORMAT", "Also write for packingsolver, cutlist-optimizer or sparrow."),
@@ -75,7 +82,10 @@ def _command(*options: _Option) -> Callable[[Callable[..., None]], Callable[...,
                 name,
                 signatures.Parameter.KEYWORD_ONLY,
                 default=False if kind is bool else None,
-                annotation=Annotated[kind | None, typer.Option("--" + name.replace("_", "-"), metavar=word, help=text, show_default=False)],
+                annotation=Annotated[
+                    kind | None,
+                    typer.Option("--" + name.replace("_", "-"), metavar=word, help=text, show_default=False),
+                ],
             )
             for name, kind, word, text in options
         ]
@@ -90,7 +100,9 @@ def _command(*options: _Option) -> Callable[[Callable[..., None]], Callable[...,
 def inspect(
     inputs: Inputs,
     as_json: Annotated[bool, typer.Option("--json", help="Print the parts and the warnings as JSON.")] = False,
-    draw: Annotated[Path | None, typer.Option(metavar="FILE.svg", help="Draw the parts, with trouble spots ringed.")] = None,
+    draw: Annotated[
+        Path | None, typer.Option(metavar="FILE.svg", help="Draw the parts, with trouble spots ringed.")
+    ] = None,
     **options: Any,
 ) -> None:
     """Show what was read: parts, layers and doubts."""
@@ -118,7 +130,9 @@ def nest(inputs: Inputs, output: Output, **options: Any) -> None:
 @_command(*_STOCK, ("units", str, "UNIT", "Unit of the placements. Default: that of the cut list."))
 def place(
     output: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that pair wrote.")],
-    placements: Annotated[list[Path], typer.Argument(metavar="PLACEMENTS...", help="sheet,cluster,x,y,turned, or PackingSolver's answer.")],
+    placements: Annotated[
+        list[Path], typer.Argument(metavar="PLACEMENTS...", help="sheet,cluster,x,y,turned, or PackingSolver's answer.")
+    ],
     **options: Any,
 ) -> None:
     """Turn another packer's answer into sheets to cut."""
@@ -145,7 +159,9 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def _main_options(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
 ) -> None:
     pass
 

@@ -6,6 +6,7 @@ which would otherwise dominate the small inner functions, and it halves the time
 
 import hashlib
 import os
+import sys
 import tempfile
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -38,12 +39,20 @@ def kernel(function: _Function) -> _Function:
 
 def step(function: _Function) -> _Function:
     """Compile a function that only kernels call."""
-    return cast(_Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _inner(function, inline=False)
 
 
 def hot_step(function: _Function) -> _Function:
     """Compile a step into its callers, where a call would cost as much as its work."""
-    return cast(_Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return _inner(function, inline=True)
+
+
+def _inner(function: _Function, *, inline: bool) -> _Function:
+    dispatcher = numba.njit(no_cpython_wrapper=True, forceinline=inline, **_OPTIONS)(function)
+    # Left to itself, Numba compiles a step once more for every constant that it is called with.
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda kinds, named: template(tuple(map(numba.types.unliteral, kinds)), named)
+    return cast(_Function, dispatcher)
 
 
 @cache
@@ -68,25 +77,34 @@ def _cache_folder() -> str:
     return ""
 
 
-class _FirstCompilation(event.Listener):  # type: ignore[misc]
-    announced = False
+def cache_marker() -> Path | None:
+    """A file that says that all kernels are cached for this Python and Numba; None if nothing can be cached."""
+    folder = _cache_folder()
+    return Path(folder, f"complete-{sys.implementation.cache_tag}-{numba.__version__}") if folder else None
 
+
+@cache
+def announce_compiling() -> None:
+    later = "later runs start at once" if _cache_folder() else "set NUMBA_CACHE_DIR to a folder to keep the result"
+    progress.announce(f"Compiling the solver for this machine, which takes about 15 seconds; {later}.")
+
+
+class _OnCompiling(event.Listener):  # type: ignore[misc]
     def on_start(self, compilation: Any) -> None:
-        if not self.announced and compilation.data["dispatcher"].py_func.__module__.startswith("pipeline."):
-            self.announced = True
-            later = "later runs start at once" if _cache_folder() else "set NUMBA_CACHE_DIR to keep the result"
-            progress.announce(f"Compiling the solver for this machine, in half a minute at most; {later}.")
+        if compilation.data["dispatcher"].py_func.__module__.startswith("pipeline."):
+            announce_compiling()
 
     def on_end(self, compilation: Any) -> None:
         pass
 
 
-event.register("numba:compile", _FirstCompilation())
+event.register("numba:compile", _OnCompiling())
 
 
 def thread_count() -> int:
     """All cores, unless NUMBA_NUM_THREADS says otherwise."""
-    return int(os.environ.get("NUMBA_NUM_THREADS") or numba.config.NUMBA_DEFAULT_NUM_THREADS)
+    asked = os.environ.get("NUMBA_NUM_THREADS", "")
+    return max(1, int(asked) if asked.isdigit() else numba.config.NUMBA_DEFAULT_NUM_THREADS)
 
 
 def in_threads(work: Callable[[_Task], _Answer], tasks: Iterable[_Task]) -> list[_Answer]:

@@ -39,6 +39,11 @@ def ring_area(ring: Points) -> float:
     return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
 
 
+def without_repeats(ring: Points) -> Points:
+    distinct: Points = ring[(ring != np.concatenate([ring[1:], ring[:1]])).any(axis=1)]
+    return distinct
+
+
 class Pose(NamedTuple):
     """Mirror x, turn counter-clockwise about the origin, then shift."""
 
@@ -50,7 +55,8 @@ class Pose(NamedTuple):
     def apply(self, points: Points) -> Points:
         cos, sin = cos_sin(self.angle)
         flip = -1.0 if self.mirror else 1.0
-        return points @ np.array([[flip * cos, flip * sin], [-sin, cos]]) + (self.x, self.y)
+        moved: Points = points @ np.array([[flip * cos, flip * sin], [-sin, cos]]) + (self.x, self.y)
+        return moved
 
     def then(self, outer: Pose) -> Pose:
         """The pose that applies this one first and `outer` after it."""
@@ -134,7 +140,6 @@ class Cluster:
     @cached_property
     def part_area(self) -> float:
         return sum(member.part.area for member in self.members)
-
 
 
 class Placement(NamedTuple):

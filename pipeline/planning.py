@@ -22,6 +22,8 @@ _NARROWER_UP_TO_PARTS = 400
 _GLANCE = 0.04
 """The share of the effort with which every clustering is packed, before the best get all of it."""
 _SPLITS = 12
+_SPLIT_UP_TO = 500
+"""Rectangles. Among more, one cluster makes no difference."""
 _LARGEST_TO_SPLIT = 16
 
 
@@ -43,7 +45,9 @@ def plan_clusters(parts: Sequence[Part], stock: Stock, settings: Settings) -> Pl
         narrower = clustering.COMMON_ROTATIONS if rules.max_cluster == 2 else clustering.COMMON_ROTATIONS[-1:]
         pools = [
             _against(singles, pool, rules)
-            for own_singles, own_rules in _variants(singles, rules, narrower if len(singles) <= _NARROWER_UP_TO_KINDS else None)
+            for own_singles, own_rules in _variants(
+                singles, rules, narrower if len(singles) <= _NARROWER_UP_TO_KINDS else None
+            )
             for pool in clustering.clusterings(own_singles, own_rules)
         ]
         # Reversed, so that of equally good pools the freest wins.
@@ -83,7 +87,9 @@ def check_count(parts: int) -> None:
 def _groups(parts: Sequence[Part], stock: Stock, settings: Settings) -> list[tuple[Pool, Rules]]:
     """For each material, its parts boxed singly."""
     room = stock.grown(-2 * settings.margin)
-    rules = Rules(settings.spacing, room, settings.objective, settings.shape == "true", settings.max_cluster, settings.effort)
+    rules = Rules(
+        settings.spacing, room, settings.objective, settings.shape == "true", settings.max_cluster, settings.effort
+    )
     pools: dict[Material, Pool] = {}
     problems = []
     for part in parts:
@@ -100,7 +106,9 @@ def _groups(parts: Sequence[Part], stock: Stock, settings: Settings) -> list[tup
     return [(pool, rules) for pool in pools.values()]
 
 
-def _variants(singles: Pool, rules: Rules, narrower: Sequence[tuple[float, ...]] | None) -> Iterator[tuple[Pool, Rules]]:
+def _variants(
+    singles: Pool, rules: Rules, narrower: Sequence[tuple[float, ...]] | None
+) -> Iterator[tuple[Pool, Rules]]:
     """The job under each narrower freedom in which its parts still fit, and last as it is."""
     parts = [piece.members[0].part for piece in singles]
     for freedom in clustering.freedoms(parts, narrower)[:-1] if narrower and rules.max_cluster > 1 else ():
@@ -161,10 +169,12 @@ def _covered(packed: _Packed, rules: Rules) -> float:
 def _split(best: _Packed, rules: Rules) -> _Packed:
     """Take clusters apart for as long as their parts fill the gaps better: those at the end, or the loosest."""
     tried: set[Piece] = set()
-    for attempt in range(_SPLITS if len(best.pool) < 1000 else 0):
+    for attempt in range(_SPLITS if sum(best.pool.values()) <= _SPLIT_UP_TO else 0):
         kinds, last = list(best.pool), best.patterns[-1]
         from_the_end = [kinds[k] for k in last.kinds[np.argsort(-last.corners[:, 0], kind="stable")[:100]]]
-        loosest = sorted(kinds, key=lambda p: pieces.saving(p, rules) / rules.cost(p.width, p.height) if p.children else 1)
+        loosest = sorted(
+            kinds, key=lambda p: pieces.saving(p, rules) / rules.cost(p.width, p.height) if p.children else 1
+        )
         order = loosest if attempt % 2 else from_the_end + loosest
         piece = next((p for p in order if 1 < p.size <= _LARGEST_TO_SPLIT and p not in tried), None)
         if piece is None:
@@ -185,7 +195,7 @@ def _named(pool: Pool, singles: Pool, rules: Rules, numbered: int) -> dict[Piece
     boxed = {piece.members[0].part: rules.cost(piece.width, piece.height) for piece in singles}
     pairs = [piece for piece in pool if piece.size == 2]
     least_hulls = dict(zip(pairs, least_hull_areas(pairs), strict=True))
-    named = {}
+    named: dict[Piece, Cluster] = {}
     for piece in sorted(pool, key=lambda piece: (-piece.size, -round(piece.width * piece.height, 3))):
         boxed_area = sum(boxed[part] for part, _ in piece.members)
         named[piece] = Cluster(

@@ -93,8 +93,9 @@ def _plan(inputs: Files, output: FilePath | None, settings: Settings, *, pack: b
     if needs_stock and not stock.is_known:
         raise no_stock
 
-    from pipeline import planning, verify
+    from pipeline import planning, verify, warm_up
 
+    warm_up.compile_kernels()
     clusters, sheets, unpaired = (planning.plan_sheets if pack else planning.plan_clusters)(job.parts, stock, settings)
     result = Result(
         parts=job.parts,
@@ -111,7 +112,9 @@ def _plan(inputs: Files, output: FilePath | None, settings: Settings, *, pack: b
     )
     progress.report("Checking the result")
     if faults := [*verify.cluster_faults(result), *(verify.sheet_faults(result) if pack else ())]:
-        raise HullpairError(f"the result failed its own check, so nothing was written ({faults[0]}); please report this job")
+        raise HullpairError(
+            f"the result failed its own check, so nothing was written ({faults[0]}); please report this job"
+        )
     return result if output is None else _write(result, Path(output), read.files)
 
 

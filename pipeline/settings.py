@@ -136,7 +136,10 @@ def _sheet(given: str | tuple[Length, Length]) -> Stock:
     if len(sides) != 2:
         raise ValueError(f"{given!r} is not a sheet size; write width x height, such as 2500x1250 or 48x96in")
     (width, width_unit), (height, height_unit) = map(split_length, sides)
-    sizes = width * MILLIMETRES[width_unit or height_unit or "mm"], height * MILLIMETRES[height_unit or width_unit or "mm"]
+    sizes = (
+        width * MILLIMETRES[width_unit or height_unit or "mm"],
+        height * MILLIMETRES[height_unit or width_unit or "mm"],
+    )
     return Stock(*(_length(tolerances.SPECK)(round(size, 10)) for size in sizes))
 
 

@@ -36,8 +36,8 @@ def _cluster_faults(cluster: Cluster, spacing: float) -> Iterator[str]:
             yield f"cluster {cluster.id} holds part {part.id} in a forbidden pose"
         if part.material != cluster.material:
             yield f"cluster {cluster.id} mixes materials"
-    for one, other in clashes(cluster.members, spacing):
-        yield f"in cluster {cluster.id}, {cluster.members[one].part.id} and {cluster.members[other].part.id} are too close"
+    for both in clashes(cluster.members, spacing):
+        yield f"in cluster {cluster.id}, {' and '.join(cluster.members[k].part.id for k in both)} are too close"
 
 
 def sheet_faults(result: Result) -> Iterator[str]:
@@ -45,7 +45,9 @@ def sheet_faults(result: Result) -> Iterator[str]:
     slack = 5 * tolerances.CONTACT * max(max(cluster.width, cluster.height) for cluster in result.clusters)
     placed = Counter[Cluster]()
     for sheet, numbers in result.distinct_sheets().items():
-        yield from (f"sheet {numbers[0]}: {fault}" for fault in _sheet_faults(sheet, result.spacing, result.margin, slack))
+        yield from (
+            f"sheet {numbers[0]}: {fault}" for fault in _sheet_faults(sheet, result.spacing, result.margin, slack)
+        )
         for placement in sheet.placements:
             placed[placement.cluster] += len(numbers)
     for cluster in result.clusters:
@@ -66,7 +68,9 @@ def _sheet_faults(sheet: Sheet, spacing: float, margin: float, slack: float) -> 
     if len(materials := {placement.cluster.material: placement for placement in placements}) > 1:
         yield "different materials share it: " + " and ".join(f"{m} ({p.cluster.id})" for m, p in materials.items())
     bounds = np.array([placement.bounds for placement in placements])
-    beyond = np.hstack([margin - bounds[:, :2], bounds[:, 2:] - (sheet.width - margin, sheet.height - margin)]).max(axis=1)
+    beyond = np.hstack([margin - bounds[:, :2], bounds[:, 2:] - (sheet.width - margin, sheet.height - margin)]).max(
+        axis=1
+    )
     for k in np.flatnonzero(~(beyond <= slack)):
         where = f"outside the {margin:g} mm margin" if margin else "off the sheet"
         yield f"{_named(placements[k])} lies {beyond[k]:.3g} mm {where}"
@@ -77,10 +81,11 @@ def _sheet_faults(sheet: Sheet, spacing: float, margin: float, slack: float) -> 
         these, those = tree.query(boxes[start : start + 50])
         for one, other in np.column_stack([these + start, those])[these + start < those][:_MOST_OVERLAPS]:
             apart = np.maximum(bounds[one, :2] - bounds[other, 2:], bounds[other, :2] - bounds[one, 2:])
+            first, second = _named(placements[one]), _named(placements[other])
             if apart.max() < -slack:
-                yield f"{_named(placements[one])} overlaps {_named(placements[other])} by {-apart.max():.3g} mm"
+                yield f"{first} overlaps {second} by {-apart.max():.3g} mm"
             elif (distance := np.hypot(*apart.clip(0))) < spacing - slack:
-                yield f"{_named(placements[one])} is {distance:.4g} mm from {_named(placements[other])}, less than the spacing of {spacing:g}"
+                yield f"{first} is {distance:.4g} mm from {second}, less than the spacing of {spacing:g}"
             else:
                 continue
             found += 1

@@ -27,7 +27,9 @@ def samples(tmp_path_factory):
 @pytest.fixture
 def paired(samples, tmp_path):
     """The output folder of `pair` on the brackets."""
-    pipeline.pair(samples / "brackets.csv", tmp_path / "out", spacing=2, margin=5, sheet="1200x800", export="packingsolver")
+    pipeline.pair(
+        samples / "brackets.csv", tmp_path / "out", spacing=2, margin=5, sheet="1200x800", export="packingsolver"
+    )
     return tmp_path / "out"
 
 
@@ -35,7 +37,11 @@ def paired(samples, tmp_path):
 def command():
     def run(*arguments, **options):
         done = subprocess.run(
-            [sys.executable, "-m", "pipeline", *map(str, arguments)], capture_output=True, text=True, check=False, **options
+            [sys.executable, "-m", "pipeline", *map(str, arguments)],
+            capture_output=True,
+            text=True,
+            check=False,
+            **options,
         )
         assert "Traceback" not in done.stderr
         return done

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import ezdxf
 import numpy as np
@@ -30,7 +30,7 @@ def cross(a, b, c):
 
 def hull_area(*clouds):
     ring = hull(np.concatenate(clouds)).tolist()
-    return sum(cross(ring[0], b, c) for b, c in zip(ring[1:], ring[2:], strict=False)) / 2
+    return sum(cross(ring[0], b, c) for b, c in pairwise(ring)) / 2
 
 
 def contact_corners(p, q):
@@ -81,7 +81,9 @@ def checked(folder):
 
     for name, cluster in clusters.items():
         members = cluster["members"]
-        shapes[name] = [_moved(shapely.Polygon(parts[m["part"]]["outline"], parts[m["part"]]["holes"]), m) for m in members]
+        shapes[name] = [
+            _moved(shapely.Polygon(parts[m["part"]]["outline"], parts[m["part"]]["holes"]), m) for m in members
+        ]
         outline = shapely.Polygon(cluster["hull"])
         assert outline.area >= hull_area(cluster["hull"]) * (1 - 1e-9)
         for outer in (outline, shapely.box(0, 0, cluster["width"], cluster["height"])):
@@ -99,7 +101,9 @@ def checked(folder):
         on_sheet = [_moved(shape, pose) for pose in sheet["placements"] for shape in shapes[pose["cluster"]]]
         members = [(member, pose) for pose in sheet["placements"] for member in clusters[pose["cluster"]]["members"]]
         assert all(allowed(member, pose["angle"]) for member, pose in members)
-        assert len({(parts[member["part"]]["material"], parts[member["part"]]["thickness"]) for member, _ in members}) == 1
+        assert (
+            len({(parts[member["part"]]["material"], parts[member["part"]]["thickness"]) for member, _ in members}) == 1
+        )
         assert shapely.box(margin, margin, sheet["width"] - margin, sheet["height"] - margin).covers(on_sheet).all()
         _assert_apart(on_sheet, result["spacing"])
     if result["sheets"]:

@@ -49,7 +49,16 @@ def test_exit_status_and_message(command, sketch, tmp_path, arguments, status, w
 
 @pytest.mark.parametrize(
     "options",
-    [{"spacing": -1}, {"spacing": "nan"}, {"sheet": "100"}, {"sheet": "0x5"}, {"rotations": "up"}, {"copies": 0}, {"tolerance": 0}, {"colour": 1}],
+    [
+        {"spacing": -1},
+        {"spacing": "nan"},
+        {"sheet": "100"},
+        {"sheet": "0x5"},
+        {"rotations": "up"},
+        {"copies": 0},
+        {"tolerance": 0},
+        {"colour": 1},
+    ],
 )
 def test_senseless_option_is_named(options):
     with pytest.raises(pipeline.OptionError, match=next(iter(options))):
@@ -76,7 +85,10 @@ def test_names_that_the_console_cannot_show_do_not_crash_it(command, tmp_path):
 
 def test_help_needs_no_heavy_import():
     code = "import sys, pipeline.cli; print({'numba', 'numpy', 'ezdxf', 'pandas'} & set(sys.modules))"
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.strip() == "set()"
+    assert (
+        subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.strip()
+        == "set()"
+    )
 
 
 def test_kernels_are_cached_elsewhere_when_the_install_is_read_only(monkeypatch, tmp_path):

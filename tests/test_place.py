@@ -1,4 +1,5 @@
 import csv
+import importlib
 import json
 import shutil
 import sys
@@ -10,7 +11,7 @@ import shapely
 
 import pipeline
 from tests import references
-from tests.drawings import TRIANGLE, Sketch, box, instance, snapshot, totals
+from tests.drawings import TRIANGLE, box, instance, snapshot, totals
 
 FORMAT_1 = Path(__file__).parent / "fixtures" / "format-1"
 
@@ -29,7 +30,10 @@ def through_rectpack(folder, answer, width, height, spacing, margin):
             packer.add_rect(*sizes[row["cluster"]], row["cluster"])
     packer.add_bin(*(int((side - 2 * margin + spacing) * 10_000) for side in (width, height)), count=100)
     packer.pack()
-    lines = [f"{b + 1},{name},{x / 1e4 + margin},{y / 1e4 + margin},{int(w != sizes[name][0])}" for b, x, y, w, _, name in packer.rect_list()]
+    lines = [
+        f"{b + 1},{name},{x / 1e4 + margin},{y / 1e4 + margin},{int(w != sizes[name][0])}"
+        for b, x, y, w, _, name in packer.rect_list()
+    ]
     answer.write_text("\n".join(["sheet,cluster,x,y,turned", *lines]))
     return answer
 
@@ -58,7 +62,7 @@ def test_answer_to_an_inch_cut_list_is_in_inches(samples, tmp_path):
 @pytest.mark.parametrize("solver", ["rectangle", "rectangleguillotine"])
 @pytest.mark.parametrize("rotations", ["any", "0,180"])
 def test_job_goes_through_packingsolver(samples, tmp_path, solver, rotations):
-    module = pytest.importorskip(f"packingsolver.{solver}")
+    module = importlib.import_module(f"packingsolver.{solver}")
     options = {"spacing": 2.345, "margin": 5.5, "sheet": "48x30in", "rotations": rotations, "copies": 3}
     job = pipeline.pair(samples / "brackets.csv", tmp_path, export="packingsolver", **options)
     builder = module.InstanceBuilder()
@@ -137,13 +141,27 @@ def test_exports_round_items_up_and_bins_down(tmp_path):
     path = instance(tmp_path / "job.json", (box(100.0004, 50), 3, [0, 180]), (TRIANGLE, 2, None))
     exports = ["packingsolver", "cutlist-optimizer", "sparrow"]
     pipeline.pair(path, tmp_path, sheet="999.9999x500", spacing=2, margin=5, export=exports, cut_list_units="in")
-    assert rows(tmp_path / "packingsolver-items.csv")[1] == {"WIDTH": "102001", "HEIGHT": "52000", "COPIES": "3", "ORIENTED": "1"}
+    assert rows(tmp_path / "packingsolver-items.csv")[1] == {
+        "WIDTH": "102001",
+        "HEIGHT": "52000",
+        "COPIES": "3",
+        "ORIENTED": "1",
+    }
     assert rows(tmp_path / "packingsolver-bins.csv") == [{"WIDTH": "991999", "HEIGHT": "492000", "COPIES": "4"}]
-    assert rows(tmp_path / "cutlist-optimizer.csv")[1] == {"Length": "3.9371", "Width": "1.9686", "Qty": "3", "Label": "C2", "Enabled": "true"}
+    assert rows(tmp_path / "cutlist-optimizer.csv")[1] == {
+        "Length": "3.9371",
+        "Width": "1.9686",
+        "Qty": "3",
+        "Label": "C2",
+        "Enabled": "true",
+    }
     assert (tmp_path / "clusters.csv").read_text().startswith("cluster,width,height,quantity,can_turn")
     sparrow = json.loads((tmp_path / "sparrow.json").read_bytes())
     assert sparrow["strip_height"] == 492
-    assert [(item["id"], item["demand"], item.get("allowed_orientations")) for item in sparrow["items"]] == [(0, 1, None), (1, 3, [0, 180])]
+    assert [(item["id"], item["demand"], item.get("allowed_orientations")) for item in sparrow["items"]] == [
+        (0, 1, None),
+        (1, 3, [0, 180]),
+    ]
     assert shapely.Polygon(sparrow["items"][1]["shape"]["data"]).bounds == pytest.approx((-1, -1, 101.0004, 51))
 
 

@@ -44,10 +44,15 @@ def clashes(members: Sequence[Member], spacing: float) -> list[tuple[int, int]]:
     points = [pose.apply(shapely.get_coordinates(core)) for core, (_, pose) in zip(cores, members, strict=True)]
     posed = shapely.set_coordinates(cores, np.concatenate(points))
     if len(members) == 2:
+        shapely.prepare(posed[0])  # Indexed, or two outlines of thousands of vertices are compared edge by edge.
         return [(0, 1)] if shapely.dwithin(posed[0], posed[1], spacing) else []
     reach = shapely.box(*(shapely.bounds(posed) + np.array([-1, -1, 1, 1]) * spacing).T)
     these, those = shapely.STRtree(posed).query(reach)
     these, those = these[these < those], those[these < those]
     shapely.prepare(posed)
-    near = shapely.dwithin(posed[these], posed[those], spacing) if spacing else shapely.intersects(posed[these], posed[those])
+    near = (
+        shapely.dwithin(posed[these], posed[those], spacing)
+        if spacing
+        else shapely.intersects(posed[these], posed[those])
+    )
     return list(zip(these[near].tolist(), those[near].tolist(), strict=True))

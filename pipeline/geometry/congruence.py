@@ -66,7 +66,9 @@ class Figure:
         return drawn
 
     def lies_on(self, other: "Figure", turn: float, tolerance: float) -> bool:
-        pose = Pose(x=-self.centre.real, y=-self.centre.imag).then(Pose(False, turn, other.centre.real, other.centre.imag))
+        pose = Pose(x=-self.centre.real, y=-self.centre.imag).then(
+            Pose(False, turn, other.centre.real, other.centre.imag)
+        )
         for layer, lines in self.lines.items():
             points = pose.apply(np.concatenate(lines))
             twins = np.concatenate(other.lines[layer])
@@ -105,7 +107,9 @@ def _turns(one: Figure, other: Figure, rotations: Rotations) -> Iterator[float]:
     yield from ((turned + 360 * k) / order for k in range(order))
 
 
-def congruent_groups(figures: Sequence[Figure], kinds: Sequence[Hashable], rotations: Sequence[Rotations]) -> list[list[int]]:
+def congruent_groups(
+    figures: Sequence[Figure], kinds: Sequence[Hashable], rotations: Sequence[Rotations]
+) -> list[list[int]]:
     """Indices of the figures, grouped. Only figures of equal kind and rotations are compared."""
     groups: list[list[int]] = []
     shelves: dict[Hashable, list[list[int]]] = {}

@@ -34,7 +34,7 @@ class Region:
         return self.loop.length / np.pi
 
     def is_rectangle(self) -> bool:
-        return self.area > 0.9995 * shapely.oriented_envelope(self.polygon).area
+        return bool(self.area > 0.9995 * shapely.oriented_envelope(self.polygon).area)
 
 
 def nest_loops(loops: Sequence[Chain], nearness: float) -> tuple[list[Region], list[Finding]]:

@@ -80,7 +80,8 @@ def _end_points(strokes: Sequence[Stroke]) -> Points:
     """(2n, 2): each stroke's start, then its end."""
     sizes = np.array([len(stroke.points) for stroke in strokes])
     lasts = np.cumsum(sizes) - 1
-    return np.concatenate([stroke.points for stroke in strokes])[np.column_stack([lasts - sizes + 1, lasts]).ravel()]
+    points: Points = np.concatenate([stroke.points for stroke in strokes])
+    return points.take(np.column_stack([lasts - sizes + 1, lasts]).ravel(), axis=0)
 
 
 def _weld(ends: Points) -> Integers:
@@ -131,7 +132,7 @@ def _close_gaps(tracing: Tracing, nodes: Integers, copies: Integers, gap: float)
     lengths = np.bincount(families[nodes[open_strokes, 0]], [strokes[k].length for k in open_strokes])
     family = families[end_nodes]
     bridges, bridge_copies = [], []
-    for one, other, width in pair_ends(ends, family, lengths[family], gap + tolerances.WELD):
+    for one, other, width in pair_ends(ends, family, lengths[family].astype(np.float64), gap + tolerances.WELD):
         bridges.append((end_nodes[one], end_nodes[other]))
         bridge_copies.append(min(copies[owners[one]], copies[owners[other]]))
         strokes.append(Stroke(ends[[one, other]], width))
@@ -162,27 +163,29 @@ def pair_ends(ends: Points, families: Integers, lengths: Floats, reach: float) -
 
 
 def _follow(strokes: Sequence[Stroke], nodes: Integers, chosen: Integers) -> list[Chain]:
-    """Walk round strokes that meet exactly two at every node."""
-    order = np.argsort(nodes[chosen].ravel(), kind="stable")
-    partners = np.empty_like(order)
-    partners[order[::2]], partners[order[1::2]] = order[1::2], order[::2]
+    """Walk along strokes of which at most two meet at any node: from a free end to the other, or round a ring."""
+    ends = nodes[chosen].ravel()
+    order = np.argsort(ends, kind="stable")
+    meeting = np.flatnonzero(ends[order[1:]] == ends[order[:-1]])
+    partners = np.full(len(ends), -1)
+    partners[order[meeting]], partners[order[meeting + 1]] = order[meeting + 1], order[meeting]
     partner, indices = partners.tolist(), chosen.tolist()
     seen = [False] * len(indices)
-    rings = []
-    for first in range(len(indices)):
-        end, pieces, spans, length = 2 * first, [], [], 0.0
-        while not seen[end // 2]:
+    chains = []
+    for end in [*np.flatnonzero(partners < 0).tolist(), *range(0, len(ends), 2)]:
+        pieces, spans, length = [], [], 0.0
+        while end >= 0 and not seen[end // 2]:
             seen[end // 2] = True
             stroke = strokes[indices[end // 2]]
-            length += stroke.length
-            # Stepping along a hair's width could double back and make the ring cross itself.
-            if stroke.length > tolerances.SAME:
-                pieces.append(stroke.points[:0:-1] if end % 2 else stroke.points[:-1])
+            points = stroke.points[::-1] if end % 2 else stroke.points
             spans.append(whole(strokes, indices[end // 2]))
-            end = partner[end ^ 1]
+            length, end = length + stroke.length, partner[end ^ 1]
+            # Stepping along a hair's width could double back and make a ring cross itself.
+            if end < 0 or stroke.length > tolerances.SAME:
+                pieces.append(points if end < 0 else points[:-1])
         if pieces:
-            rings.append(Chain(np.concatenate(pieces), tuple(spans), length))
-    return rings
+            chains.append(Chain(np.concatenate(pieces), tuple(spans), length))
+    return chains
 
 
 def _untangle(tracing: Tracing, tangled: Integers, nodes: Integers, copies: Integers, rules: tangles.Rules) -> None:
@@ -210,6 +213,12 @@ def _untangle(tracing: Tracing, tangled: Integers, nodes: Integers, copies: Inte
 
     for group in grouped(connected(len(degrees), *np.concatenate(links).T)[family]):
         bridges = [bridge for k in group.tolist() for bridge in reaching.get(k, [])]
+        if not bridges and degrees[nodes[tangled[group]]].max() <= 2 and unbalanced[group].all():
+            # Open lines that cross nothing need no cutting up.
+            paths = _follow(strokes, nodes, tangled[group])
+            if len(paths) == 1 and shapely.is_simple(shapely.linestrings(paths[0].points)):
+                tracing.loose += paths
+                continue
         drawn = dict(zip(tangled[group].tolist(), copies[tangled[group]].tolist(), strict=True))
         loops, loose, findings = tangles.resolve(strokes, drawn, bridges, not unbalanced[group].any(), rules)
         tracing.loops += loops

@@ -24,7 +24,7 @@ def convex_ring(points: Points) -> Points:
         ordered = np.unique(points, axis=0).tolist()
         hull = shapely.linestrings(_left_turns(ordered)[:-1] + _left_turns(ordered[::-1]))
     flat = _COLLINEAR * float(np.abs(points).max())
-    ring = shapely.get_coordinates(shapely.simplify(hull, flat, preserve_topology=False))[:-1]
+    ring: Points = shapely.get_coordinates(shapely.simplify(hull, flat, preserve_topology=False))[:-1]
     return ring[::-1].copy() if len(ring) > 2 and ring_area(ring) < 0 else ring
 
 
@@ -56,7 +56,8 @@ def _directions(angles: Floats) -> Points:
 
 def _normal_angles(ring: Points) -> Floats:
     dx, dy = _edges(ring).T
-    return np.arctan2(-dx, dy)
+    angles: Floats = np.arctan2(-dx, dy)
+    return angles
 
 
 def _support(ring: Points, angles: Floats) -> Points:

@@ -61,20 +61,6 @@ def whole(strokes: Sequence[Stroke], index: int) -> Span:
     return Span(index, 0, len(strokes[index].points) - 1)
 
 
-def points_of(stroke: Stroke, start: float, end: float) -> Points:
-    stops = np.concatenate([[start], np.arange(int(start) + 1, np.ceil(end)), [end]])
-    indices = np.arange(len(stroke.points))
-    return np.column_stack([np.interp(stops, indices, axis) for axis in stroke.points.T])
-
-
-def true_length(stroke: Stroke, span: Span) -> float:
-    if span.end - span.start == len(stroke.points) - 1:
-        return stroke.length
-    along = np.concatenate([[0], np.cumsum(segment_lengths(stroke.points))])
-    start, end = np.interp([span.start, span.end], np.arange(len(along)), along)
-    return float(stroke.length * (end - start) / along[-1])
-
-
 def as_lines(point_lists: Sequence[Points]) -> Geometries:
     """One LineString for each array, made in one call."""
     if not point_lists:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from pipeline import tolerances
+from pipeline import limits, tolerances
 from pipeline.geometry.strokes import (
     Chain,
     Finding,
@@ -18,10 +18,8 @@ from pipeline.geometry.strokes import (
     grouped,
     place_of,
     segment_lengths,
-    true_length,
-    whole,
 )
-from pipeline.model import Integers, Points
+from pipeline.model import Floats, Integers, Points
 
 
 class Rules(NamedTuple):
@@ -49,86 +47,122 @@ def reach_across(
     for group in grouped(tip[usable]):
         nearest = usable[group[np.argmin(distances[usable[group]])]]
         if width := float(distances[nearest]):
-            start, end = shapely.get_coordinates(shapely.shortest_line(spots[tip[nearest]], tree.geometries[target[nearest]]))
+            start, end = shapely.get_coordinates(
+                shapely.shortest_line(spots[tip[nearest]], tree.geometries[target[nearest]])
+            )
             if (start != end).any():
                 beyond = end + (end - start) / np.hypot(*(end - start)) * 3 * tolerances.GRID
                 yield int(tip[nearest]), int(target[nearest]), Stroke(np.array([start, beyond]), width)
 
 
 class _Sources:
-    """Finds the stretches of the original strokes that lie under a line."""
+    """Finds the stretches of the original strokes that lie under other lines.
+
+    A *station* is a distance along all the strokes laid end to end, with a break after each.
+    """
 
     def __init__(self, strokes: Sequence[Stroke], drawn: dict[int, int], nearness: float) -> None:
-        self.strokes, self.nearness = strokes, nearness
-        sizes = [len(strokes[k].points) - 1 for k in drawn]
-        self.owners = np.repeat(list(drawn), sizes)
-        self.copies = np.repeat(list(drawn.values()), sizes)
-        self.ranks = np.repeat([-strokes[k].length for k in drawn], sizes)
-        self.indices = np.concatenate([np.arange(size) for size in sizes])
-        self.starts = np.concatenate([strokes[k].points[:-1] for k in drawn])
-        self.ends = np.concatenate([strokes[k].points[1:] for k in drawn])
-        self.tree = shapely.STRtree(shapely.linestrings(np.stack([self.starts, self.ends], axis=1)))
+        self._nearness, self._names = nearness, np.array(list(drawn))
+        sizes = np.array([len(strokes[k].points) for k in drawn])
+        self._points, self._owners = (
+            np.concatenate([strokes[k].points for k in drawn]),
+            np.repeat(np.arange(len(drawn)), sizes),
+        )
+        inner, steps = self._owners[1:] == self._owners[:-1], segment_lengths(self._points)
+        self._stations = np.concatenate([[0], np.cumsum(np.where(inner, steps, 10 * nearness))])
+        self._firsts, self._lasts = np.cumsum(sizes) - sizes, np.cumsum(sizes) - 1
+        self._lengths, self._copies = np.array([strokes[k].length for k in drawn]), np.array(list(drawn.values()))
+        self._starts = np.flatnonzero(inner & (steps > 0))
+        self._tree = shapely.STRtree(
+            shapely.linestrings(np.stack([self._points[self._starts], self._points[self._starts + 1]], axis=1))
+        )
 
-    def _under(self, points: Points) -> tuple[Integers, Integers]:
-        """Pairs of a segment of the line and an original segment that runs along it."""
-        middles = shapely.points((points[1:] + points[:-1]) / 2)
-        segment, source = self.tree.query(middles, "dwithin", distance=self.nearness)
-        step, along = (points[1:] - points[:-1])[segment], (self.ends - self.starts)[source]
-        parallel = np.abs((step * along).sum(axis=1)) >= 0.95 * np.hypot(*step.T) * np.hypot(*along.T)
-        parallel &= along.any(axis=1)
-        return segment[parallel], source[parallel]
+    def chains(self, lines: Sequence[Points]) -> list[tuple[Chain, float]]:
+        """Each line as a chain, and how often it is drawn. Where strokes overlap, only the longest is taken."""
+        if not lines:
+            return []
+        points, line_of = np.concatenate(lines), np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+        first = np.flatnonzero(line_of[1:] == line_of[:-1])
+        middles, steps, line_of = (
+            (points[first] + points[first + 1]) / 2,
+            points[first + 1] - points[first],
+            line_of[first],
+        )
+        sizes = np.hypot(*steps.T)
+        segment, source = self._tree.query(shapely.points(middles), "dwithin", distance=self._nearness)
+        source = self._starts[source]
+        along = self._points[source + 1] - self._points[source]
+        reach = np.hypot(*along.T)
+        distance = ((middles[segment] - self._points[source]) * along).sum(axis=1) / reach
+        parallel = np.abs((steps[segment] * along).sum(axis=1)) >= 0.95 * sizes[segment] * reach
+        segment, source, distance, reach = segment[parallel], source[parallel], distance[parallel], reach[parallel]
+        owner = self._owners[source]
+        beside = (distance >= 0) & (distance < reach)
+        times = np.bincount(line_of[segment], beside * self._copies[owner] * sizes[segment], len(lines)) / np.bincount(
+            line_of, sizes
+        )
 
-    def times_drawn(self, points: Points) -> float:
-        """How often most of a line is drawn."""
-        segment, source = self._under(points)
-        lengths = segment_lengths(points)
-        return float(np.bincount(segment, self.copies[source], len(lengths)) @ lengths / lengths.sum())
+        order = np.lexsort((np.abs(distance / reach - 0.5), owner, -self._lengths[owner], segment))
+        best = order[np.diff(segment[order], prepend=-1) > 0]
+        segment, centres = segment[best], self._stations[source[best]] + distance[best]
+        spans: list[list[Span]] = [[] for _ in lines]
+        lengths = [0.0] * len(lines)
+        for line, span, length in self._spans(line_of[segment], owner[best], centres, sizes[segment] / 2):
+            spans[line].append(span)
+            lengths[line] += length
+        return [(Chain(line, tuple(spans[k]), lengths[k]), float(times[k])) for k, line in enumerate(lines)]
 
-    def spans(self, points: Points) -> tuple[Span, ...]:
-        """Where strokes overlap, the longest is taken, so that nothing is cut twice."""
-        segment, source = self._under(points)
-        middles = ((points[1:] + points[:-1]) / 2)[segment]
-        along = (self.ends - self.starts)[source]
-        sizes = np.hypot(*along.T)
-        shares = ((middles - self.starts[source]) * along).sum(axis=1) / sizes**2
-        order = np.lexsort((np.abs(shares - 0.5), self.owners[source], self.ranks[source], segment))
-        best = order[np.unique(segment[order], return_index=True)[1]]
-        owners, halves = self.owners[source[best]], segment_lengths(points)[segment[best]] / 2
-        spans: list[Span] = []
-        for group in sorted(grouped(owners), key=lambda group: group[0]):
-            owner, taken = int(owners[group[0]]), best[group]
-            distances = np.concatenate([[0], np.cumsum(segment_lengths(self.strokes[owner].points))])
-            centres = distances[self.indices[source[taken]]] + shares[taken] * sizes[taken]
-            stretches = _merged(np.column_stack([centres - halves[group], centres + halves[group]]), self.nearness)
-            stretches[stretches < self.nearness] = 0
-            stretches[stretches > distances[-1] - self.nearness] = distances[-1]
-            indices = np.interp(stretches, distances, np.arange(len(distances)))
-            spans += [Span(owner, start, end) for start, end in indices.tolist() if end > start]
-        return tuple(spans)
+    def _spans(
+        self, lines: Integers, owners: Integers, centres: Floats, halves: Floats
+    ) -> Iterator[tuple[int, Span, float]]:
+        """Join the segments' stretches into spans, in the order in which each line passes them."""
+        if not len(lines):
+            return
+        order = np.lexsort((centres, lines))
+        lows, highs = (centres - halves)[order], (centres + halves)[order]
+        begins = np.flatnonzero(
+            np.concatenate(
+                [
+                    [True],
+                    (lows[1:] > highs[:-1] + self._nearness)
+                    | (np.diff(lines[order]) != 0)
+                    | (np.diff(owners[order]) != 0),
+                ]
+            )
+        )
+        passed = np.minimum.reduceat(order, begins)
+        lows, highs, owners = np.minimum.reduceat(lows, begins), np.maximum.reduceat(highs, begins), owners[passed]
+        first, last = self._stations[self._firsts[owners]], self._stations[self._lasts[owners]]
+        lows, highs = (
+            np.where(lows < first + self._nearness, first, lows),
+            np.where(highs > last - self._nearness, last, highs),
+        )
+        indices = np.interp([lows, highs], self._stations, np.arange(len(self._stations))) - self._firsts[owners]
+        starts, ends = (
+            np.where(lows == first, 0, indices[0]),
+            np.where(highs == last, (self._lasts - self._firsts)[owners], indices[1]),
+        )
+        lengths = (highs - lows) / (last - first) * self._lengths[owners]
+        for k in np.argsort(passed).tolist():
+            if ends[k] > starts[k]:
+                yield (
+                    int(lines[passed[k]]),
+                    Span(int(self._names[owners[k]]), float(starts[k]), float(ends[k])),
+                    float(lengths[k]),
+                )
 
     def inside(self, point: shapely.Point) -> bool:
         """The even-odd rule, counting each line as often as it is drawn."""
-        source = self.tree.query(shapely.box(point.x, point.y, np.finfo(np.float32).max, point.y))
-        (x0, y0), (x1, y1) = self.starts[source].T, self.ends[source].T
-        crossed = ((y0 > point.y) != (y1 > point.y)) & (((x1 - x0) * (point.y - y0) > (y1 - y0) * (point.x - x0)) == (y1 > y0))
-        return bool(self.copies[source][crossed].sum() // np.gcd.reduce(self.copies) % 2)
-
-    def chain(self, points: Points, closed: bool) -> Chain:
-        spans = self.spans(points)
-        length = sum(true_length(self.strokes[span.stroke], span) for span in spans)
-        return Chain(points[:-1] if closed else points, spans, length)
+        x, y = point.x, point.y
+        source = self._starts[self._tree.query(shapely.box(x, y, limits.COORDINATE, y))]
+        (x0, y0), (x1, y1) = self._points[source].T, self._points[source + 1].T
+        crossed = ((y0 > y) != (y1 > y)) & (((x1 - x0) * (y - y0) > (y1 - y0) * (x - x0)) == (y1 > y0))
+        return bool(self._copies[self._owners[source[crossed]]].sum() // np.gcd.reduce(self._copies) % 2)
 
 
-def _merged(stretches: Points, slack: float) -> Points:
-    stretches = stretches[np.argsort(stretches[:, 0])]
-    reach = np.maximum.accumulate(stretches[:, 1])
-    begins = np.concatenate([[True], stretches[1:, 0] > reach[:-1] + slack])
-    return np.column_stack([stretches[begins, 0], reach[np.roll(begins, -1)]])
-
-
-def spans_under(strokes: Sequence[Stroke], index: int, points: Points) -> tuple[Span, ...]:
-    """The stretches of one stroke that lie under a line."""
-    return _Sources(strokes, {index: 1}, tolerances.WELD).spans(points)
+def spans_under(stroke: Stroke, lines: Sequence[Points]) -> list[Span]:
+    """The stretches of one stroke that lie under these lines."""
+    return [span for chain, _ in _Sources([stroke], {0: 1}, tolerances.WELD).chains(lines) for span in chain.spans]
 
 
 def resolve(
@@ -140,8 +174,6 @@ def resolve(
     goes on, as when whole outlines touch.
     """
     first = next(iter(drawn))
-    if len(drawn) == 1 and len(strokes[first].points) == 2:
-        return [], [Chain(strokes[first].points, (whole(strokes, first),), strokes[first].length)], []
     sources = _Sources(strokes, drawn | dict.fromkeys(bridges, 1), rules.nearness)
     lines = as_lines([strokes[k].points for k in [*drawn, *bridges]])
     edges = shapely.get_parts(shapely.union_all(lines, grid_size=tolerances.GRID))
@@ -149,18 +181,19 @@ def resolve(
     shapes, doubt = _shapes(faces, sources if balanced else None, rules)
     rings = shapely.get_rings(shapes)
     rings = rings[_substantial(shapely.polygons(rings), rules)]
-    loops = [sources.chain(shapely.get_coordinates(ring), closed=True) for ring in rings]
+    boundary = shapely.multilinestrings(rings)
+    shapely.prepare(boundary)
+    chains = sources.chains([*map(shapely.get_coordinates, rings), *_off_the_boundary(edges, boundary, rules.nearness)])
+    loops = [loop._replace(points=loop.points[:-1]) for loop, _ in chains[: len(rings)]]
     findings = [Finding(kind, place, first) for kind, place in doubt]
 
     loose = []
-    boundary = shapely.multilinestrings(rings)
-    shapely.prepare(boundary)
     used = {span.stroke for loop in loops for span in loop.spans}
-    for line in _off_the_boundary(edges, boundary, rules.nearness):
-        chain = sources.chain(line, closed=False)
-        if not chain.spans or all(span.stroke in bridges for span in chain.spans):
+    for chain, times in chains[len(rings) :]:
+        if all(span.stroke in bridges for span in chain.spans):
             continue
-        if loops and _is_slip(chain, boundary, used, sources, loops[0], rules):
+        # A spike goes out and comes back, which tells it from a slit unless everything is drawn twice.
+        if loops and _is_slip(chain, times > 1.5 > chains[0][1], boundary, used, rules):
             findings.append(Finding("overshoot", place_of(chain.points[0]), chain.spans[0].stroke, chain.length))
         else:
             loose.append(chain)
@@ -183,7 +216,7 @@ def _shapes(
     faces: Geometries, balanced: _Sources | None, rules: Rules
 ) -> tuple[Geometries, list[tuple[str, tuple[float, float]]]]:
     solid = faces[_substantial(faces, rules)]
-    if not len(solid):
+    if not len(solid) or len(faces) == 1:
         return solid, []
     merged = shapely.get_parts(shapely.union_all(faces, grid_size=tolerances.GRID))
     merged = merged[_substantial(merged, rules)]
@@ -216,15 +249,16 @@ def _off_the_boundary(edges: Geometries, boundary: shapely.MultiLineString, near
     probes = np.concatenate([points, ((points[1:] + points[:-1]) / 2)[inner]])
     away = ~shapely.dwithin(boundary, shapely.points(probes), nearness)
     spare = edges[np.unique(np.concatenate([owners, owners[1:][inner]])[away])]
-    for line in shapely.get_parts(shapely.line_merge(shapely.multilinestrings(spare))) if len(spare) else []:
-        points = shapely.get_coordinates(line)
-        on_ring = np.flatnonzero(shapely.dwithin(boundary, shapely.points(points[1:-1]), 2 * tolerances.GRID)) + 1
-        yield from (points[start : end + 1] for start, end in pairwise([0, *on_ring, len(points) - 1]))
+    if len(spare):
+        points, owners = shapely.get_coordinates(
+            shapely.get_parts(shapely.line_merge(shapely.multilinestrings(spare))), return_index=True
+        )
+        stops = shapely.dwithin(boundary, shapely.points(points), 2 * tolerances.GRID)
+        stops |= (np.diff(owners, prepend=-1) > 0) | (np.diff(owners, append=len(owners)) > 0)
+        yield from (points[a : b + 1] for a, b in pairwise(np.flatnonzero(stops).tolist()) if owners[a] == owners[b])
 
 
-def _is_slip(
-    chain: Chain, boundary: shapely.MultiLineString, used: set[int], sources: _Sources, loop: Chain, rules: Rules
-) -> bool:
+def _is_slip(chain: Chain, is_spike: bool, boundary: shapely.MultiLineString, used: set[int], rules: Rules) -> bool:
     """Whether a spur on a loop is an overshoot or a spike, rather than a cut that is meant."""
     attached = shapely.dwithin(boundary, shapely.points(chain.points[[0, -1]]), rules.nearness)
     if not attached.any():
@@ -233,6 +267,4 @@ def _is_slip(
         return True
     if attached.all() and (chain.points[0] != chain.points[-1]).any():
         return False
-    if any(span.stroke in used for span in chain.spans) and chain.length <= tolerances.OVERSHOOT:
-        return True
-    return sources.times_drawn(chain.points) > 1.5 > sources.times_drawn(loop.points)
+    return is_spike or (chain.length <= tolerances.OVERSHOOT and any(span.stroke in used for span in chain.spans))

@@ -68,7 +68,8 @@ def _pair_row(cluster: Cluster) -> dict[str, object]:
 
     hull_area = abs(ring_area(cluster.hull))
     poses = (
-        f"{part.id}: {'mirror, ' * pose.mirror}angle {number(pose.angle):.10g}, x {number(pose.x):.12g}, y {number(pose.y):.12g}"
+        f"{part.id}: {'mirror, ' * pose.mirror}angle {number(pose.angle):.10g}, "
+        f"x {number(pose.x):.12g}, y {number(pose.y):.12g}"
         for part, pose in cluster.members
     )
     return {

@@ -13,7 +13,7 @@ from pipeline.geometry.hulls import convex_ring
 from pipeline.geometry.strokes import Stroke, as_lines
 from pipeline.io.dxf import curves
 from pipeline.io.dxf.entities import TEXTS, Affine, Entity, Style, moved, polygon
-from pipeline.model import Material, Part, Points, Pose, Rotations, ring_area
+from pipeline.model import Material, Part, Points, Pose, Rotations, ring_area, without_repeats
 
 _PLAIN_STYLE = Style("CUT")
 
@@ -140,7 +140,7 @@ def _valid_rings(outline: Points, holes: list[Points]) -> tuple[Points, tuple[Po
         outline, *holes = (shapely.get_coordinates(ring)[:-1] for ring in rings)
 
     def wound(ring: Points, sign: int) -> Points:
-        ring = ring[(ring != np.concatenate([ring[1:], ring[:1]])).any(axis=1)]
+        ring = without_repeats(ring)
         return ring if sign * ring_area(ring) > 0 else ring[::-1].copy()
 
     return wound(outline, 1), tuple(wound(hole, -1) for hole in holes)
@@ -161,6 +161,9 @@ def _footprint(draft: Draft, pose: Pose, outline: Points, holes: tuple[Points, .
         ]
     if len(free) == len(holes) and not draft.overhangs:
         return None
-    overhangs = [shapely.Polygon(convex_ring(pose.apply(ring))).buffer(draft.error + tolerances.CURVE) for ring in draft.overhangs]
+    overhangs = [
+        shapely.Polygon(convex_ring(pose.apply(ring))).buffer(draft.error + tolerances.CURVE)
+        for ring in draft.overhangs
+    ]
     whole = shapely.union_all([shapely.Polygon(outline, free), *overhangs])
     return whole if isinstance(whole, shapely.Polygon) else shapely.Polygon(convex_ring(shapely.get_coordinates(whole)))

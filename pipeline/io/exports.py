@@ -45,7 +45,13 @@ def _packingsolver(stem: str, clusters: list[Cluster], result: Result) -> Files:
 def _cutlist_optimizer(stem: str, clusters: list[Cluster], result: Result) -> Files:
     unit = result.cut_list_units
     rows: list[dict[str, object]] = [
-        {"Length": rounded_up(c.width, unit), "Width": rounded_up(c.height, unit), "Qty": c.quantity, "Label": as_text(c.id), "Enabled": "true"}
+        {
+            "Length": rounded_up(c.width, unit),
+            "Width": rounded_up(c.height, unit),
+            "Qty": c.quantity,
+            "Label": as_text(c.id),
+            "Enabled": "true",
+        }
         for c in clusters
     ]
     yield f"{stem}.csv", as_csv(rows)

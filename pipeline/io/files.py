@@ -21,7 +21,9 @@ def read_bytes(path: Path, limit: int) -> bytes:
         if not path.is_file():
             raise InputError(f"{path}: there is no such file; check the name and the folder")
         if (size := path.stat().st_size) > limit:
-            raise InputError(f"{path}: its {size / 2**20:.0f} MB are past the limit of {limit >> 20} MB; split the file")
+            raise InputError(
+                f"{path}: its {size / 2**20:.0f} MB are past the limit of {limit >> 20} MB; split the file"
+            )
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check its permissions") from None
@@ -39,7 +41,10 @@ def unicode_text(data: bytes) -> str | None:
     try:
         return data.decode(encoding).lstrip("\ufeff")
     except UnicodeDecodeError:
-        return None
+        # A stray byte does not turn a file that is otherwise UTF-8 into one in a code page.
+        text = data.decode(encoding, "replace").lstrip("\ufeff")
+        strays = text.count("\ufffd")
+        return text if len(text) - len(text.encode("ascii", "ignore")) >= 2 * strays else None
 
 
 def read_json(path: Path, limit: int) -> Any:

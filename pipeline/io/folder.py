@@ -37,7 +37,11 @@ def written_earlier(folder: Path) -> set[str]:
     except (IndexError, ValueError, TypeError):
         # With no list to go by, a sheet is known by its outline's layer.
         listed = {n for n in present if _SHEET.fullmatch(n) and b"HULLPAIR_SHEET" in (folder / n).read_bytes()}
-    return {name for name in present if name in _ALWAYS or (name in listed and (_SHEET.fullmatch(name) or _EXPORT.fullmatch(name)))}
+    return {
+        name
+        for name in present
+        if name in _ALWAYS or (name in listed and (_SHEET.fullmatch(name) or _EXPORT.fullmatch(name)))
+    }
 
 
 @contextlib.contextmanager
@@ -103,9 +107,14 @@ def _check_nothing_is_lost(folder: Path, old: set[str], new: list[str], inputs: 
     read = {path.resolve() for path in inputs}
     for name in sorted(old.union(new)):
         if folder.resolve() / name in read:
-            raise OutputError(f"{folder / name}: this input would be replaced by the output; choose another folder with -o")
+            raise OutputError(
+                f"{folder / name}: this input would be replaced by the output; choose another folder with -o"
+            )
         if name not in old and (folder / name).exists():
-            raise OutputError(f"{folder / name}: hullpair did not write this, and will not replace it; move it, or choose another folder")
+            raise OutputError(
+                f"{folder / name}: hullpair did not write this, and will not replace it; "
+                "move it, or choose another folder"
+            )
 
 
 def _swap(folder: Path, staged: Path, old: set[str], new: list[str]) -> None:

@@ -53,7 +53,9 @@ class Inputs:
             draft.material = Material(name, draft.material.thickness)
         total = settings.copies * sum(draft.quantity for draft in self._drafts + self._items)
         if total > limits.PARTS:
-            raise InputError(f"the job has {total:,} parts, past the limit of {limits.PARTS:,}; lower --copies or the quantities")
+            raise InputError(
+                f"the job has {total:,} parts, past the limit of {limits.PARTS:,}; lower --copies or the quantities"
+            )
 
         items, groups = [[item] for item in self._items], drafting.merged(self._drafts)
         item_names = drafting.names(items, set())
@@ -117,7 +119,9 @@ class Inputs:
             elif entry not in drawings:
                 log.note("file-left-out", f"only drawings are read from a folder, not {entry.name}")
         if not drawings:
-            raise InputError(f"{folder}: there is no DXF file in this folder; name the files, a subfolder or a job list")
+            raise InputError(
+                f"{folder}: there is no DXF file in this folder; name the files, a subfolder or a job list"
+            )
         self.read(drawings)
 
     def _drawing(self, path: Path, units: str | None) -> list[Draft]:
@@ -132,7 +136,9 @@ class Inputs:
             causes = [message for code, message in reading.log.warnings if code != "units-assumed"]
             roles = ", ".join(f"{use.layer} ({use.role}, {use.reason})" for use in reading.layers[:10])
             remedy = f"its layers are {roles}; pass --layers to choose what is cut" if roles else "it has no lines"
-            raise InputError("\n".join([*causes, f"{path}: no closed outline was found" + ("" if causes else f"; {remedy}")]))
+            raise InputError(
+                "\n".join([*causes, f"{path}: no closed outline was found" + ("" if causes else f"; {remedy}")])
+            )
         return reading.drafts
 
     def _read_list(self, path: Path) -> None:

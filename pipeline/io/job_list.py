@@ -62,7 +62,8 @@ def read_job_list(path: Path, default_unit: str | None, log: Log) -> tuple[list[
             break
     if best is None:
         raise InputError(
-            f"{path}: no header row was found; a job list needs the columns file and quantity, or length, width and quantity"
+            f"{path}: no header row was found; a job list needs the columns file and quantity, "
+            "or length, width and quantity"
         )
     orders, problems, table = best
     if not orders and not problems:

@@ -11,12 +11,16 @@ from pipeline.io.exports import export_files
 from pipeline.model import Cluster, Notice, Result
 
 
-def write_output(result: Result, curves: Mapping[Cluster, report.Curve], path: Path, inputs: Collection[Path]) -> Result:
+def write_output(
+    result: Result, curves: Mapping[Cluster, report.Curve], path: Path, inputs: Collection[Path]
+) -> Result:
     """Returns the result with the names of its files."""
     progress.report(f"Writing {path}")
     exports = dict(export_files(result))
     sheets = [report.sheet_file(number) for number in range(1, len(result.sheets) + 1)]
-    result = replace(result, files=(folder.RESULT, "pairs.csv", "clusters.csv", "clusters.dxf", "report.html", *exports, *sheets))
+    result = replace(
+        result, files=(folder.RESULT, "pairs.csv", "clusters.csv", "clusters.dxf", "report.html", *exports, *sheets)
+    )
 
     def files() -> Iterator[tuple[str, bytes]]:
         yield folder.RESULT, result_file.dump(result)
@@ -31,7 +35,9 @@ def write_output(result: Result, curves: Mapping[Cluster, report.Curve], path: P
             yield from ((report.sheet_file(number), content) for number in numbers)
 
     strangers = [
-        Notice("foreign-sheet", f"{path / name}: hullpair did not write this, so it was left; it is no sheet of this job")
+        Notice(
+            "foreign-sheet", f"{path / name}: hullpair did not write this, so it was left; it is no sheet of this job"
+        )
         for name in folder.replace_output(path, files(), inputs)
     ]
     return replace(result, warnings=(*result.warnings, *strangers))

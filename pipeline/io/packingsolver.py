@@ -27,7 +27,9 @@ class Scale(NamedTuple):
 
     def item(self, cluster: Cluster) -> tuple[int, int]:
         """Rounded up."""
-        width, height = ((Decimal(repr(side)) + self.spacing) * self.per_millimetre for side in (cluster.width, cluster.height))
+        width, height = (
+            (Decimal(repr(side)) + self.spacing) * self.per_millimetre for side in (cluster.width, cluster.height)
+        )
         return math.ceil(width), math.ceil(height)
 
     def bin_side(self, side: float) -> int:

@@ -22,7 +22,11 @@ def draw_inputs(inputs: Inputs) -> bytes:
     top = 0.0
     for panel in panels:
         panel["top"], top = top, top + panel["height"]
-    return svg.TEMPLATES.get_template("picture.svg").render(panels=panels, width=_WIDTH, height=top).encode("utf-8", "replace")
+    return (
+        svg.TEMPLATES.get_template("picture.svg")
+        .render(panels=panels, width=_WIDTH, height=top)
+        .encode("utf-8", "replace")
+    )
 
 
 def _panel(reading: Reading, tolerance: float) -> dict[str, Any]:

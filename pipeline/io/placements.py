@@ -36,7 +36,9 @@ def read_placements(paths: Sequence[Path], result: Result, stock: Stock, unit: s
     problems: list[str] = []
     groups = list(result.clusters_by_material().values())
     for number, path in enumerate(paths):
-        table = next(read_tables(path, _HEADINGS, lambda found: any(found >= k for k in (_OURS, _RECTANGLE, _GUILLOTINE))), None)
+        table = next(
+            read_tables(path, _HEADINGS, lambda found: any(found >= k for k in (_OURS, _RECTANGLE, _GUILLOTINE))), None
+        )
         if table is None:
             raise InputError(f"{path}: no header row was found; it needs the columns sheet, cluster, x, y and turned")
         if table.columns >= _OURS:
@@ -44,7 +46,9 @@ def read_placements(paths: Sequence[Path], result: Result, stock: Stock, unit: s
         elif len(paths) == len(groups):
             read = _solver_reader(groups[number], Scale.of(result, result.stock if result.stock.is_known else stock))
         else:
-            raise InputError(f"{path}: the job has {len(groups)} material(s); give one answer for each, in the order of the export")
+            raise InputError(
+                f"{path}: the job has {len(groups)} material(s); give one answer for each, in the order of the export"
+            )
         by_label: dict[str, tuple[list[Placement], int]] = {}
         for row in table.rows:
             try:
@@ -55,9 +59,13 @@ def read_placements(paths: Sequence[Path], result: Result, stock: Stock, unit: s
             except KeyError as error:
                 problems.append(f"{path}, line {row.line}: the cell for {error} is empty; fill it in")
         if not by_label and not problems:
-            problems.append(f"{path}: it places nothing, so every cluster is missing; give the packer more time or more sheets")
+            problems.append(
+                f"{path}: it places nothing, so every cluster is missing; give the packer more time or more sheets"
+            )
         if sum(len(placements) * copies for placements, copies in by_label.values()) > limits.PARTS_ON_SHEETS:
-            raise InputError(f"{path}: it places more than the limit of {limits.PARTS_ON_SHEETS:,} clusters; check the file")
+            raise InputError(
+                f"{path}: it places more than the limit of {limits.PARTS_ON_SHEETS:,} clusters; check the file"
+            )
         for label in sorted(by_label, key=lambda label: (len(label), label)):
             placements, copies = by_label[label]
             placements.sort(key=lambda placement: (placement.left, placement.bottom))
@@ -66,7 +74,7 @@ def read_placements(paths: Sequence[Path], result: Result, stock: Stock, unit: s
     return tuple(sheets)
 
 
-def _our_reader(table: Table, result: Result, unit: str) -> Callable[[Row], Placed]:
+def _our_reader(table: Table, result: Result, unit: str) -> Callable[[Row], Placed | None]:
     table.settle_decimal_mark(("x", "y"))
     clusters = {cluster.id.casefold(): cluster for cluster in result.clusters}
 
@@ -108,7 +116,9 @@ def _solver_reader(clusters: list[Cluster], scale: Scale) -> Callable[[Row], Pla
             raise ValueError(f"there is no item {index}; this answer belongs to another export")
         cluster, size = clusters[index], (number("across"), number("up"))
         if sorted(size) != sorted(scale.item(cluster)):
-            raise ValueError(f"item {index} has not the size of cluster {cluster.id}; this answer belongs to another export")
+            raise ValueError(
+                f"item {index} has not the size of cluster {cluster.id}; this answer belongs to another export"
+            )
         corner = scale.on_sheet(number("x")), scale.on_sheet(number("y"))
         return label, Placement(cluster, *corner, size != scale.item(cluster)), copies.get(label, 1)
 

@@ -55,7 +55,9 @@ class _Artist:
 
     def figure(self, placed: Sequence[tuple[Cluster, Pose]], width: float, height: float) -> dict[str, Any]:
         precision, pad = max(width, height) / 5000, max(width, height) / 200
-        corners = [pose.apply(np.array([[0, 0], [c.width, 0], [c.width, c.height], [0, c.height]])) for c, pose in placed]
+        corners = [
+            pose.apply(np.array([[0, 0], [c.width, 0], [c.width, c.height], [0, c.height]])) for c, pose in placed
+        ]
         hulls = {cluster: coarse_ring(convex_ring(cluster.hull)) for cluster in {cluster for cluster, _ in placed}}
         return {
             "view": f"{-pad:.6g} {-height - pad:.6g} {width + 2 * pad:.6g} {height + 2 * pad:.6g}",
@@ -97,7 +99,8 @@ def render(result: Result, curves: Mapping[Cluster, Curve]) -> bytes:
 
 
 def _layouts(layouts: dict[Sheet, list[int]], artist: _Artist) -> list[dict[str, Any]]:
-    shown, budget = [], _PARTS_ON_SHEETS
+    shown: list[dict[str, Any]] = []
+    budget = _PARTS_ON_SHEETS
     for sheet, numbers in list(layouts.items())[:_MOST_ROWS]:
         parts = Counter(part.id for placement in sheet.placements for part, _ in placement.cluster.members)
         placements, width = list(sheet.placements), sheet.width

@@ -13,7 +13,21 @@ from pipeline.geometry.hulls import convex_ring
 from pipeline.io.drafts import plain_contour
 from pipeline.io.dxf.entities import Entity, Pen, Style, is_well_formed
 from pipeline.io.files import read_json
-from pipeline.model import Cluster, Material, Member, Notice, Part, Placement, Points, Pose, Result, Sheet, Stock, Usage, usage
+from pipeline.model import (
+    Cluster,
+    Material,
+    Member,
+    Notice,
+    Part,
+    Placement,
+    Points,
+    Pose,
+    Result,
+    Sheet,
+    Stock,
+    Usage,
+    usage,
+)
 from pipeline.settings import EXPORTS
 from pipeline.units import unit_named
 
@@ -97,7 +111,9 @@ def load(path: Path) -> Result:
     if type(version) is not int or version < 1:
         raise damaged(path, "it states no format")
     if version > FORMAT:
-        raise InputError(f"{path}: format {version} is newer than this hullpair, which reads format {FORMAT}; upgrade hullpair")
+        raise InputError(
+            f"{path}: format {version} is newer than this hullpair, which reads format {FORMAT}; upgrade hullpair"
+        )
     try:
         return _result(record)
     except KeyError as error:
@@ -163,7 +179,13 @@ def _read_part(part: Json, styles: list[Style]) -> Part:
     outline, holes = _ring(part["outline"]), tuple(map(_ring, part["holes"]))
     if "entities" in part:
         entities = [
-            Entity(kind, tuple(map(complex, points[::2], points[1::2])), tuple(map(_number, values)), styles[style], str(text))
+            Entity(
+                kind,
+                tuple(map(complex, points[::2], points[1::2])),
+                tuple(map(_number, values)),
+                styles[style],
+                str(text),
+            )
             for kind, style, points, values, text in part["entities"]
         ]
     else:

@@ -1,6 +1,7 @@
 """Four made-up jobs that look like a shop's own. `hullpair samples` writes them."""
 
 import io
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -103,7 +104,7 @@ def _lifting_lug(drawing: Drawing) -> None:
     tangent = math.degrees((foot - centre).angle + math.acos(radius / foot.distance(centre)))
     right = centre + Vec2.from_deg_angle(tangent, radius)
     path = [right, foot, Vec2(160, 0), Vec2(0, 0), Vec2(0, 15), Vec2(160 - right.x, right.y)]
-    for start, end in zip(path, path[1:], strict=False):
+    for start, end in itertools.pairwise(path):
         model.add_line(start, end, dxfattribs=cut)
     model.add_arc(centre, radius, tangent, 180 - tangent, dxfattribs=cut)
     _holes(model, 36, (80, 85))
@@ -124,7 +125,10 @@ def _flanges(drawing: Drawing) -> None:
         drawing.modelspace().add_blockref(name, (0, y)).grid((rows, columns), (pitch, pitch))
         return block
 
-    for name, outer, bore, circle, bolts, count, y in (("FLANGE-DN150", 285, 170, 240, 8, 4, 0), ("FLANGE-DN50", 165, 61, 125, 4, 6, 280)):
+    for name, outer, bore, circle, bolts, count, y in (
+        ("FLANGE-DN150", 285, 170, 240, 8, 4, 0),
+        ("FLANGE-DN50", 165, 61, 125, 4, 6, 280),
+    ):
         flange = array(name, count, 1, outer + 20, y)
         flange.add_circle((0, 0), outer / 2, dxfattribs={"layer": "CUT"})
         _holes(flange, bore, (0, 0))
@@ -160,12 +164,25 @@ def _stairs(drawing: Drawing) -> None:
 def _shirt(drawing: Drawing) -> None:
     """A garment file: a block for each piece and size, all lying on each other. Each run of points is a curve."""
     pieces: dict[str, tuple[str, list[list[tuple[float, float]]]]] = {
-        "FRONT": ("2,2", [[(0, 0), (20, 150), (60, 280)], [(470, 270), (520, 215), (600, 200), (680, 215)], [(720, 85), (655, 60), (630, 0)]]),
-        "BACK": ("2", [[(50, 0), (0, 270), (50, 540)], [(460, 530), (510, 475), (640, 470)], [(640, 70), (510, 65), (460, 10)]]),
-        "SLEEVE": ("2,2", [[(0, 80)], [(480, 0), (520, 70), (600, 150), (610, 230), (540, 330), (480, 420)], [(0, 340)]]),
+        "FRONT": (
+            "2,2",
+            [
+                [(0, 0), (20, 150), (60, 280)],
+                [(470, 270), (520, 215), (600, 200), (680, 215)],
+                [(720, 85), (655, 60), (630, 0)],
+            ],
+        ),
+        "BACK": (
+            "2",
+            [[(50, 0), (0, 270), (50, 540)], [(460, 530), (510, 475), (640, 470)], [(640, 70), (510, 65), (460, 10)]],
+        ),
+        "SLEEVE": (
+            "2,2",
+            [[(0, 80)], [(480, 0), (520, 70), (600, 150), (610, 230), (540, 330), (480, 420)], [(0, 340)]],
+        ),
         "YOKE": ("4", [[(0, 0)], [(60, 0)], [(115, 150), (85, 200), (85, 260), (115, 310)], [(60, 460)], [(0, 460)]]),
         "COLLAR": ("4", [[(20, 0), (220, 14), (420, 0)], [(440, 75), (220, 68), (0, 75)]]),
-    }  # fmt: skip
+    }
     model = drawing.modelspace()
     _label(model, "Units: METRIC", (0, -40), "1")
     for size, scale in (("M", 1.0), ("L", 1.06)):
@@ -176,7 +193,7 @@ def _shirt(drawing: Drawing) -> None:
             block.add_polyline2d(boundary, close=True, dxfattribs={"layer": "1"})
             middle = Vec2.sum(boundary) / len(boundary)
             middle = Vec2(middle.x * 0.7, middle.y)
-            block.add_line(middle - (20, 0), middle + (20, 0), dxfattribs={"layer": "7"})
+            block.add_line(middle - Vec2(20, 0), middle + Vec2(20, 0), dxfattribs={"layer": "7"})
             for line, text in enumerate([f"Piece Name: {name}", f"Size: {size}", f"Quantity: {quantity}"]):
                 _label(block, text, (middle.x - 20, middle.y + 4 + 6 * line), "1", 4)
             model.add_blockref(block.name, (0, 0), dxfattribs={"layer": "1"})

@@ -11,7 +11,7 @@ from pipeline import limits
 from pipeline.errors import InputError, refuse_all
 from pipeline.io.drafts import Draft, plain_contour
 from pipeline.io.files import read_json
-from pipeline.model import Points, Rotations
+from pipeline.model import Points, Rotations, without_repeats
 
 
 def read_instance(path: Path) -> tuple[list[Draft], float | None]:
@@ -32,12 +32,19 @@ def read_instance(path: Path) -> tuple[list[Draft], float | None]:
         except InputError as error:
             problems.append(f"{where}: {error}")
         except (TypeError, ValueError, AttributeError, OverflowError):
-            problems.append(f"{where}: a value has the wrong form; see docs/inputs.md")
+            problems.append(f"{where}: its demand, angles or points are not all numbers; mend them")
     height = instance.get("strip_height")
-    if height is not None and not (isinstance(height, int | float) and 0 < height < limits.COORDINATE):
+    if height is not None and not _is_length(height):
         problems.append(f"{path}: strip_height {height!r} is not a number above zero; mend it")
     refuse_all(problems)
-    return list(drafts.values()), height and float(height)
+    return list(drafts.values()), None if height is None else float(height)
+
+
+def _is_length(value: Any) -> bool:
+    try:
+        return 0 < float(value) < limits.COORDINATE
+    except (TypeError, ValueError, OverflowError):
+        return False
 
 
 def _draft(path: Path, item: dict[str, Any]) -> Draft:
@@ -54,14 +61,16 @@ def _draft(path: Path, item: dict[str, Any]) -> Draft:
         raise InputError(f"the shape has no area or crosses itself ({shapely.is_valid_reason(polygon)}); mend it")
     demand = float(item["demand"])
     if not 1 <= demand <= limits.PARTS or demand % 1:
-        raise InputError(f"demand {item['demand']!r} is no whole number within the limits of 1 and {limits.PARTS:,}; mend it")
+        raise InputError(
+            f"demand {item['demand']!r} is no whole number within the limits of 1 and {limits.PARTS:,}; mend it"
+        )
     rotations = _rotations(item)
     return Draft(
         path.name,
         path.stem,
         plain_contour(outline),
         list(map(plain_contour, holes)),
-        name=str(item["id"]),
+        name=str(item["id"]).removesuffix(".0" if isinstance(item["id"], float) else ""),
         quantity=int(demand),
         rotations=rotations,
         has_own_rotations=rotations is not None,
@@ -72,7 +81,7 @@ def _ring(data: Any) -> Points:
     ring = np.array(data, np.float64)
     if ring.ndim != 2 or ring.shape[1] != 2 or not np.abs(ring).max() < limits.COORDINATE:
         raise InputError("the shape is not a list of [x, y] with finite numbers; mend it")
-    ring = ring[(ring != np.roll(ring, -1, axis=0)).any(axis=1)]
+    ring = without_repeats(ring)
     if len(ring) < 3:
         raise InputError("the shape has no area; give at least three corners")
     return ring

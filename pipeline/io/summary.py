@@ -37,7 +37,10 @@ def summary(result: Result) -> list[tuple[str, str]]:
     lines = [
         ("Parts", f"{result.part_count:,} of {counted(len(result.parts), 'kind')}"),
         ("Clusters", ", ".join([counted(sizes[3], "larger cluster")] * bool(sizes[3]) + made)),
-        ("Rectangle area", f"{area(before)} boxed singly, {area(after, before)} clustered: {result.saving / before:.1%} saved"),
+        (
+            "Rectangle area",
+            f"{area(before)} boxed singly, {area(after, before)} clustered: {result.saving / before:.1%} saved",
+        ),
     ]
     if not result.sheets:
         return [*lines, ("Density", f"{result.density:.1%} of the rectangles")]

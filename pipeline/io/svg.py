@@ -26,7 +26,8 @@ def color(index: int) -> str:
 def path(lines: Iterable[Points], precision: float, *, closed: bool = True) -> str:
     digits = max(0, int(np.ceil(-np.log10(precision))))
     return "".join(
-        "M" + " ".join(f"{value:.12g}" for value in np.round(line, digits).ravel().tolist()) + "Z" * closed for line in lines
+        "M" + " ".join(f"{value:.12g}" for value in np.round(line, digits).ravel().tolist()) + "Z" * closed
+        for line in lines
     )
 
 

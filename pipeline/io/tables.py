@@ -40,6 +40,7 @@ class Table:
     units: dict[str, str]
     """Of the columns whose heading names one, as in `Length (in)`."""
     decimal_mark: str = ""
+    mark_is_certain: bool = False
     code_page: str = ""
     other_sheets: list[str] = field(default_factory=list)
 
@@ -48,36 +49,30 @@ class Table:
         texts = [_number_part(row.cells[c]) for row in self.rows for c in numeric_columns if c in row.cells]
         marks = {m[1] for text in texts if not _GROUPED.fullmatch(text) and (m := re.search(r"([.,])\d+$", text))}
         if len(marks) == 1:
-            self.decimal_mark = marks.pop()
+            self.decimal_mark, self.mark_is_certain = marks.pop(), True
 
     def length(self, row: Row, column: str, unit: str = "mm") -> float:
         """In millimetres. The cell's own unit wins over the heading's, and that over `unit`."""
         text = _ungrouped(row.cells.get(column, ""))
-        if grouped := _GROUPED.fullmatch(_number_part(text)):
-            if grouped[1] != self.decimal_mark:
-                plain = text.replace(grouped[1], "")
-                if not self._has_decimals:
-                    raise ValueError(f"{column} {text!r} can be read two ways; write {plain}, or fewer or more decimals")
-                text = plain
+        if (grouped := _GROUPED.fullmatch(_number_part(text))) and grouped[1] != self.decimal_mark:
+            plain = text.replace(grouped[1], "")
+            if not self.mark_is_certain:
+                raise ValueError(f"{column} {text!r} can be read two ways; write {plain}, or fewer or more decimals")
+            text = plain
         try:
             value, named = split_length(text)
         except ValueError:
             raise ValueError(f"{column} {text!r} is not a number; write one such as 12.5") from None
         return round(value * MILLIMETRES[named or self.units.get(column, unit)], 10)
 
-    @property
-    def _has_decimals(self) -> bool:
-        pattern = re.compile(rf"[-+]?[\d.,]*\d{re.escape(self.decimal_mark)}(\d\d?|\d{{4,}})")
-        return any(pattern.fullmatch(_number_part(text)) for row in self.rows for text in row.cells.values())
-
 
 def _number_part(text: str) -> str:
-    return re.match(r"[-+]?[\d.,]*", text)[0]  # type: ignore[index]
+    return re.sub(r"(?s)[^-+\d.,].*", "", text)
 
 
 def _ungrouped(text: str) -> str:
     """Without thousands marks, where those cannot be anything else."""
-    text = text.replace("−", "-")
+    text = re.sub("[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), text).replace("−", "-")
     if grouped := re.match(r"[-+]?[1-9]\d{0,2}([ '’])\d{3}(?![\d/])", text):
         return text.replace(grouped[1], "")
     if grouped := re.match(r"[-+]?[1-9]\d{0,2}([.,])\d{3}[.,]\d", text):
@@ -142,7 +137,9 @@ def read_tables(path: Path, headings: Mapping[str, str], is_header: Callable[[se
             yield table
 
 
-def _from_text(path: Path, text: str, headings: Mapping[str, str], is_header: Callable[[set[str]], bool]) -> Table | None:
+def _from_text(
+    path: Path, text: str, headings: Mapping[str, str], is_header: Callable[[set[str]], bool]
+) -> Table | None:
     text = text.rstrip("\x1a\x00")
     for delimiter in _DELIMITERS:
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
@@ -174,11 +171,13 @@ def _sheets(path: Path, data: bytes) -> list[tuple[str, Cells]]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings(action="ignore"):
             if sum(member.file_size for member in archive.infolist()) > limits.TABLE_BYTES:
-                raise InputError(f"{path}: unpacked, it is past the limit of {limits.TABLE_BYTES >> 20} MB; save it as CSV")
+                raise InputError(
+                    f"{path}: unpacked, it is past the limit of {limits.TABLE_BYTES >> 20} MB; save it as CSV"
+                )
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             sheets = []
             for sheet in sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
-                sheet.reset_dimensions()  # type: ignore[union-attr]
+                sheet.reset_dimensions()
                 rows = enumerate(sheet.iter_rows(min_row=1, values_only=True), 1)
                 sheets.append((sheet.title, [(line, [text(value) for value in row]) for line, row in rows if any(row)]))
             return sheets
@@ -198,7 +197,11 @@ def _table(
             if twice:
                 raise InputError(f"{path}, line {line}: two columns are headed {twice!r}; rename or remove one")
             rows = [
-                Row(line, {name: row[k] for name, k in columns.items() if k < len(row) and row[k]}, any(row[len(header) :]))
+                Row(
+                    line,
+                    {name: row[k] for name, k in columns.items() if k < len(row) and row[k]},
+                    any(row[len(header) :]),
+                )
                 for line, row in filled[at + 1 :]
                 if row != header and any(row)
             ]

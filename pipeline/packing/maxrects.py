@@ -11,8 +11,8 @@ import numpy as np
 from pipeline.compiled import hot_step, kernel, step
 from pipeline.model import Floats, Integers
 
-LEAST_RIGHT, LEAST_LEFT, SHORT_SIDE_FIT, AREA_FIT, MOST_COPIES = range(5)
-"""Rules for choosing a free rectangle."""
+LEAST_RIGHT, LEAST_LEFT, SHORT_SIDE_FIT, AREA_FIT, MOST_COPIES, FULLEST = range(6)
+"""Rules for choosing a free rectangle. FULLEST fills each sheet by all the others, and keeps the fullest."""
 EITHER, UPRIGHT, TURNED, LOCKED = range(4)
 """Which way an entry goes if it fits both ways. A locked entry is never turned."""
 KIND, COUNT, TURN = range(3)
@@ -113,7 +113,12 @@ def _occupy(free: Floats, count: int, x0: float, y0: float, x1: float, y1: float
         covered = kept >= _MOST_FREE
         for j in range(kept + new - k - 1):
             other = j if j < kept else j - kept + k + 1
-            covered |= (free[other, 0] <= left) & (free[other, 1] <= bottom) & (free[other, 2] >= right) & (free[other, 3] >= top)
+            covered |= (
+                (free[other, 0] <= left)
+                & (free[other, 1] <= bottom)
+                & (free[other, 2] >= right)
+                & (free[other, 3] >= top)
+            )
         if not covered:
             _put(free, kept, left, bottom, right, top)
             kept += 1
@@ -122,7 +127,14 @@ def _occupy(free: Floats, count: int, x0: float, y0: float, x1: float, y1: float
 
 @step
 def _fill_sheet(
-    sizes: Floats, entries: Integers, waiting: int, width: float, height: float, slack: float, rule: int, packing: Packing
+    sizes: Floats,
+    entries: Integers,
+    waiting: int,
+    width: float,
+    height: float,
+    slack: float,
+    rule: int,
+    packing: Packing,
 ) -> tuple[float, float]:
     """Place what fits, in order. Returns the length and the area used."""
     corners, labels, _, free, left, tally, _ = packing
@@ -159,7 +171,9 @@ def _fill_sheet(
 
 
 @step
-def _pack(sizes: Floats, entries: Integers, width: float, height: float, slack: float, rule: int, packing: Packing) -> float:
+def _pack(
+    sizes: Floats, entries: Integers, width: float, height: float, slack: float, rule: int, packing: Packing
+) -> float:
     """Pack all entries. The cost is the full sheets plus the share used of the last; infinite if one does not fit."""
     left, tally = packing.left, packing.tally
     waiting = len(entries)
@@ -168,7 +182,14 @@ def _pack(sizes: Floats, entries: Integers, width: float, height: float, slack: 
     tally[PLACED] = tally[DISTINCT] = sheets = 0
     length = area = 0.0
     while waiting:
-        length, area = _fill_sheet(sizes, entries, waiting, width, height, slack, rule, packing)
+        placed, fullest, chosen = tally[PLACED], 0.0, rule
+        for attempt in range(0 if rule == FULLEST else FULLEST, FULLEST + 1):
+            tally[PLACED] = placed
+            length, area = _fill_sheet(
+                sizes, entries, waiting, width, height, slack, chosen if attempt == FULLEST else attempt, packing
+            )
+            if area > fullest:
+                fullest, chosen = area, attempt
         if not area:
             return np.inf
         repeats = 1 << 60

@@ -13,6 +13,12 @@ from pipeline.packing.maxrects import COUNT, KIND, TURN
 
 _WORK = 25_000_000
 """Free rectangles looked at, at effort 1: about a tenth of a second."""
+_FULL_WORK_UP_TO = 500
+_LEAST_SHARE = 0.04
+"""Among more rectangles, sorted orders are hard to beat and a search finds little, so it gets less of the work."""
+_LEAST_STARTS = 2
+_FEW_ON_A_SHEET = 50
+_WORTH_A_THREAD = 200_000
 _MOST_SINGLE_ENTRIES = 400
 """Up to this many rectangles, each copy has its own place in the order."""
 _STRETCH = 1500
@@ -44,15 +50,19 @@ class _Trial(NamedTuple):
     cost: float
     rule: int
     entries: Integers
-    patterns: list[Pattern]
-    work: int
+    packing: maxrects.Packing
+
+    @property
+    def work(self) -> int:
+        return int(self.packing.tally[maxrects.WORK])
 
 
 def pack(rectangles: Rectangles, stock: Stock, effort: float = 1.0) -> list[Pattern]:
     """Every rectangle must fit the stock. A strip comes back as one pattern; the last sheet has the offcut."""
+    effort *= np.clip((_FULL_WORK_UP_TO / rectangles.counts.sum()) ** 3, _LEAST_SHARE, 1)
     if stock.is_strip:
         return [_pack_strip(rectangles, stock.height, effort)]
-    patterns = _best(rectangles, stock, effort).patterns
+    patterns = _patterns(_best(rectangles, stock, effort))
     areas = rectangles.sizes.prod(axis=1)
     emptiest = min(reversed(range(len(patterns))), key=lambda k: areas[patterns[k].kinds].sum())
     last = patterns.pop(emptiest)
@@ -73,7 +83,7 @@ def _pack_strip(rectangles: Rectangles, height: float, effort: float) -> Pattern
         length = max(_STRETCH * float(sizes.prod(axis=1) @ counts) / counts.sum() / height, 20 * float(sizes.max()))
     start = 0.0
     pieces = []
-    for pattern in _best(rectangles, Stock(length, height), effort).patterns:
+    for pattern in _patterns(_best(rectangles, Stock(length, height), effort)):
         used = pattern.reach(sizes)[:, 0].max()
         for _ in range(pattern.repeats):
             pieces.append((pattern.kinds, np.add(pattern.corners, (start, 0)), pattern.turned))
@@ -90,7 +100,7 @@ def _with_largest_offcut(last: Pattern, rectangles: Rectangles, stock: Stock, ef
         own = Rectangles(rectangles.sizes[kinds][:, axes], counts, rectangles.can_turn[kinds])
         trial = _best(own, Stock(stock[axes[0]], stock[axes[1]]), effort)
         if trial.cost <= 1:
-            again = trial.patterns[0]
+            again = _patterns(trial)[0]
             choices += [again._replace(kinds=kinds[again.kinds], corners=again.corners[:, axes])] * (again.repeats == 1)
     return min(choices, key=lambda pattern: stock_used([pattern], rectangles.sizes, stock))
 
@@ -116,28 +126,32 @@ def _orders(rectangles: Rectangles) -> Iterator[Integers]:
 def _best(rectangles: Rectangles, stock: Stock, effort: float) -> _Trial:
     """Try orders and rules while the budget lasts, then search on from the two best."""
     budget, total = effort * _WORK, int(rectangles.counts.sum())
-    sizes = np.vstack([rectangles.sizes, np.full((1, 2), rectangles.sizes.min())])
+    sizes = np.ascontiguousarray(np.vstack([rectangles.sizes, np.full((1, 2), rectangles.sizes.min())]), np.float64)
     # Enough to let rectangles that fit exactly pass, whatever the rounding in their sum.
     slack = 2 * tolerances.ROUNDING * min(max(stock), 50 * float(sizes.max()))
 
     def run(start: tuple[int, Integers], budget: float = 0) -> _Trial:
         rule, entries = start
-        orders = np.stack([entries] * 3)
+        orders = np.array([entries] * 3, np.int64)
         packing = maxrects.new_packing(len(entries), total)
-        cost = maxrects.search(sizes, orders, float(stock.width), float(stock.height), slack, rule, int(budget), packing)
-        return _Trial(cost, rule, orders[0], _patterns(packing, orders[0]), int(packing.tally[maxrects.WORK]))
+        cost = maxrects.search(
+            sizes, orders, float(stock.width), float(stock.height), slack, rule, int(budget), packing
+        )
+        return _Trial(cost, rule, orders[0], packing)
 
     starts = [(rule, entries) for entries in _orders(rectangles) for rule in _RULES]
-    trials = compiled.in_threads(run, starts[:2])
-    affordable = int(3 * budget / trials[0].work)
-    if trials[0].work > _WORK / 100:
-        trials += compiled.in_threads(run, starts[2:affordable])
-    else:
-        trials += map(run, starts[2:])
+    trials = [run(starts[0])]
+    rest = starts[1 : max(_LEAST_STARTS, int(4 * budget / trials[0].work))]
+    if trials[0].cost > max(2, total / _FEW_ON_A_SHEET):
+        rest.append((maxrects.FULLEST, starts[0][1]))
+    trials += compiled.in_threads(run, rest) if trials[0].work > _WORTH_A_THREAD else map(run, rest)
     trials.sort(key=lambda trial: trial.cost)
     if budget > 8 * trials[0].work and total > 1:
         runner_up = next((trial for trial in trials if trial.rule != trials[0].rule), trials[0])
-        leaders = [(t.rule, _one_by_one(t.entries) if total <= _MOST_SINGLE_ENTRIES else t.entries) for t in (trials[0], runner_up)]
+        leaders = [
+            (t.rule, _one_by_one(t.entries) if total <= _MOST_SINGLE_ENTRIES else t.entries)
+            for t in (trials[0], runner_up)
+        ]
         trials += compiled.in_threads(lambda start: run(start, budget), leaders)
     return min(trials, key=lambda trial: trial.cost)
 
@@ -148,7 +162,8 @@ def _one_by_one(entries: Integers) -> Integers:
     return single
 
 
-def _patterns(packing: maxrects.Packing, entries: Integers) -> list[Pattern]:
+def _patterns(trial: _Trial) -> list[Pattern]:
+    packing, entries = trial.packing, trial.entries
     placed, distinct = packing.tally[[maxrects.PLACED, maxrects.DISTINCT]]
     labels, corners = packing.labels[:placed], packing.corners[:placed].copy()
     kinds, turned = entries[labels[:, maxrects.ENTRY], KIND], labels[:, TURN] == 1

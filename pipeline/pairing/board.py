@@ -9,7 +9,7 @@ from pipeline.pairing import scanlines, separation
 from pipeline.pairing.bodies import Bodies
 from pipeline.pairing.pieces import Piece
 from pipeline.pairing.scanlines import ROWS, WIDTH
-from pipeline.pairing.separation import COLUMNS_PER_ROW, SHAPE, X, Scene
+from pipeline.pairing.separation import COLUMNS_PER_ROW, SHAPE, Scene, X
 
 _LAYERS = 6
 _GIVE = 1e-6
@@ -28,9 +28,13 @@ class Board:
         self.is_endless = bool(np.isinf(width))
         self.columns = _ENDLESS if self.is_endless else max(1, round(width / row * COLUMNS_PER_ROW))
         self.rows = rows
-        self._grain = scanlines.Grain(row / COLUMNS_PER_ROW if self.is_endless else width / self.columns, row, _LAYERS, _GIVE)
+        self._grain = scanlines.Grain(
+            row / COLUMNS_PER_ROW if self.is_endless else width / self.columns, row, _LAYERS, _GIVE
+        )
         self._posed = [(piece, pose) for piece, (usual, further) in poses.items() for pose in usual + further]
-        self.shapes, self._shifts = scanlines.draw_all([(bodies.edges(piece), usual + further) for piece, (usual, further) in poses.items()], self._grain)
+        self.shapes, self._shifts = scanlines.draw_all(
+            [(bodies.edges(piece), usual + further) for piece, (usual, further) in poses.items()], self._grain
+        )
         self._neighbours = np.repeat(np.arange(len(self._posed)), 2).reshape(-1, 2)
         self._choices: dict[Piece, tuple[int, int, int]] = {}
         first = 0

@@ -33,7 +33,8 @@ def posed_edges(edges: Edges, pose: Pose) -> Edges:
 def _edges_of(shape: shapely.Geometry) -> Edges:
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape)))
     points, owners = shapely.get_coordinates(rings, return_index=True)
-    return np.hstack([points[:-1], points[1:]])[owners[:-1] == owners[1:]]
+    edges: Edges = np.hstack([points[:-1], points[1:]])[owners[:-1] == owners[1:]]
+    return edges
 
 
 class Bodies:
@@ -63,7 +64,9 @@ class Bodies:
             if self._rules.true_shape:
                 clear = part.footprint or part.polygon
                 usable = [hole for hole in clear.interiors if shapely.Polygon(hole).area >= self._least_area]
-                outline = grown(shapely.Polygon(clear.exterior, usable), self._rules.spacing / 2 + _HULL_REACH * part.curve_error)
+                outline = grown(
+                    shapely.Polygon(clear.exterior, usable), self._rules.spacing / 2 + _HULL_REACH * part.curve_error
+                )
                 # The hull follows the true curves closely, so it takes back what straight edges do not need.
                 body = _clipped(outline, body) if part.curve_error else outline
             self._shapes[part] = body

@@ -44,15 +44,17 @@ def clusterings(singles: Pool, rules: Rules) -> Iterator[Pool]:
     if (tiled := joined(singles, stock_tiles, waves=1)) != singles:
         yield (tiled := joined(tiled, *pairing, most=2))
 
+    # With many kinds the rest is slow, and the packer then loses more than it gains on tiles that are tighter already.
+    is_settled = len(singles) > _FEW_KINDS and rules.area(tiled) < rules.area(pairs)
     progress.report("Laying out rows")
-    sized = [repeated_pieces, partial(repeated_pieces, to_the_stock=True)]
-    for rows in sized[: 1 + rules.room.is_known]:
-        if (in_rows := joined(singles, rows, waves=3)) != singles:
-            yield joined(joined(in_rows, *pairing, most=2), filled_pieces, waves=1)
-
-    # With many kinds this is slow, and the packer then loses more than it gains on tiles that are already tighter.
-    if len(singles) > _FEW_KINDS and rules.area(tiled) < rules.area(pairs):
+    for to_the_stock in (rules.room.is_known, False)[: 1 + (rules.room.is_known and not is_settled)]:
+        rows = partial(repeated_pieces, to_the_stock=to_the_stock)
+        if (in_rows := joined(singles, rows, waves=1 if is_settled else 3)) != singles:
+            in_rows = joined(in_rows, *pairing, most=2)
+            yield in_rows if is_settled else joined(in_rows, filled_pieces, waves=1)
+    if is_settled:
         return
+
     progress.report("Growing clusters")
     yield joined(pairs, filled_pieces, waves=1)
     if (filled := joined(singles, filled_pieces, waves=1)) != singles:

@@ -32,7 +32,7 @@ class Outlines(NamedTuple):
 
     @classmethod
     def of(cls, rings: list[Points]) -> "Outlines":
-        return cls(np.concatenate(rings), np.cumsum([0, *map(len, rings)]))
+        return cls(np.ascontiguousarray(np.concatenate(rings)), np.cumsum([0, *map(len, rings)]))
 
 
 class Goal(NamedTuple):
@@ -146,7 +146,9 @@ def _squaring_turn(p: Floats, q: Floats, x: float, y: float, hull: Floats) -> fl
 
 
 @kernel
-def _solve(outlines: Outlines, pairs: Integers, angles: Floats, goal: Goal, rings: Floats, walk: Walk, out: Floats) -> None:
+def _solve(
+    outlines: Outlines, pairs: Integers, angles: Floats, goal: Goal, rings: Floats, walk: Walk, out: Floats
+) -> None:
     points, starts = outlines
     for task in range(len(pairs)):
         one, other, lie = 2 * pairs[task, 0], 2 * pairs[task, 1], pairs[task, 2]

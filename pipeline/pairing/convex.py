@@ -17,7 +17,9 @@ def convex_pairs(this_round: Round) -> Iterator[Proposal]:
 def scored_pairs(scorer: Scorer) -> Iterator[Proposal]:
     pairs, _, savings = scorer.scores
     worthwhile = np.flatnonzero(savings > tolerances.LEAST_SAVING * scorer.costs[pairs[:, :2]].min(axis=1))
-    for row, (one, other, _), saving in zip(worthwhile.tolist(), pairs[worthwhile].tolist(), savings[worthwhile].tolist(), strict=True):
+    for row, (one, other, _), saving in zip(
+        worthwhile.tolist(), pairs[worthwhile].tolist(), savings[worthwhile].tolist(), strict=True
+    ):
         first, second = scorer.pieces[one], scorer.pieces[other]
         yield Proposal({first: 2} if one == other else {first: 1, second: 1}, saving, partial(_arrange, scorer, row))
 

@@ -29,7 +29,9 @@ def filled_pieces(this_round: Round) -> Iterator[Proposal]:
         while left[host]:
             guests = [p for p in by_size if left[p] and areas[p] < 0.9 * min(empty[host], areas[host])]
             # Sizes from all over the range, since there is no telling which will fit.
-            guests = [guests[k] for k in np.unique(np.linspace(0, len(guests) - 1, _KINDS_TRIED if guests else 0).astype(int))]
+            guests = [
+                guests[k] for k in np.unique(np.linspace(0, len(guests) - 1, _KINDS_TRIED if guests else 0).astype(int))
+            ]
             arrangement = _filled(host, guests, left, this_round)
             if len(arrangement) < 2:
                 break
@@ -45,8 +47,8 @@ def _filled(host: Piece, guests: list[Piece], left: Counter[Piece], this_round: 
         return []
     rules, bodies = this_round.rules, this_round.bodies
     width, height = np.ptp(bodies.edges(host)[:, :2], axis=0).tolist()
-    poses = {host: ([Pose()], list[Pose]())} | {guest: (list(guest.poses(frames=2)[:16]), []) for guest in guests}
-    board = Board(poses, bodies, width, height, _ROWS)
+    usual = {host: [Pose()]} | {guest: list(guest.poses(frames=2)[:16]) for guest in guests}
+    board = Board({piece: (poses, []) for piece, poses in usual.items()}, bodies, width, height, _ROWS)
     room = width * height - bodies.area(host)
     items = [host]
     for guest in guests:

@@ -42,15 +42,21 @@ def interlocked_pairs(this_round: Round) -> Iterator[Proposal]:
         one, other = (scorer.pieces[k] for k in pairs[row, :2])
         ways = _ways(one, other, _TRIALS // len(rows))
         if np.isfinite(contacts[row, COST]):
-            ways.append((Pose(angle=contacts[row, FIRST_ANGLE]), Pose(bool(pairs[row, 2]), contacts[row, SECOND_ANGLE])))
-        tasks.append((one, other, list(dict.fromkeys(ways)), bodies.edges(one, coarse=True), bodies.edges(other, coarse=True)))
+            ways.append(
+                (Pose(angle=contacts[row, FIRST_ANGLE]), Pose(bool(pairs[row, 2]), contacts[row, SECOND_ANGLE]))
+            )
+        tasks.append(
+            (one, other, list(dict.fromkeys(ways)), bodies.edges(one, coarse=True), bodies.edges(other, coarse=True))
+        )
     goal = Goal(rules.spacing, float(rules.room.width), float(rules.room.height), False)
 
     def search(share: slice) -> None:
         canvas, shapes = scanlines.new_canvas(2 * _ROWS), scanlines.new_shapes(2, 4 * _ROWS, _LAYERS)
         for k in range(len(tasks))[share]:
             one, other, ways, first, second = tasks[k]
-            turns = np.array([[v for p in way for v in (*cos_sin(p.angle), 1 - 2 * p.mirror)] for way in ways], np.float64)
+            turns = np.array(
+                [[v for p in way for v in (*cos_sin(p.angle), 1 - 2 * p.mirror)] for way in ways], np.float64
+            )
             found[k] = np.empty((len(ways), 2, 3))
             _search(first, second, turns, goal, one.can_turn and other.can_turn, canvas, shapes, found[k])
 
@@ -65,7 +71,9 @@ def interlocked_pairs(this_round: Round) -> Iterator[Proposal]:
             if cost < singly and cost <= results[:, :, 0].min() * (1 + 1 / _ROWS):
                 first, second = ways[way]
                 arrange = partial(_settle, one, first, other, second._replace(x=x, y=y), axis, bodies)
-                yield Proposal({one: 2} if one is other else {one: 1, other: 1}, singly - cost * (1 - 0.5 / _ROWS), arrange)
+                yield Proposal(
+                    {one: 2} if one is other else {one: 1, other: 1}, singly - cost * (1 - 0.5 / _ROWS), arrange
+                )
 
 
 def _deserving(this_round: Round) -> Integers:
@@ -113,7 +121,9 @@ def _settle(one: Piece, first: Pose, other: Piece, second: Pose, axis: int, bodi
 
 
 @step
-def _sweep(shapes: Shapes, one: int, other: int, heights: tuple[float, float], grain: Grain, room: Goal, turnable: bool) -> tuple[float, int, int]:
+def _sweep(
+    shapes: Shapes, one: int, other: int, heights: tuple[float, float], grain: Grain, room: Goal, turnable: bool
+) -> tuple[float, int, int]:
     """The least rectangle with `other` to the right of `one`, and the cell where `other` then lies."""
     table = shapes.table
     width, other_width = table[one, WIDTH], table[other, WIDTH]
@@ -127,7 +137,10 @@ def _sweep(shapes: Shapes, one: int, other: int, heights: tuple[float, float], g
                 break
             needed = scanlines.push(shapes, one, other, x, y)
             if not needed:
-                long, tall = (length - room.spacing) * (1 - tolerances.CONTACT), (height - room.spacing) * (1 - tolerances.CONTACT)
+                long, tall = (
+                    (length - room.spacing) * (1 - tolerances.CONTACT),
+                    (height - room.spacing) * (1 - tolerances.CONTACT),
+                )
                 if (long <= room.room_width and tall <= room.room_height) or (
                     turnable and tall <= room.room_width and long <= room.room_height
                 ):
@@ -138,7 +151,9 @@ def _sweep(shapes: Shapes, one: int, other: int, heights: tuple[float, float], g
 
 
 @kernel
-def _search(first: Edges, second: Edges, turns: Floats, goal: Goal, turnable: bool, canvas: Canvas, shapes: Shapes, out: Floats) -> None:
+def _search(
+    first: Edges, second: Edges, turns: Floats, goal: Goal, turnable: bool, canvas: Canvas, shapes: Shapes, out: Floats
+) -> None:
     """For each way to turn the two, and for rows along x and along y: the least rectangle and the second's shift."""
     for way in range(len(turns)):
         for axis in range(2):
@@ -148,15 +163,18 @@ def _search(first: Edges, second: Edges, turns: Floats, goal: Goal, turnable: bo
             if axis:
                 a_cos, a_sin, b_cos, b_sin = -a_sin, a_cos, -b_sin, b_cos
                 room = Goal(goal.spacing, goal.room_height, goal.room_width, False)
-            a, b = scanlines.edge_bounds(first, a_cos, a_sin, a_flip), scanlines.edge_bounds(second, b_cos, b_sin, b_flip)
+            a, b = (
+                scanlines.edge_bounds(first, a_cos, a_sin, a_flip),
+                scanlines.edge_bounds(second, b_cos, b_sin, b_flip),
+            )
             heights = a[3] - a[1], b[3] - b[1]
             # A whole number of rows in the difference, so that the tops can line up as well as the bottoms.
             row, difference = max(heights) / _ROWS, abs(heights[0] - heights[1])
             if difference > row:
                 row = difference / np.ceil(difference / row)
             grain = Grain((a[2] - a[0] + b[2] - b[0]) / _COLUMNS, row, _LAYERS, 1.0)
-            scanlines.draw(first, a_cos, a_sin, a_flip, grain, canvas, shapes, way - way)
-            scanlines.draw(second, b_cos, b_sin, b_flip, grain, canvas, shapes, way - way + 1)
+            scanlines.draw(first, a_cos, a_sin, a_flip, grain, canvas, shapes, 0)
+            scanlines.draw(second, b_cos, b_sin, b_flip, grain, canvas, shapes, 1)
             out[way, axis, 0] = np.inf
             for side in range(2):
                 cost, x, y = _sweep(shapes, side, 1 - side, (heights[side], heights[1 - side]), grain, room, turnable)

@@ -65,14 +65,13 @@ def match(pool: Pool, rules: Rules, bodies: Bodies, proposers: Sequence[Proposer
 def take_greedily(proposals: Iterable[Proposal], pool: Pool, rules: Rules) -> tuple[Pool, Pool]:
     """The new pieces, and what is left of the old."""
     graph: nx.MultiGraph[Piece] = nx.MultiGraph()
-    graph.add_nodes_from((piece, {"left": count}) for piece, count in pool.items())
+    graph.add_nodes_from(pool)
     for proposal in proposals:
         one, *others = proposal.uses
         graph.add_edge(one, others[0] if others else one, proposal=proposal)
-    left = Counter(dict(graph.nodes(data="left")))
-    queue: list[tuple[float, int, Proposal, Piece | None]] = [
-        (-proposal.saving, order, proposal, None) for order, (_, _, proposal) in enumerate(graph.edges(data="proposal"))
-    ]
+    left = Counter(pool)
+    offered: list[Proposal] = [facts["proposal"] for _, _, facts in graph.edges(data=True)]
+    queue: list[tuple[float, int, Proposal, Piece | None]] = [(-p.saving, k, p, None) for k, p in enumerate(offered)]
     heapq.heapify(queue)
 
     made: Pool = {}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import shapely
@@ -14,7 +14,7 @@ from pipeline.geometry.hulls import convex_ring
 from pipeline.model import Floats, Integers, Points, ring_area
 from pipeline.pairing import solver
 
-Shape = shapely.Geometry | ArrayLike
+Shape: TypeAlias = shapely.Geometry | ArrayLike
 
 _VERTICES_PER_TASK = 200_000
 

@@ -83,7 +83,7 @@ class Piece:
         return list({round(angle % 90, 5) % 90: angle for angle in reversed(angles)}.values())[::-1]
 
     def poses(self, frames: int = 1) -> tuple[Pose, ...]:
-        """The allowed orientations or, where any is, the quarter turns of the first few frames. Mirrored ones come last."""
+        """The allowed orientations or, where any is, the quarter turns of the first frames; mirrored ones last."""
         starts = tuple(self.frames[:frames]) if frames > 1 and self.turns is None else (0.0,)
         return _poses(self.turns, self.mirror_turns, starts)
 

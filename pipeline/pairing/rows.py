@@ -47,7 +47,7 @@ class _Lattice(NamedTuple):
 class _Grid(NamedTuple):
     merit: float
     saving: float
-    count: int
+    pieces: int
     columns: int
     rows: int
     short: bool
@@ -75,14 +75,16 @@ def repeated_pieces(this_round: Round, *, to_the_stock: bool = False) -> Iterato
         (lattice,) = _lattices(piece, this_round.bodies.edges(piece), first, lift, _STAGGERS[k : k + 1])
         grid = _best_grid(piece, pool[piece], lattice, rules, to_the_stock)
         if grid.saving > 0 and grid.merit > -np.inf:
-            yield Proposal({piece: grid.count}, grid.saving, partial(_arrange, piece, lattice, grid))
+            yield Proposal({piece: grid.pieces}, grid.saving, partial(_arrange, piece, lattice, grid))
 
 
 def _motifs(piece: Piece) -> list[tuple[Pose, float | None]]:
     firsts = [pose for pose in piece.poses(frames=2) if not pose.mirror]
     firsts = list({round(pose.angle % 180, 6): pose for pose in reversed(firsts)}.values())[::-1][:4]
     lifts = _LIFTS if piece.size == 1 else _LIFTS[:1]
-    return [(first, lift) for first in firsts for lift in (None, *(lifts if allows(piece.turns, first.angle + 180) else ()))]
+    return [
+        (first, lift) for first in firsts for lift in (None, *(lifts if allows(piece.turns, first.angle + 180) else ()))
+    ]
 
 
 def _lattices(piece: Piece, edges: Edges, first: Pose, lift: float | None, staggers: Floats) -> list[_Lattice]:
@@ -90,9 +92,14 @@ def _lattices(piece: Piece, edges: Edges, first: Pose, lift: float | None, stagg
     if lift is not None:
         low, high = hull[:, 1].min(), hull[:, 1].max()
         second = Pose(False, (first.angle + 180) % 360, 0.0, float(low + high + lift * (high - low)))
-        second = second._replace(x=-float(Slider.of(body, posed_edges(edges, second), LEFT).room(np.zeros((1, 2)), from_afar=True)[0]))
+        second = second._replace(
+            x=-float(Slider.of(body, posed_edges(edges, second), LEFT).room(np.zeros((1, 2)), from_afar=True)[0])
+        )
         motif.append(second)
-        body, hull = np.concatenate([body, posed_edges(edges, second)]), np.concatenate([hull, second.apply(piece.hull)])
+        body, hull = (
+            np.concatenate([body, posed_edges(edges, second)]),
+            np.concatenate([hull, second.apply(piece.hull)]),
+        )
     pitch = -float(Slider.of(body, body, LEFT).room(np.zeros((1, 2)), from_afar=True)[0])
     reach = int(np.ptp(body[:, 0]) / pitch) + 1
     offsets = (np.concatenate([[0], staggers, -staggers])[:, None] + np.arange(-reach, reach + 1)) * pitch
@@ -114,7 +121,9 @@ def _best_grid(piece: Piece, available: int, lattice: _Lattice, rules: Rules, to
     across = min(most, (max(room.width for room in rooms) - lattice.width) / lattice.pitch + 1 + tolerances.ROUNDING)
     up = min(most, 2 * (max(room.height for room in rooms) - lattice.height) / lattice.period + 2)
     # Every count of columns up to 60, and a selection beyond.
-    columns = np.unique(np.concatenate([np.arange(1, 61), np.geomspace(1, max(across, 1), 40)]).clip(1, max(across, 1)).astype(int))
+    columns = np.unique(
+        np.concatenate([np.arange(1, 61), np.geomspace(1, max(across, 1), 40)]).clip(1, max(across, 1)).astype(int)
+    )
     columns, rows = np.meshgrid(columns.astype(float), np.arange(1.0, min(up, 200) + 1))
     for short in (False, True)[: 1 + (lattice.stagger > 0)] if rows.size else ():
         width, height, motifs = lattice.sizes(columns, rows, short)
@@ -127,7 +136,9 @@ def _best_grid(piece: Piece, available: int, lattice: _Lattice, rules: Rules, to
             if to_the_stock and rules.room.is_known:
                 stock = rules.room.grown(rules.spacing).height
                 above = stock / np.maximum(1, np.floor(stock / above + tolerances.ROUNDING))
-            fits = (width <= room.width * (1 + tolerances.ROUNDING)) & (height <= room.height * (1 + tolerances.ROUNDING))
+            fits = (width <= room.width * (1 + tolerances.ROUNDING)) & (
+                height <= room.height * (1 + tolerances.ROUNDING)
+            )
             charge = np.where(fits, np.minimum(charge, along * above), charge)
         usable = (motifs <= most) & (count > 2) & (columns > short) & np.isfinite(charge)
         # What is left over gets a smaller grid of its own later, which saves less.
@@ -142,7 +153,15 @@ def _best_grid(piece: Piece, available: int, lattice: _Lattice, rules: Rules, to
 
 def _arrange(piece: Piece, lattice: _Lattice, grid: _Grid) -> Arrangement:
     return [
-        (piece, pose.then(Pose(x=column * lattice.pitch + row % 2 * lattice.stagger, y=row // 2 * lattice.period + row % 2 * lattice.rise)))
+        (
+            piece,
+            pose.then(
+                Pose(
+                    x=column * lattice.pitch + row % 2 * lattice.stagger,
+                    y=row // 2 * lattice.period + row % 2 * lattice.rise,
+                )
+            ),
+        )
         for row in range(grid.rows)
         for column in range(grid.columns - (grid.short and row % 2))
         for pose in lattice.motif

@@ -61,7 +61,9 @@ def new_canvas(rows: int) -> Canvas:
 def new_shapes(count: int, rows: int, layers: int) -> Shapes:
     """Room for `count` shapes that have `rows` rows between them."""
     spans = (rows + count * LANES) * layers + LANES
-    return Shapes(np.zeros((count, 4), np.int32), np.empty((count * layers, 5), np.int32), *np.empty((2, spans), np.int32))
+    return Shapes(
+        np.zeros((count, 4), np.int32), np.empty((count * layers, 5), np.int32), *np.empty((2, spans), np.int32)
+    )
 
 
 def draw_all(bodies: Sequence[tuple[Edges, list[Pose]]], grain: Grain) -> tuple[Shapes, Floats]:
@@ -72,7 +74,9 @@ def draw_all(bodies: Sequence[tuple[Edges, list[Pose]]], grain: Grain) -> tuple[
     shifts: list[tuple[float, float]] = []
     for edges, poses in bodies:
         for pose in poses:
-            shifts.append(_draw_one(edges, *cos_sin(pose.angle), -1.0 if pose.mirror else 1.0, grain, canvas, shapes, len(shifts)))
+            shifts.append(
+                _draw_one(edges, *cos_sin(pose.angle), -1.0 if pose.mirror else 1.0, grain, canvas, shapes, len(shifts))
+            )
     return shapes, np.array(shifts)
 
 
@@ -174,7 +178,9 @@ def draw(
 
 
 @hot_step
-def _store_layer(canvas: Canvas, rows: int, k: int, give: float, layers: Grid, at: int, lows: Grid, highs: Grid) -> None:
+def _store_layer(
+    canvas: Canvas, rows: int, k: int, give: float, layers: Grid, at: int, lows: Grid, highs: Grid
+) -> None:
     """Each layer is followed by empty rows, so that a whole vector can be read from any of its rows."""
     slots, counts = canvas
     bottom, top = 0, rows
@@ -190,19 +196,28 @@ def _store_layer(canvas: Canvas, rows: int, k: int, give: float, layers: Grid, a
             low, high = int(np.floor(slots[row, k, 0] + give)), int(np.ceil(slots[row, k, 1] - give))
         lows[offset + row], highs[offset + row] = low, high
         left, right = min(left, low), max(right, high)
-    layers[at, OFFSET], layers[at, BOTTOM], layers[at, TOP], layers[at, LEFT], layers[at, RIGHT] = offset, bottom, top, left, right
+    layers[at, OFFSET], layers[at, BOTTOM], layers[at, TOP], layers[at, LEFT], layers[at, RIGHT] = (
+        offset,
+        bottom,
+        top,
+        left,
+        right,
+    )
 
 
 @hot_step
 def overlap(shapes: Shapes, one: int, other: int, x: int, y: int) -> int:
     """The cells that `one` shares with `other` moved by (x, y)."""
     table, layers, lows, highs = shapes
+    first, second = np.uint64(one), np.uint64(other)  # Unsigned, which spares the checks for negative indices.
     shared = 0
-    for a in range(np.uint32(table[one, FIRST_LAYER]), np.uint32(table[one, END_LAYER])):
-        for b in range(np.uint32(table[other, FIRST_LAYER]), np.uint32(table[other, END_LAYER])):
+    for a in range(np.uint32(table[first, FIRST_LAYER]), np.uint32(table[first, END_LAYER])):
+        for b in range(np.uint32(table[second, FIRST_LAYER]), np.uint32(table[second, END_LAYER])):
             bottom, top = max(layers[a, BOTTOM], layers[b, BOTTOM] + y), min(layers[a, TOP], layers[b, TOP] + y)
             if (bottom < top) & (layers[a, LEFT] < layers[b, RIGHT] + x) & (layers[b, LEFT] + x < layers[a, RIGHT]):
-                shared += shared_length(lows, highs, layers[a, OFFSET] + bottom, layers[b, OFFSET] + bottom - y, top - bottom, x)
+                shared += shared_length(
+                    lows, highs, layers[a, OFFSET] + bottom, layers[b, OFFSET] + bottom - y, top - bottom, x
+                )
     return shared
 
 
@@ -215,5 +230,8 @@ def push(shapes: Shapes, one: int, other: int, x: int, y: int) -> int:
         for b in range(table[other, FIRST_LAYER], table[other, END_LAYER]):
             bottom, top = max(layers[a, BOTTOM], layers[b, BOTTOM] + y), min(layers[a, TOP], layers[b, TOP] + y)
             if bottom < top and layers[a, LEFT] < layers[b, RIGHT] + x and layers[b, LEFT] + x < layers[a, RIGHT]:
-                needed = max(needed, deepest(lows, highs, layers[a, OFFSET] + bottom, layers[b, OFFSET] + bottom - y, top - bottom, x))
+                needed = max(
+                    needed,
+                    deepest(lows, highs, layers[a, OFFSET] + bottom, layers[b, OFFSET] + bottom - y, top - bottom, x),
+                )
     return needed

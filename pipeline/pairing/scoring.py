@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline import tolerances
 from pipeline.geometry import hulls
 from pipeline.model import Floats, Integers, Points, Pose, Rotations, allows
 from pipeline.pairing import contact
@@ -21,8 +22,6 @@ _FINE_PARTNERS = 2
 _SWEEP = np.arange(0.0, 360.0, 10.0)
 _REFINEMENTS = 7
 _MOST_POSE_PAIRS = 600
-
-ONE, OTHER, OTHER_MIRRORED = range(3)
 
 
 class Scores(NamedTuple):
@@ -64,7 +63,9 @@ class Scorer:
     def __init__(self, pool: Pool, rules: Rules, all_pairs_up_to: int = ALL_PAIRS_UP_TO) -> None:
         self.pieces, self._rules = [piece for piece in pool if piece.size < rules.max_cluster], rules
         self._counts = np.array([pool[piece] for piece in self.pieces])
-        self._goal = contact.Goal(rules.spacing, float(rules.room.width), float(rules.room.height), rules.objective == "hull")
+        self._goal = contact.Goal(
+            rules.spacing, float(rules.room.width), float(rules.room.height), rules.objective == "hull"
+        )
         self.is_exhaustive = len(self.pieces) <= all_pairs_up_to
         self.costs = np.array([rules.cost(piece.width, piece.height) for piece in self.pieces])
 
@@ -75,7 +76,9 @@ class Scorer:
     @cached_property
     def _outlines(self) -> contact.Outlines:
         """Piece k is outline k, and mirrored it is outline k + len(pieces)."""
-        rings = [ring for hull in self._coarse_hulls for ring in (hull, hulls.offset_ring(hull, self._rules.spacing / 2))]
+        rings = [
+            ring for hull in self._coarse_hulls for ring in (hull, hulls.offset_ring(hull, self._rules.spacing / 2))
+        ]
         if any(piece.mirror_turns != () for piece in self.pieces):
             rings += [hulls.posed_ring(ring, Pose(mirror=True)) for ring in rings]
         return contact.Outlines.of(rings)
@@ -101,25 +104,40 @@ class Scorer:
         else:
             points, starts = self._outlines
             grown = [points[starts[2 * k + 1] : starts[2 * k + 2]] for k in range(count)]
-            pairs = promising_pairs(grown, [piece.poses() for piece in self.pieces], self.costs)
-        pairs = np.concatenate([pairs[pairs[:, 0] != pairs[:, 1]], np.repeat(np.flatnonzero(self._counts > 1), 2).reshape(-1, 2)])
+            pairs = promising_pairs(grown, [piece.poses() for piece in self.pieces], self._counts)
+        pairs = np.concatenate(
+            [pairs[pairs[:, 0] != pairs[:, 1]], np.repeat(np.flatnonzero(self._counts > 1), 2).reshape(-1, 2)]
+        )
         sizes = np.array([piece.size for piece in self.pieces], np.int64)
         pairs = pairs[sizes[pairs].sum(axis=1) <= self._rules.max_cluster]
         # Mirroring either piece comes to the same, so let it be the second.
         may_mirror = np.array([piece.mirror_turns != () for piece in self.pieces], bool)
-        return np.where((may_mirror[pairs[:, 0]] & ~may_mirror[pairs[:, 1]])[:, None], pairs[:, ::-1], pairs)
+        swapped = may_mirror[pairs[:, 0]] & ~may_mirror[pairs[:, 1]]
+        pairs[swapped] = pairs[swapped, ::-1]
+        return np.asarray(pairs)
 
     def _tasks(self, pairs: Integers, frames: int) -> tuple[Integers, Floats]:
         """The rows of `pairs`, each many times, with (first angle, second angle, mirrored, lie)."""
         keys: dict[object, int] = {}
-        kinds = np.array([keys.setdefault((p.turns, p.mirror_turns, p.turns is None and frames > 1 and p), len(keys)) for p in self.pieces])
+        kinds = np.array(
+            [
+                keys.setdefault((p.turns, p.mirror_turns, p.turns is None and frames > 1 and p), len(keys))
+                for p in self.pieces
+            ]
+        )
         combinations = kinds[pairs] @ (len(keys), 1)
         order = np.argsort(combinations, kind="stable")
         rows, settings = [], []
         for group in np.split(order, np.flatnonzero(np.diff(combinations[order])) + 1):
             one, other = (self.pieces[k] for k in pairs[group[0]])
             free = one.turns is None and other.turns is None
-            lie = contact.FREE if free else contact.TURNABLE if _repeats(one.turns, 90) and _repeats(other.turns, 90) else contact.FIXED
+            lie = (
+                contact.FREE
+                if free
+                else contact.TURNABLE
+                if _repeats(one.turns, 90) and _repeats(other.turns, 90)
+                else contact.FIXED
+            )
             ways = [(first.angle, second.angle, second.mirror, lie) for first, second in pose_pairs(one, other, frames)]
             rows.append(np.repeat(group, len(ways)))
             settings.append(np.tile(np.array(ways, np.float64), (len(group), 1)))
@@ -130,10 +148,13 @@ class Scorer:
         mirrored = settings[:, 2].astype(np.int64)
         outlines = np.column_stack([pairs[rows, 0], pairs[rows, 1] + mirrored * len(self.pieces), settings[:, 3]])
         contacts = contact.best_contacts(self._outlines, outlines.astype(np.int64), settings[:, :2], self._goal)
-        # Rounded, so that ties go to the second measure and then to the earlier, plainer angle.
-        first, second = np.round(np.log(contacts[:, [HULL, COST] if self._goal.least_hull else [COST, HULL]].T), 8)
-        order = np.lexsort((second, first, rows))
-        best = order[np.diff(rows[order], prepend=-1) > 0]
+        # Ties go to the second measure, and then to the earlier, plainer angle.
+        best = np.arange(len(rows))
+        for column in (HULL, COST) if self._goal.least_hull else (COST, HULL):
+            least = np.full(len(pairs), np.inf)
+            np.minimum.at(least, rows[best], contacts[best, column])
+            best = best[contacts[best, column] <= least[rows[best]] * (1 + 10 * tolerances.ROUNDING)]
+        best = best[np.unique(rows[best], return_index=True)[1]]
         return mirrored[best], contacts[best]
 
     def _search_angles(self, pairs: Integers, free: Integers, mirrors: Integers, contacts: Floats) -> None:
@@ -145,7 +166,9 @@ class Scorer:
             current = np.column_stack([contacts[own, FIRST_ANGLE], contacts[own, SECOND_ANGLE], mirrors[own]])
             settings = np.concatenate([current, np.column_stack([first, second, mirrored])])
             settings = np.column_stack([settings, np.full(len(settings), contact.FREE)])
-            mirrors[np.unique(rows)], contacts[np.unique(rows)] = self._best_of(pairs, np.concatenate([own, rows]), settings)
+            mirrors[np.unique(rows)], contacts[np.unique(rows)] = self._best_of(
+                pairs, np.concatenate([own, rows]), settings
+            )
 
         def with_hands(rows: Integers, ways: int) -> tuple[Integers, Integers, Integers]:
             """Each row for each of `ways` and each hand of its second piece: the row, the way, the hand."""
@@ -172,9 +195,13 @@ class Scorer:
         first, second = self.pieces[one], self.pieces[other]
         if self._coarse_hulls[one] is not first.hull or self._coarse_hulls[other] is not second.hull:
             both = first.hull, hulls.posed_ring(second.hull, Pose(mirror=bool(mirrored)))
-            outlines = contact.Outlines.of([r for hull in both for r in (hull, hulls.offset_ring(hull, self._rules.spacing / 2))])
+            outlines = contact.Outlines.of(
+                [r for hull in both for r in (hull, hulls.offset_ring(hull, self._rules.spacing / 2))]
+            )
             lie = contact.TURNABLE if _repeats(first.turns, 90) and _repeats(second.turns, 90) else contact.FIXED
-            found = contact.best_contacts(outlines, np.array([[0, 1, lie]]), found[None, FIRST_ANGLE : SECOND_ANGLE + 1], self._goal)[0]
+            found = contact.best_contacts(
+                outlines, np.array([[0, 1, lie]]), found[None, FIRST_ANGLE : SECOND_ANGLE + 1], self._goal
+            )[0]
         if not np.isfinite(found[COST]):
             return None
         angle, other_angle, x, y = found[[FIRST_ANGLE, SECOND_ANGLE, SHIFT_X, SHIFT_Y]].tolist()
@@ -183,29 +210,26 @@ class Scorer:
 
 def least_hull_areas(pairs: Sequence[Piece]) -> list[float]:
     """For pieces of two parts: the least hull of their bare hulls, over the angles allowed and the pair's own."""
-    rings, rows, angles, owners = [], [], [], []
+    rings: list[Points] = []
+    tasks = []
     for k, pair in enumerate(pairs):
         (one, other), (first, second) = pair.children, pair.members
-        # The angles of the children, as they lie in the pair.
-        placed = [member.pose.mirror != child.members[0].pose.mirror for member, child in ((first, one), (second, other))]
-        turns = [
-            member.pose.angle - child.members[0].pose.angle * (-1 if mirror else 1)
-            for member, child, mirror in zip((first, second), (one, other), placed, strict=True)
-        ]
-        ways = [(Pose(placed[0], turns[0]), Pose(placed[1], turns[1])), *pose_pairs(one, other)]
+        ways = list(pose_pairs(one, other))
         if one.turns is None and other.turns is None:
             edges = [hulls.long_edge_angles(piece.hull, 3) for piece in (one, other)]
             ways += [(Pose(angle=a), Pose(angle=b + 180)) for a in edges[0] for b in edges[1]]
-        for hand in (False, True):
-            flips = [(a, b) for a, b in ways if (a.mirror != b.mirror) == hand]
-            if flips:
-                rows += [(len(rings) // 2, len(rings) // 2 + 1, contact.FIXED)] * len(flips)
-                rings += [one.hull] * 2 + [hulls.posed_ring(other.hull, Pose(mirror=True)) if hand else other.hull] * 2
-                angles += [(-a.angle, -b.angle) if a.mirror else (a.angle, b.angle) for a, b in flips]
-                owners += [k] * len(flips)
+        posed = [(one.members[0].pose.then(a), other.members[0].pose.then(b)) for a, b in ways]
+        # Outlines 3k and on: the first part, the second, and the second mirrored. Mirroring both changes no area.
+        for hull in (first.part.hull, second.part.hull, hulls.posed_ring(second.part.hull, Pose(mirror=True))):
+            rings += [hull, hull]
+        for a, b in [(first.pose, second.pose), *posed]:
+            sign = -1 if a.mirror else 1
+            tasks.append((3 * k, 3 * k + 1 + (a.mirror != b.mirror), contact.FIXED, sign * a.angle, sign * b.angle))
     least = np.full(len(pairs), np.inf)
-    if rows:
-        goal = contact.Goal(0.0, np.inf, np.inf, True)
-        contacts = contact.best_contacts(contact.Outlines.of(rings), np.array(rows), np.array(angles), goal)
-        np.minimum.at(least, owners, contacts[:, contact.LEAST_HULL])
+    if tasks:
+        rows, angles = np.array(tasks)[:, :3].astype(np.int64), np.array(tasks)[:, 3:]
+        contacts = contact.best_contacts(
+            contact.Outlines.of(rings), rows, angles, contact.Goal(0.0, np.inf, np.inf, True)
+        )
+        np.minimum.at(least, rows[:, 0] // 3, contacts[:, contact.LEAST_HULL])
     return [float(area) for area in least]

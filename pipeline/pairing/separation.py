@@ -49,7 +49,9 @@ class Scene(NamedTuple):
     """The best sampled places of the item that is moving: cost, shape, x and y."""
 
 
-def new_scene(shapes: Shapes, choices: Integers, neighbours: Integers, heft: Floats, bin_width: int, height: int) -> Scene:
+def new_scene(
+    shapes: Shapes, choices: Integers, neighbours: Integers, heft: Floats, bin_width: int, height: int
+) -> Scene:
     count = len(choices)
     return Scene(
         shapes,
@@ -99,7 +101,12 @@ def _first_clear(scene: Scene, shape: int, x: int, y: int, limit: int) -> int:
             while met:
                 other = block * LANES + trailing_zeros(met)
                 met &= met - 1
-                needed = max(needed, scanlines.push(scene.shapes, layout[other, SHAPE], shape, x - layout[other, X], y - layout[other, Y]))
+                needed = max(
+                    needed,
+                    scanlines.push(
+                        scene.shapes, layout[other, SHAPE], shape, x - layout[other, X], y - layout[other, Y]
+                    ),
+                )
         if not needed:
             break
         x += needed
@@ -115,7 +122,7 @@ def place_leftmost(scene: Scene, item: int, stride: int) -> bool:
         top = state[HEIGHT] - table[shape, ROWS]
         for row in range(0, top + stride if top >= 0 else 0, stride):
             limit = (least - table[shape, WIDTH] + 1) // 2
-            x = _first_clear(scene, shape, row - row, min(row, top), limit)
+            x = _first_clear(scene, shape, 0, min(row, top), limit)
             if x < limit:
                 least, best_shape, best_x, best_y = 2 * x + table[shape, WIDTH], shape, x, min(row, top)
     if best_shape < 0:
@@ -145,7 +152,9 @@ def _cost(scene: Scene, item: int, shape: int, x: int, y: int, bound: float, not
             other = np.uint64(block * LANES + trailing_zeros(met))
             met &= met - 1
             work += 1
-            cells = scanlines.overlap(scene.shapes, np.uint64(layout[other, SHAPE]), np.uint64(shape), x - layout[other, X], y - layout[other, Y])
+            cells = scanlines.overlap(
+                scene.shapes, layout[other, SHAPE], shape, x - layout[other, X], y - layout[other, Y]
+            )
             if cells:
                 loss = np.sqrt(np.float32(cells)) * (heft[own] * heft[other])
                 cost += loss * scene.weights[own, other]
@@ -163,7 +172,7 @@ def _note_overlaps(scene: Scene, item: int) -> None:
     for other in range(len(losses)):
         if losses[item, other]:
             losses[item, other] = losses[other, item] = 0
-    _cost(scene, item, layout[item, SHAPE], layout[item, X], layout[item, Y], np.inf, item >= 0)
+    _cost(scene, item, layout[item, SHAPE], layout[item, X], layout[item, Y], np.inf, True)
 
 
 @hot_step
@@ -174,7 +183,9 @@ def _inside(scene: Scene, shape: int, x: int, y: int) -> tuple[int, int]:
     if state[LENGTH] > state[BIN_WIDTH]:
         start = max(0, min(x + width // 2, state[LENGTH] - width)) // state[BIN_WIDTH] * state[BIN_WIDTH]
     last = _bin_end(state, start) - width
-    return min(max(x, start), last) if last >= start and rows <= state[HEIGHT] else -1, min(max(y, 0), state[HEIGHT] - rows)
+    return min(max(x, start), last) if last >= start and rows <= state[HEIGHT] else -1, min(
+        max(y, 0), state[HEIGHT] - rows
+    )
 
 
 @step
@@ -290,7 +301,9 @@ def separate(scene: Scene, patience: int, budget: int, best: Integers) -> float:
         for item in range(count):
             own_losses, own_weights = losses[item], weights[item]
             for other in range(count):
-                factor = np.float32(_LEAST_RISE) + rise * own_losses[other] if own_losses[other] > 0 else np.float32(_DECAY)
+                factor = (
+                    np.float32(_LEAST_RISE) + rise * own_losses[other] if own_losses[other] > 0 else np.float32(_DECAY)
+                )
                 own_weights[other] = min(max(own_weights[other] * factor, np.float32(1)), np.float32(1e20))
         state[WORK] += count * count // 64
         for k in range(waiting):

@@ -10,9 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline import compiled
 from pipeline.compiled import kernel
-from pipeline.model import Floats, Integers, Points, Pose
+from pipeline.model import Integers, Points, Pose
 
 Singles = NDArray[np.float32]
 
@@ -22,52 +21,60 @@ _CORNERS = np.array([[1, 1], [-1, 1], [-1, -1], [1, -1]])
 _MOST_POSES = 8
 _WINDOW = 1500
 """Partners are sought among this many larger and this many smaller pieces."""
-_BEST, _FAIREST = 4, 8
-"""Partners kept for each piece: those that save most, and those that save most beyond what they could elsewhere."""
+_PARTNERS = 8
 
 
-def promising_pairs(rings: Sequence[Points], poses: Sequence[Sequence[Pose]], costs: Floats) -> Integers:
-    """(m, 2): a few partners for each piece, the lower index first. `rings` include half the spacing."""
-    order = np.argsort(-costs, kind="stable")
-    count, scale = len(order), float(np.sqrt(costs.max()))
+def promising_pairs(rings: Sequence[Points], poses: Sequence[Sequence[Pose]], counts: Integers) -> Integers:
+    """(m, 2): a few partners for each piece, the lower index first. `rings` include half the spacing.
+
+    Each piece's own best partners would not do, since nearly all pieces want the same few. So the greedy matching
+    is rehearsed on the bounds, by following best partners until two choose each other, and the partners kept are
+    those that were still free at the time.
+    """
+    boxes = np.array([np.ptp(ring, axis=0).prod() for ring in rings])
+    order, scale = np.argsort(-boxes, kind="stable"), float(np.sqrt(boxes.max()))
+    sizes, reaches = _measures([rings[k] / scale for k in order], [poses[k] for k in order])
+    costs, left = sizes[0].prod(axis=0), counts[order].copy()
+    normals, space = _NORMALS.astype(np.float32), np.empty((5, min(len(order), 2 * _WINDOW)), np.float32)
+    pairs = []
+    for start in range(len(order)):
+        chain: list[int] = []
+        while left[start]:
+            chain = chain or [start]
+            row = chain[-1]
+            first = max(0, min(row - _WINDOW, len(order) - space.shape[1]))
+            window = slice(first, first + space.shape[1])
+            _least_rectangles(sizes, reaches, normals, row, first, space)
+            savings = np.where(left[window] > 0, costs[row] + costs[window] - space[0], -np.inf)
+            savings[row - first] = savings[row - first] if left[row] > 1 else -np.inf
+            best = np.argpartition(-savings, _PARTNERS)[:_PARTNERS]
+            pairs += [(row, first + other) for other in best.tolist() if savings[other] > -np.inf]
+            other = first + int(np.argmax(savings))
+            if savings[other - first] <= 0:
+                left[row] = 0
+            elif other in chain:
+                taken = left[row] // 2 if other == row else min(left[row], left[other])
+                left[row] -= taken
+                left[other] -= taken
+            else:
+                chain.append(other)
+            chain = [piece for piece in chain if left[piece]]
+    return np.unique(np.sort(order[np.array(pairs, np.int64).reshape(-1, 2)], axis=1), axis=0)
+
+
+def _measures(rings: Sequence[Points], poses: Sequence[Sequence[Pose]]) -> tuple[Singles, Singles]:
+    """For some poses of each piece: its width and height, and its reach from each corner along each normal."""
+    count = len(rings)
     variants = min(_MOST_POSES, max(map(len, poses)))
     sizes, reaches = np.empty((variants, 2, count), np.float32), np.empty((variants, 4, len(_FAN), count), np.float32)
     directions = (_CORNERS[:, None] * _NORMALS).reshape(-1, 2)
-    for k, index in enumerate(order.tolist()):
-        own = poses[index]
+    for k, (ring, own) in enumerate(zip(rings, poses, strict=True)):
         spread = [own[v * len(own) // variants] for v in range(variants)]
-        points = np.stack([pose.apply(rings[index]) for pose in spread]) / scale
+        points = np.stack([pose.apply(ring) for pose in spread])
         low, high = points.min(axis=1), points.max(axis=1)
         from_middle = ((points - (low + high)[:, None] / 2) @ directions.T).max(axis=1).reshape(variants, 4, -1)
         sizes[:, :, k], reaches[..., k] = high - low, from_middle + ((high - low) @ _NORMALS.T / 2)[:, None]
-    own_costs, normals = sizes[0].prod(axis=0), _NORMALS.astype(np.float32)
-    best = np.zeros(count, np.float32)
-    found: list[Integers] = [np.empty(0, np.int64)] * count
-
-    def work(share: slice) -> None:
-        space = np.empty((5, min(count, 2 * _WINDOW)), np.float32)
-        for row in range(count)[share]:
-            first = max(0, min(row - _WINDOW, count - space.shape[1]))
-            _least_rectangles(sizes, reaches, normals, row, first, space)
-            others = slice(first, first + space.shape[1])
-            savings = own_costs[row] + own_costs[others] - space[0]
-            savings[row - first] = -np.inf
-            fair = savings - prices[others]
-            found[row] = first + np.concatenate([np.argpartition(-savings, _BEST)[:_BEST], np.argpartition(-fair, _FAIREST)[:_FAIREST]])
-            best[row] = savings.max()
-
-    # What a piece could save with anyone: about half its empty corners.
-    prices = _prices(rings, order, scale, own_costs)
-    compiled.in_slices(work, count, 50)
-    pairs = np.column_stack([np.repeat(order, _BEST + _FAIREST), order[np.concatenate(found)]])
-    return np.unique(np.sort(pairs, axis=1), axis=0)
-
-
-def _prices(rings: Sequence[Points], order: Integers, scale: float, own_costs: Singles) -> Singles:
-    from pipeline.model import ring_area
-    import os
-    waste = own_costs - np.array([ring_area(rings[k]) for k in order]) / scale**2
-    return (float(os.environ.get("PR", 0.3)) * waste).astype(np.float32)
+    return sizes, reaches
 
 
 @kernel
@@ -93,5 +100,8 @@ def _least_rectangles(sizes: Singles, reaches: Singles, normals: Singles, row: i
                     needed_widths[k] = min(needed_widths[k], (own + others[k] - b * heights[k]) * per_a)
                     needed_heights[k] = min(needed_heights[k], (own + others[k] - a * widths[k]) * per_b)
         for k in range(count):
-            beside, above = max(widths[k], needed_widths[k]) * heights[k], widths[k] * max(heights[k], needed_heights[k])
+            beside, above = (
+                max(widths[k], needed_widths[k]) * heights[k],
+                widths[k] * max(heights[k], needed_heights[k]),
+            )
             least[k] = min(least[k], beside, above)

@@ -28,12 +28,14 @@ AREA, SLOPE_X, SLOPE_Y = 2, 3, 4
 """Columns of `Walk.corners`, after the shift. A curve has the first of them too."""
 REAR, FRONT = 0, 1
 
+_LOOKAHEAD = 4
+
 
 class Walk(NamedTuple):
     """Working space for one thread."""
 
     edges: Floats
-    """The edges of both polygons in order of angle."""
+    """The edges of both polygons in order of angle, and the first few again."""
     corners: Floats
     runs: Integers
     """The ends of the run at each corner."""
@@ -44,7 +46,9 @@ class Walk(NamedTuple):
 def new_walk(vertices: int) -> Walk:
     """Space for two polygons that have this many vertices between them."""
     rows = vertices + 1
-    return Walk(np.empty((rows, 6)), np.empty((rows, 5)), np.empty((rows, 2), np.int64), np.empty((4 * rows, 3)))
+    return Walk(
+        np.empty((rows + _LOOKAHEAD, 6)), np.empty((rows, 5)), np.empty((rows, 2), np.int64), np.empty((4 * rows, 3))
+    )
 
 
 @hot_step
@@ -73,8 +77,8 @@ def turn_ring(vertices: Points, cos: float, sin: float, ring: Floats) -> None:
 
 
 @hot_step
-def _merge_edges(p: Floats, q: Floats, opposite_q: Floats, walk: Walk) -> float:
-    """List the edges of P ⊕ Q and the corners of P ⊕ (−Q), in one pass. Returns the area of P."""
+def _merge_edges(p: Floats, q: Floats, opposite_q: Floats, walk: Walk) -> tuple[float, float]:
+    """List the edges of P ⊕ Q and the corners of P ⊕ (−Q), in one pass. Returns P's area and the sum of the levels."""
     edges, corners = walk.edges, walk.corners
     count = len(p) + len(q) - 2
     i = j = corner_i = corner_j = np.uint64(0)
@@ -95,9 +99,10 @@ def _merge_edges(p: Floats, q: Floats, opposite_q: Floats, walk: Walk) -> float:
         corners[k, Y] = p[corner_i, Y] + opposite_q[corner_j, Y]
         along_p = p[corner_i, HEADING] <= opposite_q[corner_j, HEADING]
         corner_i, corner_j = corner_i + np.uint64(along_p), corner_j + np.uint64(not along_p)
-    edges[count, SUMS + LEVEL] = sum_level
+    for k in range(_LOOKAHEAD):
+        edges[count + k, X], edges[count + k, Y], edges[count + k, LEVEL] = edges[k, X], edges[k, Y], edges[k, LEVEL]
     corners[count, X], corners[count, Y] = corners[0, X], corners[0, Y]
-    return twice_area / 2
+    return twice_area / 2, sum_level
 
 
 @hot_step
@@ -108,8 +113,8 @@ def _excess(edges: Floats, k: int, x: float, y: float) -> float:
 
 
 @hot_step
-def _advance(k: int, moves: bool, count: int) -> int:
-    return (k + moves) * (k + moves < count)
+def _after(k: int, count: int) -> int:
+    return k + 1 if k + 1 < count else 0
 
 
 @hot_step
@@ -120,54 +125,47 @@ def _first_run(walk: Walk, count: int) -> tuple[int, int]:
     for k in range(count):
         if _excess(edges, k, x, y) > largest:
             rear, largest = k, _excess(edges, k, x, y)
-    front = _advance(rear, True, count)
+    front = _after(rear, count)
     while front != rear and _excess(edges, front, x, y) > 0:
-        front = _advance(front, True, count)
+        front = _after(front, count)
     while front != rear and _excess(edges, (rear or count) - 1, x, y) > 0:
         rear = (rear or count) - 1
     return rear, front
 
 
 @hot_step
-def _follow_run(walk: Walk, count: int) -> None:
-    """Note the run at every corner.
+def _follow(edges: Floats, end: int, x: float, y: float, joining: bool, count: int) -> int:
+    """Move an end of the run past the edges that have joined it, or left it, by the time Q is at (x, y).
 
-    At each step an end either passes one refraction point or moves on to the next corner. No processor can
-    predict which, so the choice is arithmetic, and the two ends step side by side to hide each other's latency.
+    No processor can predict how many those are, so a few are looked at together and counted without a branch.
     """
-    edges, corners, runs = walk.edges, walk.corners, walk.runs
-    rear, front = _first_run(walk, count)
-    runs[0, REAR], runs[0, FRONT] = rear, front
-    last = np.uint64(count)
-    rear_at = front_at = np.uint64(1)
-    for _ in range(4 * count):
-        at = min(rear_at, last)
-        leaves = _excess(edges, rear, corners[at, X], corners[at, Y]) <= 0
-        runs[at, REAR] = rear
-        rear, rear_at = _advance(rear, leaves, count), rear_at + np.uint64(not leaves)
-
-        at = min(front_at, last)
-        joins = _excess(edges, front, corners[at, X], corners[at, Y]) > 0
-        runs[at, FRONT] = front
-        front, front_at = _advance(front, joins, count), front_at + np.uint64(not joins)
-        if min(rear_at, front_at) > last:
+    for _ in range(count):
+        passed, going = 0, True
+        for ahead in range(_LOOKAHEAD):
+            going &= (_excess(edges, end + ahead, x, y) > 0) == joining
+            passed += going
+        end = end + passed - count * (end + passed >= count)
+        if not going:
             break
+    return end
 
 
-@step
+@hot_step
 def walk_corners(p: Floats, q: Floats, opposite_q: Floats, walk: Walk) -> int:
     """Go once round, noting the run, the hull area and its slope at every corner. Returns N."""
     edges, corners, runs = walk.edges, walk.corners, walk.runs
     count = len(p) + len(q) - 2
-    area_of_p = _merge_edges(p, q, opposite_q, walk)
-    _follow_run(walk, count)
-    all_levels = edges[count, SUMS + LEVEL]
+    area_of_p, all_levels = _merge_edges(p, q, opposite_q, walk)
+    rear, front = _first_run(walk, count)
     for corner in range(count + 1):
-        rear, front = np.uint64(runs[corner, REAR]), np.uint64(runs[corner, FRONT])
-        slope_x = (edges[front, SUMS + X] - edges[rear, SUMS + X]) / 2
-        slope_y = (edges[front, SUMS + Y] - edges[rear, SUMS + Y]) / 2
-        level = edges[front, SUMS + LEVEL] - edges[rear, SUMS + LEVEL] + all_levels * (front <= rear)
-        corners[corner, AREA] = area_of_p + slope_x * corners[corner, X] + slope_y * corners[corner, Y] - level / 2
+        x, y = corners[corner, X], corners[corner, Y]
+        rear, front = _follow(edges, rear, x, y, False, count), _follow(edges, front, x, y, True, count)
+        runs[corner, REAR], runs[corner, FRONT] = rear, front
+        first, last = np.uint64(rear), np.uint64(front)
+        slope_x = (edges[last, SUMS + X] - edges[first, SUMS + X]) / 2
+        slope_y = (edges[last, SUMS + Y] - edges[first, SUMS + Y]) / 2
+        level = edges[last, SUMS + LEVEL] - edges[first, SUMS + LEVEL] + all_levels * (front <= rear)
+        corners[corner, AREA] = area_of_p + slope_x * x + slope_y * y - level / 2
         corners[corner, SLOPE_X], corners[corner, SLOPE_Y] = slope_x, slope_y
     return count
 
@@ -179,7 +177,7 @@ def _crossing(edges: Floats, k: int, x: float, y: float, dx: float, dy: float) -
     return (min(-_excess(edges, k, x, y) / rate, 1.0) if rate else 0.0), abs(rate) / 2
 
 
-@step
+@hot_step
 def _refract(walk: Walk, count: int, corner: int, written: int) -> int:
     """Append a corner and the refraction points on the contact edge that leaves it to the curve."""
     edges, corners, runs, curve = walk
@@ -199,15 +197,15 @@ def _refract(walk: Walk, count: int, corner: int, written: int) -> int:
         area += slope * (reached - share)
         share = reached
         if leaves < joins:
-            rear, slope = _advance(rear, True, count), slope + leaving_bend
+            rear, slope = _after(rear, count), slope + leaving_bend
         else:
-            front, slope = _advance(front, True, count), slope + joining_bend
+            front, slope = _after(front, count), slope + joining_bend
 
 
 @step
 def trace_curve(walk: Walk, count: int) -> int:
     """After `walk_corners`, write the whole curve, closed by its first point. Returns its length."""
-    written = count - count  # Not a literal, for which Numba would compile `_refract` a second time.
+    written = 0
     for corner in range(count):
         written = _refract(walk, count, corner, written)
     for column in range(3):
@@ -215,11 +213,11 @@ def trace_curve(walk: Walk, count: int) -> int:
     return written + 1
 
 
-@step
+@hot_step
 def least_hull(walk: Walk, count: int) -> tuple[float, float, float]:
     """After `walk_corners`, the least hull area and its shift.
 
-    The area is convex along a contact edge, so only an edge that falls and then rises is looked into.
+    The area is convex along a contact edge, so only an edge that falls and then rises, far enough, is looked into.
     """
     corners, curve = walk.corners, walk.curve
     best, area = 0, np.inf
@@ -230,8 +228,10 @@ def least_hull(walk: Walk, count: int) -> tuple[float, float, float]:
         dx, dy = corners[corner + 1, X] - corners[corner, X], corners[corner + 1, Y] - corners[corner, Y]
         fall = corners[corner, SLOPE_X] * dx + corners[corner, SLOPE_Y] * dy
         rise = corners[corner + 1, SLOPE_X] * dx + corners[corner + 1, SLOPE_Y] * dy
-        if max(corners[corner, AREA] + fall, corners[corner + 1, AREA] - rise) < area:
-            for k in range(_refract(walk, count, corner, count - count)):
+        start, end = corners[corner, AREA], corners[corner + 1, AREA]
+        # The tangents at its ends meet below the curve; this is that height against `area`, times (rise - fall).
+        if (fall < 0) & (rise > 0) & (rise * (start + fall) - fall * end < area * (rise - fall)):
+            for k in range(_refract(walk, count, corner, 0)):
                 if curve[k, AREA] < area:
                     area, x, y = curve[k, AREA], curve[k, X], curve[k, Y]
     return area, x, y
@@ -269,7 +269,9 @@ def load_ring(points: Points, spare: Points, ring: Floats, opposite: Floats) -> 
 
 
 @kernel
-def solve_row(rings: Floats, opposites: Floats, starts: Integers, row: int, first: int, walk: Walk, out: Floats) -> None:
+def solve_row(
+    rings: Floats, opposites: Floats, starts: Integers, row: int, first: int, walk: Walk, out: Floats
+) -> None:
     """Least hull area and shift of polygon `row` with each polygon from `first` on, into `out`."""
     p = rings[starts[row] : starts[row + 1]]
     for other in range(first, len(starts) - 1):

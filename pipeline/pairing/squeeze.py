@@ -1,6 +1,5 @@
 """Shortens a layout step by step: cut a slice out of it, and have the overlaps pulled apart."""
 
-import os
 from collections.abc import Sequence
 from functools import partial
 
@@ -14,18 +13,18 @@ from pipeline.pairing.pieces import Piece
 from pipeline.pairing.scanlines import ROWS, WIDTH
 from pipeline.pairing.separation import FIRST, LENGTH, SEED, SHAPE, WORK, X, Y
 
-P = eval(os.environ.get("P", "dict()"))
 _SEARCHERS = 2
 """Fixed, whatever the number of cores, so that the result is too."""
-_STAGES = P.get("stages", 6)
+_STAGES = 6
 _LONGEST_CALL = 20_000_000
 """Work after which the kernel comes back, so that Ctrl-C is not kept waiting."""
-_FIRST_CUT, _LAST_CUT = P.get("s0", 0.02), P.get("s1", 0.001)
+_FIRST_CUT, _LAST_CUT = 0.02, 0.001
 """Of the length. The slices thin out as the work goes on."""
-_PATIENCE = P.get("pat", 50)
-_TRIES = P.get("tries", 5)
-_FAILURES_BEFORE_SHAKING = P.get("dis", 4)
-_SHAKE_UNTIL = P.get("until", 0.75)
+_WORK_OF_A_CUT = 3000
+_PATIENCE = 50
+_TRIES = 5
+_FAILURES_BEFORE_SHAKING = 4
+_SHAKE_UNTIL = 0.75
 
 
 def squeezed(board: Board, items: Sequence[Piece], work: int) -> Integers:
@@ -51,7 +50,6 @@ def _first_layout(board: Board, items: Sequence[Piece]) -> Integers:
 
 class _Searcher:
     def __init__(self, board: Board, items: Sequence[Piece], seed: int, work: int) -> None:
-        seed += 1000 * P.get("seed", 0)
         self._board, self._scene, self._work = board, board.scene(items), work
         self._scene.state[SEED] = seed
         self._random = np.random.default_rng(seed)
@@ -63,7 +61,7 @@ class _Searcher:
             done, length = state[WORK] / self._work, self._board.length(best)
             cut = _FIRST_CUT * (_LAST_CUT / _FIRST_CUT) ** done * self._random.uniform(0.5, 1.5)
             state[LENGTH] = length - max(1, int(cut * length))
-            state[WORK] += P.get("toll", 3000)
+            state[WORK] += _WORK_OF_A_CUT
             trial = self._closed_up(best, length)
             if trial is None:
                 state[WORK] += self._work // 200
@@ -92,7 +90,9 @@ class _Searcher:
         layout[in_last, X] = np.maximum(last_bin, np.minimum(layout[in_last, X], target - widths[in_last]))
         for item in np.flatnonzero(layout[:, X] + widths > target):
             first, end, _ = self._scene.choices[item]
-            fitting = first + np.flatnonzero((board.shapes.table[first:end, [WIDTH, ROWS]] <= (target - last_bin, board.rows)).all(axis=1))
+            fitting = first + np.flatnonzero(
+                (board.shapes.table[first:end, [WIDTH, ROWS]] <= (target - last_bin, board.rows)).all(axis=1)
+            )
             if len(fitting):
                 shape = self._random.choice(fitting)
                 layout[item] = shape, last_bin, min(layout[item, Y], board.rows - board.shapes.table[shape, ROWS])
@@ -105,7 +105,7 @@ class _Searcher:
 
     def _shake(self, layout: Integers) -> None:
         """Swap two large items of different kinds, which no sequence of small moves would do."""
-        board, kinds, chances = self._board, self._scene.choices[:, FIRST], self._scene.heft ** P.get("hp", 8)
+        board, kinds, chances = self._board, self._scene.choices[:, FIRST], self._scene.heft**8
         one = self._random.choice(len(kinds), p=chances / chances.sum())
         if (chances := chances * (kinds != kinds[one])).any():
             both = [one, self._random.choice(len(kinds), p=chances / chances.sum())]
@@ -113,6 +113,9 @@ class _Searcher:
             middles = (layout[both, X:] + sizes // 2)[::-1]
             starts = middles[:, 0] // board.columns * board.columns
             lowest = np.column_stack([starts, [0, 0]])
-            highest = np.column_stack([np.minimum(starts + board.columns, self._scene.state[LENGTH]), [board.rows] * 2]) - sizes
+            highest = (
+                np.column_stack([np.minimum(starts + board.columns, self._scene.state[LENGTH]), [board.rows] * 2])
+                - sizes
+            )
             if (highest >= lowest).all():
                 layout[both, X:] = np.clip(middles - sizes // 2, lowest, highest)

@@ -19,18 +19,18 @@ from pipeline.pairing.matching import Proposal, Round
 from pipeline.pairing.pieces import Piece, Rules
 from pipeline.pairing.separation import X
 
-import os
-P = eval(os.environ.get("P", "dict()"))
 WHOLE_UP_TO = 200
 """Parts. A job this small is one batch."""
-_BATCH = P.get("batch", 60)
+_BATCH = 60
 _MOST_ON_A_TILE = 130
 _MOST_BATCHES = 30
-_WORK = P.get('work',30_000_000)
+_WORK = 30_000_000
 """Overlaps measured by each searcher for a batch at effort 1: about a second."""
 _PRODUCTION_FACTOR = 3
 """A layout that is cut many times is worth a longer search."""
-_ROWS_PER_PART = P.get("res", 200)
+_ROWS_PER_PART = 200
+_FRAMES = 4
+_STEPS_IN_A_QUARTER = 45
 _MOST_SHAPES = 4000
 _EXPECTED_FILL = 0.85
 
@@ -40,7 +40,12 @@ def stock_tiles(this_round: Round) -> Iterator[Proposal]:
     areas = {piece: this_round.bodies.area(piece) for piece in left}
     total_area = sum(areas[piece] * count for piece, count in left.items())
     boxed = sum(rules.cost(piece.width, piece.height) * count for piece, count in left.items())
-    if not rules.room.is_known or not rules.effort or total_area > 0.98 * boxed or len(left) > _MOST_BATCHES * _BATCH * rules.effort:
+    if (
+        not rules.room.is_known
+        or not rules.effort
+        or total_area > 0.98 * boxed
+        or len(left) > _MOST_BATCHES * _BATCH * rules.effort
+    ):
         return
     work = _WORK * rules.effort * min(left.total() / 20, max(1, min(_PRODUCTION_FACTOR, left.total() / WHOLE_UP_TO)))
     for _ in range(int(2 * _MOST_BATCHES * max(1, rules.effort))):
@@ -97,21 +102,32 @@ def _batch(among: Counter[Piece], areas: dict[Piece, float], size: float) -> tup
         return among, 1
     counts, weights = np.array(list(among.values())), np.array([areas[piece] for piece in among])
     size = min(size, 3 * _MOST_ON_A_TILE)
-    divisors = np.unique(np.geomspace(max(2, total / max(WHOLE_UP_TO, 1.3 * size)), max(2, total / size * 1.15), 200).round().astype(np.int64))
+    divisors = np.unique(
+        np.geomspace(max(2, total / max(WHOLE_UP_TO, 1.3 * size)), max(2, total / size * 1.15), 200)
+        .round()
+        .astype(np.int64)
+    )
     covered = (counts // divisors[:, None]) @ weights * divisors / (counts @ weights)
     best = int(np.argmax(covered - 0.1 * np.abs(np.log(divisors * size / total))))
     if covered[best] > 0.6:
         shares, repeats = counts // divisors[best], int(divisors[best])
     else:
         # Too many kinds to repeat: every so-manieth piece, in order of size.
-        shares, repeats = np.diff(np.ceil(np.cumsum(counts) * max(size, WHOLE_UP_TO / 2) / total), prepend=0).astype(np.int64), 1
+        shares, repeats = (
+            np.diff(np.ceil(np.cumsum(counts) * max(size, WHOLE_UP_TO / 2) / total), prepend=0).astype(np.int64),
+            1,
+        )
     return +Counter(dict(zip(among, shares.tolist(), strict=True))), repeats
 
 
-def _nest(batch: Counter[Piece], tile: Stock, work: int, this_round: Round) -> tuple[list[list[tuple[Piece, Pose]]], set[Piece]]:
+def _nest(
+    batch: Counter[Piece], tile: Stock, work: int, this_round: Round
+) -> tuple[list[list[tuple[Piece, Pose]]], set[Piece]]:
     """The batch on tiles, the last one short; and the pieces that fit the tile too tightly for the grid."""
     poses = {piece: _poses(piece, _MOST_SHAPES // len(batch)) for piece in batch}
-    board = Board(poses, this_round.bodies, tile.width, tile.height, _rows(batch, tile.height, this_round.rules.spacing))
+    board = Board(
+        poses, this_round.bodies, tile.width, tile.height, _rows(batch, tile.height, this_round.rules.spacing)
+    )
     unplaced = {piece for piece in batch if not board.holds(piece)}
     items = [piece for piece in batch.elements() if piece not in unplaced]
     if not items:
@@ -124,11 +140,11 @@ def _nest(batch: Counter[Piece], tile: Stock, work: int, this_round: Round) -> t
 
 def _poses(piece: Piece, affordable: int) -> tuple[list[Pose], list[Pose]]:
     """The usual orientations and, for a piece that is free to turn, as fine a sweep as can be afforded."""
-    usual = list(piece.poses(frames=P.get("frames", 4)))
+    usual = list(piece.poses(frames=_FRAMES))
     if piece.turns is not None:
         return usual, []
     hands = {pose.mirror for pose in usual}
-    steps = min(P.get("steps", 45), affordable // 4 // len(hands))
+    steps = min(_STEPS_IN_A_QUARTER, affordable // 4 // len(hands))
     further = [Pose(mirror, 90 * k / steps) for mirror in sorted(hands) for k in range(4 * steps)]
     return usual, [pose for pose in further if pose not in usual]
 
@@ -143,5 +159,7 @@ def _rows(batch: Counter[Piece], height: float, spacing: float) -> int:
     turning = np.array([piece.can_turn for piece in batch])
     heights, widths = np.concatenate([sides[:, 1], sides[turning, 0]]), np.concatenate([sides[:, 0], sides[turning, 1]])
     in_rows = heights * choices[:, None] / height
-    waste = (np.ceil(in_rows - 1e-7) - in_rows) @ (widths * np.concatenate([counts, counts[turning]])) / np.sqrt(choices)
+    waste = (
+        (np.ceil(in_rows - 1e-7) - in_rows) @ (widths * np.concatenate([counts, counts[turning]])) / np.sqrt(choices)
+    )
     return int(choices[np.argmin(waste)])

@@ -1,5 +1,6 @@
 """Mending, through the reader, since that is where strokes come from."""
 
+import itertools
 import math
 import random
 import re
@@ -18,7 +19,12 @@ def small_gap(s):
 
 
 def overshoots(s, by=0.3):
-    for ends in ([(-by, 0), (100 + by, 0)], [(100, -by), (100, 50 + by)], [(100 + by, 50), (-by, 50)], [(0, 50 + by), (0, -by)]):
+    for ends in (
+        [(-by, 0), (100 + by, 0)],
+        [(100, -by), (100, 50 + by)],
+        [(100 + by, 50), (-by, 50)],
+        [(0, 50 + by), (0, -by)],
+    ):
         s.lines(ends, close=False)
 
 
@@ -94,7 +100,9 @@ def test_open_outline_names_the_place_and_a_gap_that_closes_it(sketch):
 
 
 def test_outline_with_several_tabs_asks_for_the_widest(sketch):
-    sketch.lines([(50, 0), (100, 0), (100, 50), (52, 50)], close=False).lines([(50, 50), (0, 50), (0, 0), (49, 0)], close=False)
+    sketch.lines([(50, 0), (100, 0), (100, 50), (52, 50)], close=False).lines(
+        [(50, 50), (0, 50), (0, 0), (49, 0)], close=False
+    )
     with pytest.raises(pipeline.InputError, match=r"open by 2 mm.*--gap 2\.1"):
         sketch.read()
 
@@ -137,11 +145,11 @@ def test_overlapping_holes_become_one_valid_hole(sketch):
 
 
 def _pieces():
-    """Lines as pairs of points and arcs as (centre, radius, start, end): two lugs, and a plate with a part in its window."""
+    """Lines, and arcs as (centre, radius, start, end): two lugs, and a plate with a part in its window."""
     lines, arcs = [], []
 
     def path(points):
-        lines.extend(zip(points, points[1:], strict=False))
+        lines.extend(itertools.pairwise(points))
 
     for x in (0, 70):
         path([(x + 40, 20), (x, 20), (x, 0), (x + 40, 0)])
@@ -160,15 +168,23 @@ def test_shuffling_reversing_splitting_turning_and_moving_change_nothing(tmp_pat
     entities = []
     for start, end in lines:
         shares = [0, *sorted(chance.sample(range(1, 20), chance.randrange(3))), 20]
-        points = turned([[a + (b - a) * share / 20 for a, b in zip(start, end, strict=True)] for share in shares], angle, shift)
-        entities += [(sketch.model.add_line, ends[:: chance.choice([1, -1])]) for ends in zip(points, points[1:], strict=False)]
+        points = turned(
+            [[a + (b - a) * share / 20 for a, b in zip(start, end, strict=True)] for share in shares], angle, shift
+        )
+        entities += [(sketch.model.add_line, ends[:: chance.choice([1, -1])]) for ends in itertools.pairwise(points)]
     for centre, radius, start, end in arcs:
         middle, (centre,) = start + (end - start) * chance.uniform(0.1, 0.9), turned([centre], angle, shift)
-        entities += [(sketch.model.add_arc, (centre, radius, a + angle, b + angle)) for a, b in ((start, middle), (middle, end))]
+        entities += [
+            (sketch.model.add_arc, (centre, radius, a + angle, b + angle)) for a, b in ((start, middle), (middle, end))
+        ]
     chance.shuffle(entities)
     for add, arguments in entities:
         add(*arguments)
     job = sketch.read()
     assert not job.warnings
-    assert [(part.id, part.quantity, len(part.holes)) for part in job.parts] == [("job-1", 1, 1), ("job-2", 2, 1), ("job-3", 1, 0)]
+    assert [(part.id, part.quantity, len(part.holes)) for part in job.parts] == [
+        ("job-1", 1, 1),
+        ("job-2", 2, 1),
+        ("job-3", 1, 0),
+    ]
     assert [part.area for part in job.parts] == pytest.approx([7200, 800 + 34 * math.pi, 300], rel=1e-3)

@@ -14,11 +14,15 @@ ROUND_WEIGHTS = [1, math.sqrt(0.5)] * 4 + [1]
 
 def exact_circle(sketch, radius):
     square = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1), (1, 0)]
-    sketch.model.add_rational_spline(np.multiply(square, radius).tolist(), ROUND_WEIGHTS, 2, [0, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 4])
+    sketch.model.add_rational_spline(
+        np.multiply(square, radius).tolist(), ROUND_WEIGHTS, 2, [0, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 4]
+    )
 
 
 def closed_fit_spline(sketch):
-    sketch.model.add_spline([(50 * math.cos(k * math.tau / 16), 50 * math.sin(k * math.tau / 16)) for k in range(16)]).closed = True
+    sketch.model.add_spline(
+        [(50 * math.cos(k * math.tau / 16), 50 * math.sin(k * math.tau / 16)) for k in range(16)]
+    ).closed = True
 
 
 def parabola(sketch):
@@ -29,13 +33,22 @@ CURVES = {
     "circle": (lambda s: s.circle(0, 0, 1000), math.pi * 1e6),
     "ellipse": (lambda s: s.model.add_ellipse((0, 0), (30, 40), 0.4), math.pi * 50 * 20),
     "bulges": (lambda s: s.ring([(0, 0, 0), (60, 0, 1), (60, 20, 0), (0, 20, -1)]), 1200),
-    "bulges from below": (lambda s: s.ring([(0, 0, 0), (60, 0, 1), (60, 20, 0), (0, 20, 1)], extrusion=(0, 0, -1)), 1200 + 100 * math.pi),
-    "old polyline": (lambda s: s.model.add_polyline2d([(0, 0, 1), (40, 0, 1)], format="xyb", close=True), 400 * math.pi),
+    "bulges from below": (
+        lambda s: s.ring([(0, 0, 0), (60, 0, 1), (60, 20, 0), (0, 20, 1)], extrusion=(0, 0, -1)),
+        1200 + 100 * math.pi,
+    ),
+    "old polyline": (
+        lambda s: s.model.add_polyline2d([(0, 0, 1), (40, 0, 1)], format="xyb", close=True),
+        400 * math.pi,
+    ),
     "3D polyline": (lambda s: s.model.add_polyline3d([(x, y, 7) for x, y in TRIANGLE], close=True), 2400),
     "rational spline": (lambda s: exact_circle(s, 40), 1600 * math.pi),
     "closed fit spline": (closed_fit_spline, 2500 * math.pi),
     "parabola": (parabola, 2 / 3 * 60 * 30),
-    "uniform periodic spline": (lambda s: s.model.add_spline().set_closed([(x, y, 0) for x, y in box(60, 60)], 2), 3600 * 5 / 6),
+    "uniform periodic spline": (
+        lambda s: s.model.add_spline().set_closed([(x, y, 0) for x, y in box(60, 60)], 2),
+        3600 * 5 / 6,
+    ),
     "hatch alone": (lambda s: s.model.add_hatch().paths.add_polyline_path(TRIANGLE), 2400),
 }
 
@@ -76,6 +89,7 @@ RESAVINGS = {
     "byte-order mark": lambda data: b"\xef\xbb\xbf" + data,
     "UTF-16": lambda data: data.decode().encode("utf-16"),
     "blank lines round it": lambda data: b"\n\n" + data + b"\n\n\x1a",
+    "trailing spaces": lambda data: data.replace(b"\n", b"  \n"),
     "no EOF": lambda data: data[: data.rindex(b"  0\nEOF")],
     "cut after the entities": lambda data: data[: data.index(b"OBJECTS") + 300],
     "float for an integer": lambda data: data.replace(b"\n 70\n0\n", b"\n 70\n0.0\n"),
@@ -99,7 +113,9 @@ def test_layer_names_in_a_code_page(tmp_path):
 
 
 def test_file_without_header_is_millimetres_with_a_warning(tmp_path):
-    (tmp_path / "bare.dxf").write_text("0\nSECTION\n2\nENTITIES\n0\nCIRCLE\n8\n0\n10\n0\n20\n0\n40\n20\n0\nENDSEC\n0\nEOF\n")
+    (tmp_path / "bare.dxf").write_text(
+        "0\nSECTION\n2\nENTITIES\n0\nCIRCLE\n8\n0\n10\n0\n20\n0\n40\n20\n0\nENDSEC\n0\nEOF\n"
+    )
     job = pipeline.inspect(tmp_path / "bare.dxf")
     assert totals(job) == (1, 0, pytest.approx(400 * math.pi, rel=1e-3))
     assert codes(job.warnings) == {"units-assumed"}
@@ -150,9 +166,20 @@ def test_layer_zero_in_a_block_takes_the_inserts_layer(sketch):
 @pytest.mark.parametrize(
     ("role", "layers"),
     [
-        ("cut", "0|IV_OUTER_PROFILE|IV_INTERIOR_PROFILES|OUTER_PROFILES|SHEETMETAL_CUT_LINES|Visible (ANSI)|Marker_Cut|Platte"),
-        ("mark", "BEND_UP|IV_BEND_DOWN|SHEETMETAL_BEND_LINES_UP|BendLines|Biegelinie|Gravure|Grabado|Piegatura|Vector Etch|Pocket 6mm"),
-        ("ignore", "Dimensions|Maße|Cotas|Centerlines|Title Block|IV_TANGENT|BEND_EXTENT|DONOTCUT|Defpoints|Construction"),
+        (
+            "cut",
+            "0|IV_OUTER_PROFILE|IV_INTERIOR_PROFILES|OUTER_PROFILES|SHEETMETAL_CUT_LINES|"
+            "Visible (ANSI)|Marker_Cut|Platte",
+        ),
+        (
+            "mark",
+            "BEND_UP|IV_BEND_DOWN|SHEETMETAL_BEND_LINES_UP|BendLines|Biegelinie|"
+            "Gravure|Grabado|Piegatura|Vector Etch|Pocket 6mm",
+        ),
+        (
+            "ignore",
+            "Dimensions|Maße|Cotas|Centerlines|Title Block|IV_TANGENT|BEND_EXTENT|DONOTCUT|Defpoints|Construction",
+        ),
     ],
 )
 def test_layers_have_roles_by_name(tmp_path, role, layers):
@@ -163,7 +190,9 @@ def test_layers_have_roles_by_name(tmp_path, role, layers):
 
 
 def test_user_overrides_roles_with_wildcards(sketch):
-    sketch.ring(box(100, 50), layer="A1").circle(20, 25, 5, layer="Etch").circle(50, 25, 5, layer="B1").circle(80, 25, 5, layer="off")
+    sketch.ring(box(100, 50), layer="A1").circle(20, 25, 5, layer="Etch").circle(50, 25, 5, layer="B1").circle(
+        80, 25, 5, layer="off"
+    )
     sketch.doc.layers.add("off").off()
     assert totals(sketch.read())[1] == 1
     assert totals(sketch.read(layers="a*"))[1] == 0
@@ -173,7 +202,9 @@ def test_user_overrides_roles_with_wildcards(sketch):
 
 
 def test_chain_line_is_a_bend_only_from_edge_to_edge(sketch):
-    sketch.plate().lines([(60, 0), (60, 50)], close=False, linetype="CENTERX2").lines([(-5, 25), (105, 25)], close=False, linetype="CENTER")
+    sketch.plate().lines([(60, 0), (60, 50)], close=False, linetype="CENTERX2").lines(
+        [(-5, 25), (105, 25)], close=False, linetype="CENTER"
+    )
     sketch.circle(80, 25, 5, linetype="DASHED")
     job = sketch.read()
     assert totals(job) == PLATE
@@ -190,7 +221,9 @@ def test_part_on_a_layer_with_a_misleading_name_is_never_lost_in_silence(sketch)
 
 
 def test_stock_layer_and_dimensions_are_left_out(sketch):
-    sketch.plate().ring(box(500, 300, -20, -20), layer="Sheet").model.add_linear_dim((0, 70), (0, 50), (100, 50)).render()
+    sketch.plate().ring(box(500, 300, -20, -20), layer="Sheet").model.add_linear_dim(
+        (0, 70), (0, 50), (100, 50)
+    ).render()
     job = sketch.read()
     assert totals(job) == PLATE
     assert not job.warnings
@@ -212,7 +245,9 @@ def test_frame_on_the_cut_layer(sketch, choice, parts, warned):
     assert (totals(job)[0], bool(job.warnings)) == (parts, warned)
 
 
-@pytest.mark.parametrize(("choice", "parts", "warned"), [(None, 1, True), ("countersink", 1, False), ("part", 2, False)])
+@pytest.mark.parametrize(
+    ("choice", "parts", "warned"), [(None, 1, True), ("countersink", 1, False), ("part", 2, False)]
+)
 def test_concentric_circles(sketch, choice, parts, warned):
     job = sketch.plate().circle(30, 25, 6).read(concentric=choice)
     assert (totals(job)[0], bool(job.warnings)) == (parts, warned)
@@ -237,13 +272,17 @@ def test_unreadable_entity_is_warned_of(sketch):
 
 def test_names_come_from_block_label_or_file(sketch):
     sketch.ring(TRIANGLE, into=sketch.doc.blocks.new("GUSSET")).model.add_blockref("GUSSET", (0, 0))
-    sketch.ring(box(50, 40, 100)).ring(box(30, 20, 200)).model.add_mtext("{\\C1;P-17}", dxfattribs={"insert": (110, 20)})
+    sketch.ring(box(50, 40, 100)).ring(box(30, 20, 200)).model.add_mtext(
+        "{\\C1;P-17}", dxfattribs={"insert": (110, 20)}
+    )
     assert [part.id for part in sketch.read().parts] == ["GUSSET", "P-17", "job"]
 
 
 def garment(sketch, boundary, grain, *texts, fold=None):
     block = sketch.doc.blocks.new(f"B{len(sketch.doc.blocks)}")
-    sketch.ring(boundary, into=block, layer="1").ring(box(3, 3, 1, 1), into=block, layer="14").lines(grain, False, block, layer="7")
+    sketch.ring(boundary, into=block, layer="1").ring(box(3, 3, 1, 1), into=block, layer="14").lines(
+        grain, False, block, layer="7"
+    )
     if fold:
         sketch.lines(fold, False, block, layer="6")
     for text in texts:
@@ -253,7 +292,9 @@ def garment(sketch, boundary, grain, *texts, fold=None):
 
 def test_garment_pieces_have_names_sizes_hands_grain_and_units(sketch, tmp_path):
     sketch.model.add_text("Units: ENGLISH", dxfattribs={"layer": "1"})
-    garment(sketch, [(0, 0), (10, 0), (10, 20), (0, 16)], [(5, 5), (5, 15)], "Piece Name: Front", "Size: M", "Quantity: 2,1")
+    garment(
+        sketch, [(0, 0), (10, 0), (10, 20), (0, 16)], [(5, 5), (5, 15)], "Piece Name: Front", "Size: M", "Quantity: 2,1"
+    )
     garment(sketch, box(12, 5), [(1, 2), (9, 2)], "Piece Name: Back", "Size: M", fold=[(0, 0), (12, 0)])
     job = sketch.read()
     assert not job.warnings
@@ -262,7 +303,9 @@ def test_garment_pieces_have_names_sizes_hands_grain_and_units(sketch, tmp_path)
         ("Front M mirrored", 1, (0, 180), 0),
         ("Back M", 1, (0, 180), 0),
     ]
-    assert np.array([np.ptp(p.outline, axis=0) for p in job.parts]) / 25.4 == pytest.approx(np.array([(20, 10), (20, 10), (12, 10)]))
+    assert np.array([np.ptp(p.outline, axis=0) for p in job.parts]) / 25.4 == pytest.approx(
+        np.array([(20, 10), (20, 10), (12, 10)])
+    )
     pipeline.nest(sketch.path, tmp_path / "out", strip=1500, spacing=2, effort=0.05)
     assert totals(pipeline.inspect(tmp_path / "out/sheet-001.dxf")) == pytest.approx(totals(job))
 
@@ -324,7 +367,9 @@ def test_folder_merges_copies_and_says_what_it_leaves(tmp_path):
 
 def test_committed_samples_are_what_the_script_writes(samples, pytestconfig):
     for name in ("brackets.csv", "flanges.dxf", "stairs.dxf", "shirt.dxf"):
-        committed, fresh = (pipeline.inspect(folder / name) for folder in (pytestconfig.rootpath / "sample_sheets", samples))
+        committed, fresh = (
+            pipeline.inspect(folder / name) for folder in (pytestconfig.rootpath / "sample_sheets", samples)
+        )
         assert totals(committed) == pytest.approx(totals(fresh))
         assert not fresh.warnings
     assert not any(ezdxf.readfile(path).audit().has_errors for path in samples.rglob("*.dxf"))

@@ -57,7 +57,9 @@ def test_folder_can_be_both_input_and_output(tmp_path):
     assert [pipeline.nest(tmp_path, tmp_path, sheet="200x100").part_count for _ in range(2)] == [1, 1]
 
 
-@pytest.mark.parametrize(("method", "call"), [("write_bytes", 1), ("write_bytes", 6), *(("replace", k) for k in (1, 5, 9, 12, 15))])
+@pytest.mark.parametrize(
+    ("method", "call"), [("write_bytes", 1), ("write_bytes", 6), *(("replace", k) for k in (1, 5, 9, 12, 15))]
+)
 @pytest.mark.parametrize("fault", [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left on device")])
 def test_fault_at_any_step_leaves_earlier_output_whole(nest, tmp_path, monkeypatch, method, call, fault):
     nest(3)

@@ -7,7 +7,10 @@ import pytest
 import pipeline
 from tests.drawings import TRIANGLE, Sketch, box, instance
 
-CLEAN = "file,name,quantity,material,thickness,length,width\nparts/Träger.dxf,Träger,4,Stahl,1.5,,\n,Blende,12,Stahl,2,120.5,40\n"
+CLEAN = """file,name,quantity,material,thickness,length,width
+parts/Träger.dxf,Träger,4,Stahl,1.5,,
+,Blende,12,Stahl,2,120.5,40
+"""
 EXPECTED = [("Träger", 4, ("Stahl", 1.5), 2400), ("Blende", 12, ("Stahl", 2), 4820)]
 
 
@@ -31,6 +34,8 @@ def summary(job):
 SAVINGS = {
     "clean": CLEAN,
     **{encoding: CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252", "cp850")},
+    "a stray byte": b"Order \xa7 17\n" + CLEAN.encode(),
+    "full-width digits": CLEAN.replace("12,", "１２,"),
     "tabs and CRLF": CLEAN.replace(",", "\t").replace("\n", "\r\n"),
     "semicolons and decimal commas": CLEAN.replace(",", ";").replace(".5", ",5"),
     "quoted decimal commas": CLEAN.replace("1.5", '"1,5"').replace("120.5", '"120,5"'),
@@ -56,15 +61,25 @@ def test_workbook(read, tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Cover page"])
     sheet = book.create_sheet("List")
-    for row in [["Order 17"], [], CLEAN.split("\n")[0].split(","), ["parts\\Träger.dxf", "Träger", 4.0, "Stahl", 1.5], [None, "Blende", 12, "Stahl", 2, 120.5, 40]]:
+    for row in [
+        ["Order 17"],
+        [],
+        CLEAN.split("\n")[0].split(","),
+        ["parts\\Träger.dxf", "Träger", 4.0, "Stahl", 1.5],
+        [None, "Blende", 12, "Stahl", 2, 120.5, 40],
+    ]:
         sheet.append(row)
     book.save(tmp_path / "list.xlsx")
     assert summary(pipeline.inspect(tmp_path / "list.xlsx")) == EXPECTED
 
 
 def test_rows_own_settings_win(read):
-    rows = 'a,"0,90",,yes,\nb,,yes,no,in\nc,any,,,\nd,,width,,\ne,,no,,'.split("\n")
-    job = read("file,qty,name,rotations,grain,mirror,units\n" + "".join(f"parts/Träger.dxf,2,{row}\n" for row in rows), rotations="0", copies=3)
+    rows = ['a,"0,90",,yes,', "b,,yes,no,in", "c,any,,,", "d,,width,,", "e,,no,,"]
+    job = read(
+        "file,qty,name,rotations,grain,mirror,units\n" + "".join(f"parts/Träger.dxf,2,{row}\n" for row in rows),
+        rotations="0",
+        copies=3,
+    )
     assert [part.rotations for part in job.parts] == [(0, 90), (0, 180), None, (90, 270), (0,)]
     assert [part.mirror for part in job.parts] == [True, False, False, False, False]
     assert job.parts[1].area == pytest.approx(2400 * 25.4**2)
@@ -73,7 +88,17 @@ def test_rows_own_settings_win(read):
 
 def test_all_bad_rows_and_files_are_named_in_one_go(read, tmp_path):
     (tmp_path / "empty.dxf").touch()
-    rows = ["gone.dxf,1", "parts/Träger.dxf,many", "parts/Träger.dxf,2", "", "parts/Träger.dxf,2.5", "empty.dxf,1", ",3", "parts/Träger.dxf,1,0", "parts/Träger.dxf,1e12"]
+    rows = [
+        "gone.dxf,1",
+        "parts/Träger.dxf,many",
+        "parts/Träger.dxf,2",
+        "",
+        "parts/Träger.dxf,2.5",
+        "empty.dxf,1",
+        ",3",
+        "parts/Träger.dxf,1,0",
+        "parts/Träger.dxf,1e12",
+    ]
     with pytest.raises(pipeline.InputError) as raised:
         read("file,quantity\n" + "\n".join(rows))
     lines = {int(line.split("line ")[1].split(":")[0]): line for line in str(raised.value).splitlines()}
@@ -82,7 +107,9 @@ def test_all_bad_rows_and_files_are_named_in_one_go(read, tmp_path):
     assert all(word in lines[line] for line, word in words.items())
 
 
-@pytest.mark.parametrize("text", ["length;width;qty\n1.200;400;1", 'length,width,qty\n"1,200",400,1', "length;width;qty\n12;4;1.000"])
+@pytest.mark.parametrize(
+    "text", ["length;width;qty\n1.200;400;1", 'length,width,qty\n"1,200",400,1', "length;width;qty\n12;4;1.000"]
+)
 def test_number_that_can_be_read_two_ways_is_refused(read, text):
     with pytest.raises(pipeline.InputError, match=r"line 2: .*two ways"):
         read(text)

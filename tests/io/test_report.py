@@ -23,7 +23,8 @@ heading.click(); seen.ascending = column();
 heading.click(); seen.descending = column();
 seen.drawn = [...document.querySelectorAll("#sheets use, #clusters use")].map(use => {
   const box = use.getBoundingClientRect(), frame = use.closest("svg").getBoundingClientRect();
-  const inside = box.left >= frame.left - 1 && box.right <= frame.right + 1 && box.top >= frame.top - 1 && box.bottom <= frame.bottom + 1;
+  const inside = box.left >= frame.left - 1 && box.right <= frame.right + 1
+    && box.top >= frame.top - 1 && box.bottom <= frame.bottom + 1;
   return [use.querySelector("title").textContent, box.width > 1 && box.height > 1 && inside];
 });
 seen.first = document.querySelector("h1").textContent;
@@ -35,9 +36,24 @@ document.body.textContent = "SEEN" + JSON.stringify(seen) + "SEEN";
 
 
 def in_chromium(page, profile, *flags):
-    quiet = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update"]
+    quiet = [
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+    ]
     as_root = ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    command = [CHROMIUM, "--headless", *quiet, *as_root, "--disable-sync", f"--user-data-dir={profile}", *flags, page.as_uri()]
+    command = [
+        CHROMIUM,
+        "--headless",
+        *quiet,
+        *as_root,
+        "--disable-sync",
+        f"--user-data-dir={profile}",
+        *flags,
+        page.as_uri(),
+    ]
     return subprocess.run(command, capture_output=True, text=True, check=True, timeout=120).stdout
 
 
@@ -49,14 +65,18 @@ def hostile(tmp_path):
         for k, (name, quantity) in enumerate(zip(HOSTILE, (4, 20, 2, 6), strict=True)):
             Sketch(tmp_path / f"{k}.dxf").ring([(x * (1 + k / 4), y) for x, y in TRIANGLE]).save()
             writer.writerow([f"{k}.dxf", name, quantity, "@steel/../x"])
-    pipeline.nest(tmp_path / "job.csv", tmp_path / "out", sheet="900x500", max_cluster=2, export="cutlist-optimizer,sparrow")
+    pipeline.nest(
+        tmp_path / "job.csv", tmp_path / "out", sheet="900x500", max_cluster=2, export="cutlist-optimizer,sparrow"
+    )
     return tmp_path / "out"
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="needs Chromium on the PATH, or named by CHROMIUM")
 def test_page_draws_sorts_and_prints_in_a_browser(hostile, tmp_path):
     page = tmp_path / "probe.html"
-    page.write_text((hostile / "report.html").read_text(encoding="utf-8").replace("</body>", PROBE + "</body>"), encoding="utf-8")
+    page.write_text(
+        (hostile / "report.html").read_text(encoding="utf-8").replace("</body>", PROBE + "</body>"), encoding="utf-8"
+    )
     seen = json.loads(html.unescape(in_chromium(page, tmp_path / "profile", "--dump-dom").split("SEEN")[1]))
     assert seen["title"].startswith("Cutting report")
     assert re.match(r"Saving: \d\d\.\d%", seen["first"])
@@ -91,7 +111,9 @@ def test_pairs_csv_has_a_row_for_each_cluster(tmp_path):
 
 @pytest.mark.parametrize("stock", [{"sheet": "2500x1250"}, {"strip": 1250}])
 def test_page_stays_light_on_a_hundred_thousand_parts(tmp_path, stock):
-    path = instance(tmp_path / "job.json", *(([(0, 0), (40 + k, 0), (0, 30 + 2 * k)], 5000, [0, 180]) for k in range(20)))
+    path = instance(
+        tmp_path / "job.json", *(([(0, 0), (40 + k, 0), (0, 30 + 2 * k)], 5000, [0, 180]) for k in range(20))
+    )
     pipeline.nest(path, tmp_path / "out", max_cluster=2, effort=0, **stock)
     assert (tmp_path / "out/report.html").stat().st_size < 1_500_000
 

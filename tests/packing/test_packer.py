@@ -31,7 +31,9 @@ def test_layouts_are_valid(seed, strip):
     random = np.random.default_rng(seed)
     kinds = random.integers(1, 30)
     sizes = random.uniform(1, 100, (kinds, 2)).round(random.integers(0, 3))
-    sheets, _ = packed(sizes, random.integers(1, 20, kinds), random.random(kinds) < 0.5, Stock(np.inf if strip else 230, 100), 0.01)
+    sheets, _ = packed(
+        sizes, random.integers(1, 20, kinds), random.random(kinds) < 0.5, Stock(np.inf if strip else 230, 100), 0.01
+    )
     assert sheets >= 1
 
 

@@ -56,7 +56,9 @@ def test_least_rectangle_matches_a_fine_scan_of_the_contacts(tmp_path):
     for _ in range(25):
         p, q = (references.hull(random.uniform(0, 100, (4, 2))) for _ in range(2))
         corners = references.contact_corners(p, q)
-        shifts = (corners + np.linspace(0, 1, 4000)[:, None, None] * (np.roll(corners, -1, axis=0) - corners)).reshape(-1, 2)
+        shifts = (corners + np.linspace(0, 1, 4000)[:, None, None] * (np.roll(corners, -1, axis=0) - corners)).reshape(
+            -1, 2
+        )
         scanned = (np.maximum(p.max(0), q.max(0) + shifts) - np.minimum(p.min(0), q.min(0) + shifts)).prod(axis=1).min()
         result = pipeline.pair(instance(tmp_path / "two.json", (p, 1, [0]), (q, 1, [0])))
         if scanned < 0.99 * (np.ptp(p, axis=0).prod() + np.ptp(q, axis=0).prod()):
@@ -68,8 +70,7 @@ def test_least_rectangle_matches_a_fine_scan_of_the_contacts(tmp_path):
 
 
 def test_hull_objective_takes_the_least_hull(pair):
-    # Joined along the whole slanted edge, the two add nothing but overshoot the rectangle of the best box.
-    shape = [(0, 0), (100, 0), (100, 10), (40, 60), (0, 60)]
+    shape = [(0, 0), (100, 0), (110, 40), (10, 20)]
     by_hull, by_box = (pair((shape, 2, [0, 180]), objective=objective).clusters[0] for objective in ("hull", "box"))
     least = references.least_hull_area(np.array(shape, float), -np.array(shape, float))
     assert references.hull_area(by_hull.hull) == pytest.approx(least)
@@ -77,9 +78,14 @@ def test_hull_objective_takes_the_least_hull(pair):
     assert by_box.width * by_box.height < by_hull.width * by_hull.height
 
 
-@pytest.mark.parametrize("shape", [TRIANGLE, TRAPEZOID, [(0, 0), (90, 0), (20, 40)], [(0, 0), (70, -10), (100, 30), (20, 45)]])
+@pytest.mark.parametrize(
+    "shape", [TRIANGLE, TRAPEZOID, [(0, 0), (90, 0), (20, 40)], [(0, 0), (70, -10), (100, 30), (20, 45)]]
+)
 def test_drawn_angle_does_not_matter_when_any_is_allowed(pair, shape):
-    densities = [pair((turned(shape, a), 1, None), (turned(shape, b), 1, None)).density for a, b in ((0, 0), (17, 203), (77.7, 5))]
+    densities = [
+        pair((turned(shape, a), 1, None), (turned(shape, b), 1, None)).density
+        for a, b in ((0, 0), (17, 203), (77.7, 5))
+    ]
     assert densities == pytest.approx([densities[0]] * 3, rel=1e-6)
 
 
@@ -105,7 +111,17 @@ def test_clusters_fit_the_sheet_and_a_part_that_cannot_is_named(pair):
 def test_spacing_holds_for_the_true_curves(sketch, tmp_path, shape):
     sketch.ring([(0, 0, 0), (90, 0, 0.3), (0, 60, -0.2)]).circle(200, 0, 25).model.add_ellipse((400, 0), (40, 15), 0.4)
     sketch.lines([(500, 0), (560, 0)], close=False).model.add_open_spline([(500, 0), (505, 70), (560, 0)], degree=2)
-    pipeline.nest(sketch.save(), tmp_path / "out", strip=150, margin=1, spacing=1, copies=4, tolerance=0.5, shape=shape, effort=0.1)
+    pipeline.nest(
+        sketch.save(),
+        tmp_path / "out",
+        strip=150,
+        margin=1,
+        spacing=1,
+        copies=4,
+        tolerance=0.5,
+        shape=shape,
+        effort=0.1,
+    )
     lines = references.true_curves(tmp_path / "out/sheet-001.dxf", ["0"])
     parts = shapely.get_parts(shapely.polygonize(shapely.set_precision(lines, 1e-6)))
     assert len(parts) == 16
@@ -116,11 +132,18 @@ def test_spacing_holds_for_the_true_curves(sketch, tmp_path, shape):
 
 def test_rounded_part_keeps_its_exact_size(sketch):
     bulge = math.tan(math.pi / 8)
-    sketch.ring([(5, 0, 0), (95, 0, bulge), (100, 5, 0), (100, 45, bulge), (95, 50, 0), (0, 50, 0), (0, 5, bulge)]).circle(300, 0, 25)
+    sketch.ring(
+        [(5, 0, 0), (95, 0, bulge), (100, 5, 0), (100, 45, bulge), (95, 50, 0), (0, 50, 0), (0, 5, bulge)]
+    ).circle(300, 0, 25)
     assert shapes(pipeline.pair(sketch.save(), sheet="100x50")) == [(1, 1, [50, 100]), (1, 1, [50, 50])]
 
 
-COMB = [(0, 0), (110, 0), *((x - step, y) for x in (110, 70, 30) for step, y in ((0, 10), (0, 50), (20, 50), (20, 10))), (0, 10)]
+COMB = [
+    (0, 0),
+    (110, 0),
+    *((x - step, y) for x in (110, 70, 30) for step, y in ((0, 10), (0, 50), (20, 50), (20, 10))),
+    (0, 10),
+]
 
 
 @pytest.mark.parametrize(("shape", "sides"), [(ELL, [100, 150]), (COMB, [60, 120]), (turned(COMB, 90), [60, 120])])
@@ -140,7 +163,9 @@ def test_holes_and_corners_are_filled(sketch, tmp_path):
     sketch.circle(0, 0, 100).circle(0, 0, 60)
     for k in range(8):
         sketch.ring(box(25, 25, 200 + 30 * k))
-    assert shapes(pipeline.pair(sketch.save(), tmp_path / "out", shape="true", max_cluster=9, spacing=1)) == [(9, 1, [200, 200])]
+    assert shapes(pipeline.pair(sketch.save(), tmp_path / "out", shape="true", max_cluster=9, spacing=1)) == [
+        (9, 1, [200, 200])
+    ]
     references.checked(tmp_path / "out")
 
 
@@ -168,14 +193,21 @@ def test_clusters_keep_to_the_size_limit(pair):
 
 def star(random):
     angles = (np.arange(count := random.integers(4, 9)) + random.uniform(0, 0.8, count)) * math.tau / count
-    return np.column_stack([np.cos(angles), np.sin(angles)]) * random.uniform(10, 60, (count, 1)) * (1, random.uniform(0.4, 1))
+    return (
+        np.column_stack([np.cos(angles), np.sin(angles)])
+        * random.uniform(10, 60, (count, 1))
+        * (1, random.uniform(0.4, 1))
+    )
 
 
 @settings(max_examples=6)
 @given(st.integers(0, 10**6))
 def test_more_freedom_is_never_worse(tmp_path_factory, seed):
     random = np.random.default_rng(seed)
-    path = instance(tmp_path_factory.mktemp("free") / "job.json", *((star(random), int(random.integers(1, 5)), None) for _ in range(5)))
+    path = instance(
+        tmp_path_factory.mktemp("free") / "job.json",
+        *((star(random), int(random.integers(1, 5)), None) for _ in range(5)),
+    )
     ladder = [{"rotations": "0"}, {"rotations": "0,180"}, {"rotations": QUARTERS}, {}, {"mirror": True}]
     ladder += [{"mirror": True, "shape": "true"}, {"mirror": True, "shape": "true", "max_cluster": 4}]
     densities = [pipeline.pair(path, **options).density for options in ladder]
@@ -187,7 +219,9 @@ def test_more_freedom_is_never_worse(tmp_path_factory, seed):
 def test_random_jobs_nest_validly(tmp_path_factory, seed):
     random, folder = np.random.default_rng(seed), tmp_path_factory.mktemp("random")
     choices = [None, [0], [0, 180], QUARTERS, [0, 90], [30, 75, 210]]
-    items = [(star(random), int(random.integers(1, 12)), choices[random.integers(6)]) for _ in range(random.integers(1, 6))]
+    items = [
+        (star(random), int(random.integers(1, 12)), choices[random.integers(6)]) for _ in range(random.integers(1, 6))
+    ]
     stock = {"sheet": "260x170"} if seed % 2 else {"strip": 200}
     options = {"spacing": random.choice([0, 2.5]), "margin": random.choice([0, 4]), "mirror": bool(random.integers(2))}
     pipeline.nest(instance(folder / "job.json", *items), folder / "out", effort=0.02, **stock, **options)

@@ -67,7 +67,9 @@ def test_curve_has_at_most_three_points_a_vertex_and_is_straight_between_them(ki
         assert len(curve.added_areas) <= 3 * (len(p) + len(q))
         own = references.hull_area(p) + references.hull_area(q)
         for share in (0, 0.4):
-            shifts, areas = ((1 - share) * v + share * np.roll(v, -1, axis=0) for v in (curve.translations, curve.added_areas))
+            shifts, areas = (
+                (1 - share) * v + share * np.roll(v, -1, axis=0) for v in (curve.translations, curve.added_areas)
+            )
             assert areas + own == pytest.approx([references.hull_area(p, q + shift) for shift in shifts], rel=1e-9)
         assert curve.added_areas.min() + own == pytest.approx(pipeline.minimal_hull(p, q).area, rel=1e-12)
 

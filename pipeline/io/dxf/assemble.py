@@ -1,13 +1,10 @@
 """From entities with roles to drafts of parts, saying what was mended and what is in doubt."""
 
 import math
-import re
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 import shapely
-from ezdxf.tools.text import fast_plain_mtext, plain_text
 
 from pipeline import limits, tolerances
 from pipeline.errors import InputError
@@ -17,17 +14,16 @@ from pipeline.geometry.openings import find_openings
 from pipeline.geometry.strokes import Chain, Finding, Geometries, Stroke, as_polygons, place_of
 from pipeline.geometry.tangles import Rules
 from pipeline.io.drafts import Contour, Draft
-from pipeline.io.dxf import curves, roles, shapes
+from pipeline.io.dxf import curves, shapes
 from pipeline.io.dxf.entities import TEXTS, Entity, line
 from pipeline.io.dxf.expand import Drawn, Instance
 from pipeline.io.dxf.marks import Carrier
+from pipeline.io.dxf.naming import name_parts
 from pipeline.io.dxf.roles import Role
 from pipeline.io.log import Log
+from pipeline.model import Points
 from pipeline.settings import Settings
 
-_MADE_UP_BLOCK_NAME = re.compile(r"\*.*|A\$C.*|(block|bloc|group|grp|gruppe|unnamed|untitled)?[\W\d_]*\d{0,2}", re.IGNORECASE)
-_NO_LABEL = re.compile(r"(up|down|oben|unten)\b.*|.*(°|%%).*|(qty|quantity)\b.*", re.IGNORECASE)
-_LONGEST_LABEL = 40
 _NOTES = {
     "doubled": ("doubled-lines", "dropped a doubled line on layer {layer} at {place}"),
     "gap": ("gap-closed", "closed a gap of {size:.2g} mm on layer {layer} at {place}"),
@@ -51,10 +47,6 @@ _WARNINGS = {
         "pass --mark-layers if one is a pocket or a marking",
     ),
 }
-
-
-def text_of(entity: Entity) -> str:
-    return " ".join((fast_plain_mtext(entity.text) if entity.kind == "mtext" else plain_text(entity.text)).split())  # type: ignore[union-attr]
 
 
 class Assembly:
@@ -90,7 +82,7 @@ class Assembly:
             self._carry_cuts(carrier, loose, across)
             self._carry_marks(carrier)
             self._check_ignored(carrier)
-        self._name(drafts, found)
+        name_parts(drafts, [self._blocks(shape.outline.loop) for shape in found])
         return drafts
 
     def _flatten(self) -> list[Stroke]:
@@ -127,25 +119,31 @@ class Assembly:
             return loose, across
         edges = shapely.boundary(as_polygons([loop.points for loop in loops]))
         tree, nearness = shapely.STRtree(edges), self._rules.nearness
-        for chain in chains:
-            points = np.concatenate([chain.points[[0, -1]], chain.points, (chain.points[1:] + chain.points[:-1]) / 2])
-            tips = tree.query(shapely.points(points[:2]), "dwithin", distance=self._settings.gap + nearness)[0]
-            attached = len(set(tips.tolist())) == 2
+        tips = shapely.points(np.concatenate([chain.points[[0, -1]] for chain in chains]))
+        landed = np.isin(np.arange(len(tips)), tree.query(tips, "dwithin", distance=self._settings.gap + nearness)[0])
+
+        def doubles_a_loop(points: Points) -> bool:
+            probes = shapely.points(np.concatenate([points, (points[1:] + points[:-1]) / 2]))
+            return len(np.unique(tree.query(probes, "dwithin", distance=2 * nearness)[0])) == len(probes)
+
+        for chain, attached in zip(chains, landed[::2] & landed[1::2], strict=True):
             if chain.length <= max(self._settings.gap, tolerances.SPECK):
                 self._tell_of("speck", chain)
-            elif attached and len(np.unique(tree.query(shapely.points(points), "dwithin", distance=2 * nearness)[0])) == len(points):
+            elif attached and doubles_a_loop(chain.points):
                 self._tell_of("doubled", chain)
             else:
                 (across if attached else loose).append(chain)
         return loose, across
 
-    def _without_open_outlines(self, found: list[shapes.Shape], loose: list[Chain]) -> tuple[list[shapes.Shape], list[Chain]]:
+    def _without_open_outlines(
+        self, found: list[shapes.Shape], loose: list[Chain]
+    ) -> tuple[list[shapes.Shape], list[Chain]]:
         """An open outline is no part, and neither are its holes. An open hole is cut as drawn."""
         openings = find_openings(loose)
         if not openings:
             return found, loose
         tree = shapely.STRtree([shape.outline.polygon for shape in found])
-        lost_shapes, lost_chains = set(), set()
+        lost_shapes, lost_chains = set[int](), set[int]()
         for opening in openings:
             hosts = [found[k] for k in tree.query(opening.polygon, "covered_by")]
             is_hole = any(not any(hole.polygon.covers(opening.polygon) for hole in host.holes) for host in hosts)
@@ -186,11 +184,13 @@ class Assembly:
             return Contour(region.loop.points, region.loop.length, self._curves(region.loop))
 
         countersinks = [curve for region in shape.countersinks for curve in self._curves(region.loop)]
-        return Draft(self._log.source, self._stem, contour(shape.outline), list(map(contour, shape.holes)), countersinks)
+        return Draft(
+            self._log.source, self._stem, contour(shape.outline), list(map(contour, shape.holes)), countersinks
+        )
 
     def _carry_cuts(self, carrier: Carrier, loose: list[Chain], across: list[Chain]) -> None:
         for chain, is_across in [(chain, False) for chain in loose] + [(chain, True) for chain in across]:
-            outside = sum(carrier.carry(entity) * stroke.length for entity, stroke in self._curves(chain))
+            outside = carrier.carry_chain(chain.points, self._curves(chain))
             place, layer = place_of(chain.points[0]), self._layer(chain.spans[0].stroke)
             if outside > 3 * self._settings.gap + tolerances.SAME:
                 remedy = "--shared-lines split if it shares a cut" if is_across else "a larger --gap if it should close"
@@ -202,7 +202,9 @@ class Assembly:
                     place,
                 )
             elif not is_across:
-                self._log.note("open-cut", f"kept an open line on cut layer {layer} at {self._log.at(place)} with its part")
+                self._log.note(
+                    "open-cut", f"kept an open line on cut layer {layer} at {self._log.at(place)} with its part"
+                )
             else:
                 self._tell_of("shared", chain)
 
@@ -223,10 +225,12 @@ class Assembly:
                 homeless.setdefault(layer, []).append(entity)
         for layer, entities in homeless.items():
             spot = entities[0].points[0].real, entities[0].points[0].imag
-            message = f"{len(entities)} marking(s) or dashed line(s) on layer {layer}, first at {self._log.at(spot)}, lie on no part"
+            message = f"{len(entities)} marking(s) on layer {layer}, first at {self._log.at(spot)}, lie on no part"
             if len(self._outlines_in(entities)):
                 remedy = "pass --layers or --linetypes to cut them, or --ignore-layers"
-                self._log.warn("marks-left-out", f"{message} and are left out, though they form outlines; {remedy}", spot)
+                self._log.warn(
+                    "marks-left-out", f"{message} and are left out, though they form outlines; {remedy}", spot
+                )
             else:
                 self._log.note("marks-left-out", f"{message} and are left out")
 
@@ -250,21 +254,6 @@ class Assembly:
                     f"{self._log.at(place)}; name it in --layers, --mark-layers or --ignore-layers to settle that",
                     place,
                 )
-
-    def _name(self, drafts: list[Draft], found: list[shapes.Shape]) -> None:
-        """After the block that holds this part alone, else after its only label."""
-        blocks = [self._blocks(shape.outline.loop) for shape in found]
-        parts_in = Counter(instance for instances in blocks for instance in instances)
-        for draft, instances in zip(drafts, blocks, strict=True):
-            names = [i.block for i in instances if parts_in[i] == 1 and not _MADE_UP_BLOCK_NAME.fullmatch(i.block)]
-            labels = {
-                text
-                for entity, _ in draft.marks
-                if entity.kind in TEXTS
-                and not (_NO_LABEL.fullmatch(text := text_of(entity)) or roles.is_bend_layer(entity.style.layer))
-            }
-            label = labels.pop() if len(labels) == 1 else ""
-            draft.name = names[-1] if names else label if len(label) <= _LONGEST_LABEL else ""
 
     def _blocks(self, loop: Chain) -> list[Instance]:
         paths = {self._cuts[span.stroke].instances for span in loop.spans if span.stroke < len(self._cuts)}

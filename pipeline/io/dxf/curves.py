@@ -140,7 +140,8 @@ def trimmed(entity: Entity, tolerance: float, start: float, end: float) -> Entit
     if entity.kind == "spline":
         return trimmed_spline(entity, first, last)
     pieces = segments(entity)[int(first) : math.ceil(last)]
-    corners, bulges = [], []
+    corners: list[complex] = []
+    bulges = []
     for k, piece in enumerate(pieces, int(first)):
         low, high = max(first - k, 0.0), min(last - k, 1.0)
         corners += [_along(piece, low), _along(piece, high)][bool(corners) :]

@@ -26,8 +26,9 @@ _OTHER_FORMATS = {
     rb"\s*<": "XML, SVG or a web page, not DXF; export or download the DXF itself",
     rb"version https://git-lfs": "a Git LFS pointer, not the drawing; run git lfs pull",
 }
-_ENTITIES = re.compile(r"\n\s*2\s*\n\s*ENTITIES\s*$", re.MULTILINE | re.IGNORECASE)
-_END_OF_SECTION = re.compile(r"\n\s*0\s*\n\s*(ENDSEC|EOF)\s*$", re.MULTILINE | re.IGNORECASE)
+_SECTION = re.compile(r"^\s*0+\s*\n\s*SECTION", re.MULTILINE)
+_ENTITIES = re.compile(r"ENTITIES[ \t]*\n *0")
+_END_OF_SECTION = re.compile(r"\n *0\n(ENDSEC|EOF)[ \t\x1a]*$", re.MULTILINE)
 _CODE_PAGE = re.compile(rb"\$DWGCODEPAGE\s+3\s+(\S+)")
 
 
@@ -76,11 +77,15 @@ def _whole_text(path: Path, data: bytes) -> str:
         named = _CODE_PAGE.search(data[:20_000])
         text = data.decode(toencoding(named[1].decode("ascii", "replace").upper()) if named else "cp1252", "replace")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").lstrip()
-    if not re.search(r"^\s*0\s*\n\s*SECTION", text[:100_000], re.MULTILINE | re.IGNORECASE):
+    if re.search(r"SECTION[ \t]", text[:1000]):
+        text = re.sub(r"[ \t]+$", "", text, flags=re.MULTILINE)
+    if not _SECTION.search(text, 0, 100_000):
         raise InputError(f"{path}: this is not a DXF file; export the drawing as DXF")
-    start = _ENTITIES.search(text)
-    if not (_END_OF_SECTION.search(text, start.end()) if start else text.rstrip().endswith("EOF")):
-        raise _cut_short(path)
+    # A file that ends early is whole enough if its entities are.
+    if not text[-100:].rstrip("\x1a\x00 \t\n").endswith("\nEOF"):
+        start = _ENTITIES.search(text)
+        if not (start and _END_OF_SECTION.search(text, start.start())):
+            raise _cut_short(path)
     return text
 
 
@@ -89,5 +94,7 @@ def _recover(text: str) -> tuple[Drawing, list[str]]:
     # Escapes keep the letters whole in whichever code page the header names.
     escaped = re.sub(r"[^\x00-\x7f]", lambda letter: f"\\U+{min(ord(letter[0]), 0xFFFD):04X}", text)
     drawing, auditor = recover.read(io.BytesIO(escaped.encode()))
-    removed = [fix.message for fix in auditor.fixes if re.search(r"(Deleted|Removed) (entity|INSERT|[A-Z]+\(#)", fix.message)]
+    removed = [
+        fix.message for fix in auditor.fixes if re.search(r"(Deleted|Removed) (entity|INSERT|[A-Z]+\(#)", fix.message)
+    ]
     return drawing, [error.message for error in auditor.errors] + removed

@@ -115,7 +115,7 @@ def moved(entity: Entity, affine: Affine) -> list[Entity]:
             values = tuple(-bulge for bulge in values) if abs(skew) > abs(turn) else values
         elif kind in CONICS and affine.distorts:
             kind = "ellipse"
-        return [Entity(kind, tuple(map(affine, points)), values, style, text)]
+        return [Entity(kind, tuple([affine(z) for z in points]), values, style, text)]
     return [Entity(kind, tuple([turn * z + shift for z in points]), values, style, text)]
 
 

@@ -197,7 +197,8 @@ class Expander:
                 name = owner.layer
             layer = self._layers.get(name.casefold())
             layer_pen = self._pen(layer.dxf, "Continuous") if layer else Style(name).layer_pen
-            font = self._drawing.styles.get(get("style")).dxf.font if get("style", "") in self._drawing.styles else ""
+            lettering = get("style") or ""
+            font = self._drawing.styles.get(lettering).dxf.font if lettering in self._drawing.styles else ""
             off = layer is not None and (layer.is_off() or layer.is_frozen())
             verdict = roles.judge_layer(name, layer.description if layer else "", off, self._garment, self._settings)
             role = verdict.role.value if verdict.role != (roles.role_by_name(name) or Role.CUT) else ""

@@ -1,6 +1,7 @@
 """Garment files (AAMA, ASTM D6673): one block for each piece, described by text, and free to lie on each other."""
 
 import cmath
+import itertools
 import math
 import re
 from collections.abc import Iterable, Sequence
@@ -63,7 +64,9 @@ def read_pieces(drawn: Sequence[Drawn], stem: str, settings: Settings, log: Log)
     shared.pop(None, None)
     for key, items in pieces.items():
         stated = shared.get(facts[key].get("piecename"), {}) | facts[key]
-        name = " ".join(filter(None, [stated.get("piecename") or key[0].block, stated.get("size", stated.get("sizename"))]))
+        name = " ".join(
+            filter(None, [stated.get("piecename") or key[0].block, stated.get("size", stated.get("sizename"))])
+        )
         drafts += _read_piece(items, name, stated, settings, log)
     return drafts
 
@@ -79,7 +82,9 @@ def _read_piece(items: list[Drawn], name: str, stated: dict[str, str], settings:
         log.warn("garment-piece", f"piece {name} has {len(drafts)} closed boundaries on layer 1, not one; check it")
     counts = re.fullmatch(r"(\d{1,9})(?:\.0*)?(?:\s*,\s*(\d{1,9}))?", stated.get("quantity") or "1")
     if not counts:
-        raise InputError(f"{log.source}: piece {name} has quantity {stated['quantity']!r}; write 2, or right,left as 1,1")
+        raise InputError(
+            f"{log.source}: piece {name} has quantity {stated['quantity']!r}; write 2, or right,left as 1,1"
+        )
     right, left = int(counts[1]), int(counts[2] or 0)
     if not right + left:
         log.warn("garment-piece", f"piece {name} has quantity 0 and is left out; give it a quantity to cut it")
@@ -98,7 +103,7 @@ def _read_piece(items: list[Drawn], name: str, stated: dict[str, str], settings:
 
 def _line_on(items: Sequence[Drawn], layer: str) -> tuple[complex, complex] | None:
     lines = (i.entity.points for i in items if i.entity.style.layer == layer and i.entity.kind in ("line", "polyline"))
-    chords = (max(zip(points, points[1:], strict=False), key=lambda ends: abs(ends[1] - ends[0])) for points in lines)
+    chords = (max(itertools.pairwise(points), key=lambda ends: abs(ends[1] - ends[0])) for points in lines)
     longest = max(chords, key=lambda ends: abs(ends[1] - ends[0]), default=None)
     return longest if longest and longest[0] != longest[1] else None
 

@@ -11,6 +11,7 @@ from pipeline.geometry.tangles import spans_under
 from pipeline.io.drafts import Draft
 from pipeline.io.dxf import curves
 from pipeline.io.dxf.entities import TEXTS, Entity
+from pipeline.model import Points
 from pipeline.settings import Settings
 
 
@@ -30,19 +31,31 @@ class Carrier:
         self._tree = shapely.STRtree(self._shells)
         self._padded: dict[int, shapely.Geometry] = {}
 
+    def _find(self, line: shapely.Geometry) -> tuple[list[int], int | None]:
+        """The parts that a line meets, and the smallest that holds all of it."""
+        under = sorted(self._tree.query(line, "dwithin", distance=tolerances.SAME).tolist(), key=self._areas.item)
+        return under, next((k for k in under if self._shells[k].covers(line) or self._pad(k).covers(line)), None)
+
+    def carry_chain(self, points: Points, drawn: list[tuple[Entity, Stroke]]) -> float:
+        """Give the entities of one open line to the parts under it. Returns the length that lies on none."""
+        under, host = self._find(shapely.linestrings(points))
+        if host is not None:
+            self._drafts[host].marks += drawn
+            return 0.0
+        return sum((self.carry(entity) if under else 1) * stroke.length for entity, stroke in drawn)
+
     def carry(self, entity: Entity) -> float:
         """Give the entity to the part or parts under it. Returns the share of it that lies on none."""
         stroke = stroke_of(entity, self._settings.tolerance)
         line = shapely.linestrings(stroke.points) if stroke.length else shapely.points(stroke.points[0])
-        under = sorted(self._tree.query(line, "dwithin", distance=tolerances.SAME).tolist(), key=self._areas.item)
-        host = next((k for k in under if self._shells[k].covers(line) or self._pad(k).covers(line)), None)
+        under, host = self._find(line)
         if host is not None:
             self._drafts[host].marks.append((entity, stroke))
             return 0.0
-        if not under:
+        if not under or not stroke.length:
             return 1.0
         if len(stroke.points) > 3 and np.abs(stroke.points[0] - stroke.points[-1]).max() < tolerances.SAME:
-            host = max(under, key=lambda k: self._shells[k].intersection(line).length)
+            host = max(under, key=lambda k: shapely.intersection(self._shells[k], line).length)
             if self._shells[host].intersection(line).length > stroke.length / 10:
                 self._drafts[host].marks.append((entity, stroke))
                 self._drafts[host].overhangs.append(stroke.points)
@@ -60,12 +73,11 @@ class Carrier:
         """What sticks out would run over a neighbour on the sheet, so only the stretches on the part go along."""
         carried = 0.0
         inside = shapely.get_parts(self._shells[index].intersection(shapely.linestrings(stroke.points)))
-        inside = inside[shapely.length(inside) > 0]
-        for piece in shapely.get_parts(shapely.line_merge(shapely.multilinestrings(inside))) if len(inside) else []:
-            for _, start, end in spans_under([stroke], 0, shapely.get_coordinates(piece)):
-                part = curves.trimmed(entity, self._settings.tolerance, start, end)
-                self._drafts[index].marks.append((part, stroke_of(part, self._settings.tolerance)))
-                carried += self._drafts[index].marks[-1][1].length
+        inside = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(inside[shapely.length(inside) > 0])))
+        for _, start, end in spans_under(stroke, list(map(shapely.get_coordinates, inside))):
+            part = curves.trimmed(entity, self._settings.tolerance, start, end)
+            self._drafts[index].marks.append((part, stroke_of(part, self._settings.tolerance)))
+            carried += self._drafts[index].marks[-1][1].length
         return carried
 
     def touches(self, shape: shapely.Geometry) -> bool:

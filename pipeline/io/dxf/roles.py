@@ -147,7 +147,9 @@ def judge_layer(layer: str, description: str, switched_off: bool, garment: bool,
     if description in (ROLE_PREFIX + Role.CUT, ROLE_PREFIX + Role.MARK):
         verdict = Verdict(Role(description.removeprefix(ROLE_PREFIX)), "as written by hullpair")
     elif garment and layer.isdigit() and layer != "0":
-        role = Role.CUT if layer in _GARMENT_CUT_LAYERS else Role.IGNORE if layer in _GARMENT_IGNORED_LAYERS else Role.MARK
+        role = (
+            Role.CUT if layer in _GARMENT_CUT_LAYERS else Role.IGNORE if layer in _GARMENT_IGNORED_LAYERS else Role.MARK
+        )
         verdict = Verdict(role, "garment standard")
     else:
         role = role_by_name(layer)

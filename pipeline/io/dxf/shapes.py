@@ -91,8 +91,10 @@ def _may_be_frame(root: Region, holding: list[Region]) -> bool:
     if holding:
         round_inside = all(inner.diameter() for child in holding for inner in child.children)
         several_inside = any(len(child.children) > 1 for child in holding)
-        return len(holding) > 1 or (len(root.children) == 1 and several_inside) or (
-            round_inside and (several_inside or len(root.children) > 1 or not holding[0].is_rectangle())
+        return (
+            len(holding) > 1
+            or (len(root.children) == 1 and several_inside)
+            or (round_inside and (several_inside or len(root.children) > 1 or not holding[0].is_rectangle()))
         )
     odd = [child for child in root.children if not child.diameter()]
     if len(odd) < 2 or len(odd) < 0.6 * len(root.children):
@@ -133,7 +135,10 @@ def warn_of_side_views(shapes: Sequence[Shape], log: Log) -> None:
                 for other in bounds
             )
             if depth < length / 3 and not shape.holes and any(in_line) and shape.outline.is_rectangle():
-                area = ",".join(f"{(side + step * depth / 10) / log.scale:.6g}" for side, step in zip(box, (-1, -1, 1, 1), strict=True))
+                area = ",".join(
+                    f"{(side + step * depth / 10) / log.scale:.6g}"
+                    for side, step in zip(box, (-1, -1, 1, 1), strict=True)
+                )
                 log.warn(
                     "side-view",
                     f"the {length:.5g} x {depth:.5g} mm rectangle at {log.at(box[:2])} looks like a side view but "

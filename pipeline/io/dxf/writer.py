@@ -88,7 +88,9 @@ class DxfWriter:
             width = max(width, x)
         return self._file([_HULL, _RECTANGLE, _LABEL], width, y + row_height + gap, own, members)
 
-    def _file(self, styles: list[Style], width: float, height: float, own: list[Entity], members: list[Member]) -> bytes:
+    def _file(
+        self, styles: list[Style], width: float, height: float, own: list[Entity], members: list[Member]
+    ) -> bytes:
         key = styles[0], width, height
         if key not in self._frames:
             self._frames[key] = _frame(styles + self._styles, width, height)
@@ -121,7 +123,9 @@ def _frame(styles: list[Style], width: float, height: float) -> tuple[str, str, 
             pen = style.line_pen._replace(color=source.color, true_color=source.true_color, lineweight=pen.lineweight)
         tags = [(330, model.layout_key), (100, "AcDbEntity"), (8, layer)]
         tags += [(6, _linetype(drawing, pen))] if pen.linetype else []
-        tags += [(62, str(pen.color))] * (0 < pen.color < BY_LAYER) + [(370, str(pen.lineweight))] * (pen.lineweight >= 0)
+        tags += [(62, str(pen.color))] * (0 < pen.color < BY_LAYER) + [(370, str(pen.lineweight))] * (
+            pen.lineweight >= 0
+        )
         tags += [(420, str(pen.true_color))] * (pen.true_color is not None)
         common[style] = "".join(f"{code:3}\n{value}\n" for code, value in tags)
         if style.font and _font_style(style) not in drawing.styles:
@@ -193,7 +197,8 @@ def _conic(entity: Entity) -> tuple[str, str]:
 def _spline(entity: Entity) -> tuple[str, str]:
     degree, knots, weights = spline_parts(entity)
     flags = 8 + 4 * bool(weights)  # Planar, and rational if it has weights.
-    head = f"100\nAcDbSpline\n210\n0\n220\n0\n230\n1\n 70\n{flags}\n 71\n{degree}\n 72\n{len(knots)}\n 73\n{len(entity.points)}\n 74\n0\n"
+    head = f"100\nAcDbSpline\n210\n0\n220\n0\n230\n1\n 70\n{flags}\n 71\n{degree}\n"
+    head += f" 72\n{len(knots)}\n 73\n{len(entity.points)}\n 74\n0\n"
     numbers = [f" 40\n{knot!r}\n" for knot in knots] + [f" 41\n{weight!r}\n" for weight in weights]
     return "SPLINE", head + "".join(numbers) + "".join(map(_point, entity.points))
 

@@ -1,0 +1,36 @@
+"""A part's own name, where the drawing gives it one."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from ezdxf.tools.text import fast_plain_mtext, plain_text
+
+from pipeline.io.drafts import Draft
+from pipeline.io.dxf.entities import TEXTS, Entity
+from pipeline.io.dxf.expand import Instance
+from pipeline.io.dxf.roles import is_bend_layer
+
+_MADE_UP = re.compile(r"\*.*|A\$C.*|(block|bloc|group|grp|gruppe|unnamed|untitled)[\W\d_]*|\W*\d{0,2}", re.IGNORECASE)
+_NO_LABEL = re.compile(r"(up|down|oben|unten|qty|quantity)\b.*|.*(°|%%).*", re.IGNORECASE)
+_LONGEST_LABEL = 40
+
+
+def name_parts(drafts: Sequence[Draft], blocks: Sequence[Sequence[Instance]]) -> None:
+    """After the block that holds this part alone, else after its only label. `blocks` are those round each draft."""
+    parts_in = Counter(instance for instances in blocks for instance in instances)
+    for draft, instances in zip(drafts, blocks, strict=True):
+        names = [i.block for i in instances if parts_in[i] == 1 and not _MADE_UP.fullmatch(i.block)]
+        draft.name = names[-1] if names else _label(draft)
+
+
+def _label(draft: Draft) -> str:
+    texts = {
+        _words(entity) for entity, _ in draft.marks if entity.kind in TEXTS and not is_bend_layer(entity.style.layer)
+    }
+    labels = [text for text in texts if not _NO_LABEL.fullmatch(text)]
+    return labels[0] if len(labels) == 1 and len(labels[0]) <= _LONGEST_LABEL else ""
+
+
+def _words(entity: Entity) -> str:
+    return " ".join(str(fast_plain_mtext(entity.text) if entity.kind == "mtext" else plain_text(entity.text)).split())
