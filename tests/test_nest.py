@@ -139,7 +139,9 @@ def test_mirrored_entities_lie_on_the_mirrored_outline(sketch, tmp_path):
 def test_sheet_without_spacing_reads_back(tmp_path):
     sketch = Sketch(tmp_path / "job.dxf").lines(TRIANGLE).lines(box(80, 30, 200))
     pipeline.nest(sketch.save(), tmp_path / "out", sheet="400x180", copies=10, effort=0.05)
-    assert totals(pipeline.inspect(tmp_path / "out/sheet-001.dxf")) == pytest.approx((20, 0, 48_000))
+    again = pipeline.inspect(tmp_path / "out/sheet-001.dxf")
+    assert totals(again) == pytest.approx((20, 0, 48_000))
+    assert not again.warnings
 
 
 def test_faulty_layout_is_caught_before_anything_is_written(tmp_path, monkeypatch):

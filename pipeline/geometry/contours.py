@@ -26,7 +26,7 @@ from pipeline.geometry.strokes import (
 )
 from pipeline.model import Floats, Integers, Points
 
-_NEAREST_ENDS = 8
+_WIDENINGS = 8
 
 
 @dataclass
@@ -43,7 +43,7 @@ def trace(strokes: Sequence[Stroke], rules: tangles.Rules) -> Tracing:
     tracing = Tracing(list(strokes))
     if not strokes:
         return tracing
-    nodes = _weld(_end_points(strokes)).reshape(-1, 2)
+    nodes = _weld(_end_points(strokes), np.repeat([stroke.group for stroke in strokes], 2)).reshape(-1, 2)
     copies = _count_copies(tracing, nodes)
     nodes, copies = _close_gaps(tracing, nodes, copies, rules.gap)
 
@@ -84,10 +84,11 @@ def _end_points(strokes: Sequence[Stroke]) -> Points:
     return points.take(np.column_stack([lasts - sizes + 1, lasts]).ravel(), axis=0)
 
 
-def _weld(ends: Points) -> Integers:
-    distinct, inverse = np.unique(ends[:, 0] + 1j * ends[:, 1], return_inverse=True)
+def _weld(ends: Points, groups: Integers) -> Integers:
+    places = np.unique(ends[:, 0] + 1j * ends[:, 1], return_inverse=True)[1]
+    _, firsts, inverse = np.unique(groups * len(ends) + places, return_index=True, return_inverse=True)
     distance = tolerances.WELD + 1e-14 * float(np.abs(ends).max())
-    return connected(len(distinct), *near_pairs(np.column_stack([distinct.real, distinct.imag]), distance))[inverse]
+    return connected(len(firsts), *near_pairs(ends[firsts], groups[firsts], distance))[inverse]
 
 
 def _count_copies(tracing: Tracing, nodes: Integers) -> Integers:
@@ -132,7 +133,8 @@ def _close_gaps(tracing: Tracing, nodes: Integers, copies: Integers, gap: float)
     lengths = np.bincount(families[nodes[open_strokes, 0]], [strokes[k].length for k in open_strokes])
     family = families[end_nodes]
     bridges, bridge_copies = [], []
-    for one, other, width in pair_ends(ends, family, lengths[family].astype(np.float64), gap + tolerances.WELD):
+    groups = np.array([strokes[owner].group for owner in owners])
+    for one, other, width in pair_ends(ends, groups, family, lengths[family].astype(np.float64), gap + tolerances.WELD):
         bridges.append((end_nodes[one], end_nodes[other]))
         bridge_copies.append(min(copies[owners[one]], copies[owners[other]]))
         strokes.append(Stroke(ends[[one, other]], width))
@@ -141,18 +143,20 @@ def _close_gaps(tracing: Tracing, nodes: Integers, copies: Integers, gap: float)
     return np.vstack([nodes, *bridges]), np.concatenate([copies, np.array(bridge_copies, np.int64)])
 
 
-def pair_ends(ends: Points, families: Integers, lengths: Floats, reach: float) -> list[tuple[int, int, float]]:
+def pair_ends(
+    ends: Points, groups: Integers, families: Integers, lengths: Floats, reach: float
+) -> list[tuple[int, int, float]]:
     """Pair loose ends within reach, nearest first. A line joins its own far end only if it curls round to it.
 
     The search widens step by step, so that a wide reach over crowded ends never lists all pairs.
     """
     pairs = []
     free = np.ones(len(ends), bool)
-    for step in range(_NEAREST_ENDS, -1, -1):
+    for step in range(_WIDENINGS, -1, -1):
         waiting = np.flatnonzero(free)
         if len(waiting) < 2:
             break
-        these, those = (waiting[k] for k in near_pairs(ends[waiting], reach / 3**step))
+        these, those = (waiting[k] for k in near_pairs(ends[waiting], groups[waiting], reach / 3**step))
         widths = np.hypot(*(ends[these] - ends[those]).T)
         sensible = (families[these] != families[those]) | (lengths[these] > 2 * widths)
         for k in np.flatnonzero(sensible)[np.argsort(widths[sensible], kind="stable")]:
@@ -202,14 +206,16 @@ def _untangle(tracing: Tracing, tangled: Integers, nodes: Integers, copies: Inte
 
     # A family in which every line goes on is whole by itself; any other may need the lines that it crosses.
     these, those = tree.query(lines[unbalanced], "dwithin", distance=tolerances.WELD)
-    links = [np.column_stack([family[unbalanced][these], family[those]])]
+    groups = np.array([strokes[k].group for k in tangled])
+    links = [np.column_stack([family[unbalanced][these], family[those]])[groups[unbalanced][these] == groups[those]]]
     reaching: dict[int, list[int]] = {}
     row, side = np.nonzero(degrees[nodes[tangled]] == 1)
     tips = np.array([strokes[tangled[k]].points[-end] for k, end in zip(row, side, strict=True)]).reshape(-1, 2)
     for tip, target, bridge in tangles.reach_across(tips, row, family, tree, rules.gap):
-        links.append(family[[row[tip], target]][None])
-        reaching.setdefault(int(row[tip]), []).append(len(strokes))
-        strokes.append(bridge)
+        if groups[row[tip]] == groups[target]:
+            links.append(family[[row[tip], target]][None])
+            reaching.setdefault(int(row[tip]), []).append(len(strokes))
+            strokes.append(bridge)
 
     for group in grouped(connected(len(degrees), *np.concatenate(links).T)[family]):
         bridges = [bridge for k in group.tolist() for bridge in reaching.get(k, [])]

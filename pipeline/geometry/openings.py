@@ -27,8 +27,9 @@ def find_openings(chains: Sequence[Chain]) -> list[Opening]:
     ends = np.concatenate([chain.points[[0, -1]] for chain in chains])
     lengths = np.repeat([chain.length for chain in chains], 2)
     reach = min(float(np.hypot(*np.ptp(ends, axis=0))) * 1.01, lengths.max())
+    owners = np.arange(len(ends)) // 2
     partners: dict[int, tuple[int, float]] = {}
-    for one, other, width in pair_ends(ends, np.arange(len(ends)) // 2, lengths * 2 * _MOST_MISSING, reach):
+    for one, other, width in pair_ends(ends, np.zeros_like(owners), owners, lengths * 2 * _MOST_MISSING, reach):
         partners[one], partners[other] = (other, width), (one, width)
 
     openings = []

@@ -23,6 +23,8 @@ class Stroke(NamedTuple):
     """Of the true curve."""
     error: float = 0.0
     """How far the true curve may lie from the points' polyline."""
+    group: int = 0
+    """Strokes of different groups are never joined, however they touch."""
 
 
 class Span(NamedTuple):
@@ -93,8 +95,9 @@ def grouped(labels: Integers) -> list[Integers]:
     return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(labels) else []
 
 
-def near_pairs(points: Points, distance: float) -> tuple[Integers, Integers]:
-    """Index pairs i < j of points no farther apart than `distance`."""
+def near_pairs(points: Points, groups: Integers, distance: float) -> tuple[Integers, Integers]:
+    """Index pairs i < j of points in one group and no farther apart than `distance`."""
     spots = shapely.points(points)
     these, those = shapely.STRtree(spots).query(spots, "dwithin", distance=distance)
-    return these[these < those], those[these < those]
+    kept = (these < those) & (groups[these] == groups[those])
+    return these[kept], those[kept]

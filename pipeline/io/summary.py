@@ -32,11 +32,11 @@ def summary(result: Result) -> list[tuple[str, str]]:
     sizes = Counter[int]()
     for cluster in result.clusters:
         sizes[min(3, len(cluster.members))] += cluster.quantity
-    made = [counted(sizes[2], "pair"), counted(sizes[1], "single part")]
+    kinds = {3: "larger cluster", 2: "pair", 1: "single part"}
     before, after = result.boxed_area, result.boxed_area - result.saving
     lines = [
         ("Parts", f"{result.part_count:,} of {counted(len(result.parts), 'kind')}"),
-        ("Clusters", ", ".join([counted(sizes[3], "larger cluster")] * bool(sizes[3]) + made)),
+        ("Clusters", ", ".join(counted(sizes[size], kind) for size, kind in kinds.items() if sizes[size])),
         (
             "Rectangle area",
             f"{area(before)} boxed singly, {area(after, before)} clustered: {result.saving / before:.1%} saved",

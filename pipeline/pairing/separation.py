@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from pipeline.compiled import hot_step, kernel, step
 from pipeline.model import Floats, Integers
 from pipeline.pairing import scanlines
-from pipeline.pairing.scanlines import ROWS, WIDTH, Grid, Shapes
+from pipeline.pairing.scanlines import END_LAYER, FIRST_LAYER, ROWS, WIDTH, Grid, Shapes
 from pipeline.pairing.vectors import LANES, boxes_met
 
 SHAPE, X, Y = range(3)
@@ -143,15 +143,18 @@ def load(scene: Scene, layout: Integers) -> None:
 def _cost(scene: Scene, item: int, shape: int, x: int, y: int, bound: float, noting: bool) -> float:
     """The item's weighted overlap at this place, or anything from `bound` up if it is no less than that."""
     layout, heft = scene.layout, scene.heft
-    own = np.uint64(item)
-    right, top = x + scene.shapes.table[np.uint64(shape), WIDTH], y + scene.shapes.table[np.uint64(shape), ROWS]
+    own, table = np.uint64(item), scene.shapes.table
+    layers = table[shape, END_LAYER] - table[shape, FIRST_LAYER]
+    right, top = x + table[shape, WIDTH], y + table[shape, ROWS]
     cost, work = 0.0, 2 + len(scene.boxes) // 4
     for block in range(len(scene.boxes)):
         met = boxes_met(scene.boxes, block, x, y, right, top) & ~((item // LANES == block) << (item % LANES))
         while met and cost < bound:
             other = np.uint64(block * LANES + trailing_zeros(met))
             met &= met - 1
-            work += 1
+            work += (
+                1 + layers * (table[layout[other, SHAPE], END_LAYER] - table[layout[other, SHAPE], FIRST_LAYER]) // 4
+            )
             cells = scanlines.overlap(
                 scene.shapes, layout[other, SHAPE], shape, x - layout[other, X], y - layout[other, Y]
             )

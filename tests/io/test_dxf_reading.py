@@ -267,7 +267,8 @@ def test_side_view_is_warned_of_with_the_option_that_removes_it(sketch):
 def test_unreadable_entity_is_warned_of(sketch):
     sketch.plate().model.add_3dface([(200, 0), (260, 0), (260, 40), (200, 40)])
     sketch.model.add_blockref("GONE", (0, 0))
-    assert [warning.code for warning in sketch.read().warnings] == ["entity-unread"] * 2
+    sketch.model.add_open_spline(box(9, 9, 300), knots=[0, 0, 0, 1, 0, 1, 1, 1])
+    assert [warning.code for warning in sketch.read().warnings] == ["entity-unread"] * 3
 
 
 def test_names_come_from_block_label_or_file(sketch):

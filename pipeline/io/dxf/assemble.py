@@ -88,7 +88,8 @@ class Assembly:
     def _flatten(self) -> list[Stroke]:
         strokes, points = [], 0
         for item in self._cuts:
-            strokes.append(curves.flatten(item.entity, self._settings.tolerance))
+            stroke = curves.flatten(item.entity, self._settings.tolerance)
+            strokes.append(stroke._replace(group=item.group) if item.group else stroke)
             if (points := points + len(strokes[-1].points)) > limits.POINTS:
                 raise InputError(
                     f"{self._log.source}: its curves flatten to more than the limit of {limits.POINTS:,} points; "
@@ -210,7 +211,7 @@ class Assembly:
 
     def _carry_marks(self, carrier: Carrier) -> None:
         homeless: dict[str, list[Entity]] = {}
-        for entity, verdict, _ in self._others:
+        for entity, verdict, *_ in self._others:
             if verdict.role in (Role.AID, Role.HATCH):
                 continue
             layer, place = entity.style.layer, self._log.at((entity.points[0].real, entity.points[0].imag))
@@ -241,7 +242,7 @@ class Assembly:
     def _check_ignored(self, carrier: Carrier) -> None:
         """A layer called Center Plate is not a centre line."""
         layers: dict[tuple[str, Role], list[Entity]] = {}
-        for entity, verdict, _ in self._others:
+        for entity, verdict, *_ in self._others:
             if verdict.role in (Role.AID, Role.HATCH):
                 layers.setdefault((entity.style.layer, verdict.role), []).append(entity)
         for (layer, role), entities in layers.items():

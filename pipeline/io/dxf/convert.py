@@ -55,13 +55,13 @@ def is_tilted(entity: DXFGraphic) -> bool:
 
 def insert_maps(insert: Insert, base_point: Vec3) -> list[Affine]:
     """From a block's coordinates to those of its owner: one map for each copy in the array."""
-    dxf = insert.dxf
+    dxf, at = insert.dxf, insert.dxf.get("insert") or Vec3()
     turn = complex(math.cos(math.radians(dxf.rotation)), math.sin(math.radians(dxf.rotation)))
     scaled = Affine(shift=-_flat(base_point)).then(Affine.from_axes(dxf.xscale or 1, 1j * (dxf.yscale or 1), 0))
-    plane = _plane(insert, dxf.insert.z) or Affine()
+    plane = _plane(insert, at.z) or Affine()
     rows, columns = array_size(insert)
     offsets = [complex(c * dxf.column_spacing, r * dxf.row_spacing) for r in range(rows) for c in range(columns)]
-    return [scaled.then(Affine(turn, 0, _flat(dxf.insert) + turn * offset)).then(plane) for offset in offsets]
+    return [scaled.then(Affine(turn, 0, _flat(at) + turn * offset)).then(plane) for offset in offsets]
 
 
 def array_size(insert: Insert) -> tuple[int, int]:
@@ -102,6 +102,9 @@ def _from_ellipse(ellipse: ConstructionEllipse, style: Style) -> Entity:
 
 
 def _from_spline(spline: BSpline, style: Style) -> Entity:
+    knots = list(spline.knots())
+    if knots != sorted(knots) or knots[spline.degree] >= knots[spline.count] or min(spline.weights(), default=1) <= 0:
+        raise ValueError("knots out of order, or a weight that is not positive")
     weights = spline.weights() if any(weight != 1 for weight in spline.weights()) else ()
     return Entity("spline", tuple(map(_flat, spline.control_points)), (spline.degree, *spline.knots(), *weights), style)
 

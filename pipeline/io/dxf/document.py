@@ -64,7 +64,8 @@ def load(path: Path) -> Document:
             detail = " ".join(str(first_error).split())[:120]
             raise InputError(f"{path}: the DXF is damaged beyond repair ({detail}); export it again") from None
     stated = b"$INSUNITS" in data or "$INSUNITS" in text
-    return Document(drawing, int(drawing.header.get("$INSUNITS", 0)) if stated else 0, repaired, losses)
+    unit_code = drawing.header.get("$INSUNITS")
+    return Document(drawing, unit_code if stated and isinstance(unit_code, int) else 0, repaired, losses)
 
 
 def _cut_short(path: Path) -> InputError:

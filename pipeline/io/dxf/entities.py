@@ -21,6 +21,8 @@ from pipeline.model import Pose, cos_sin
 CONICS = ("arc", "circle", "ellipse")
 TEXTS = ("text", "mtext")
 BY_LAYER = 256
+APPLICATION = "HULLPAIR"
+"""Names the extended data that says which part an entity belongs to, so that parts which touch read back apart."""
 SHEET_LAYER = "HULLPAIR_SHEET"
 ROLE_PREFIX = "hullpair: "
 """Starts the description of a layer that states its role."""

@@ -13,7 +13,7 @@ from ezdxf.lldxf.const import DXFError
 from pipeline import limits
 from pipeline.errors import InputError
 from pipeline.io.dxf import convert, roles
-from pipeline.io.dxf.entities import BY_LAYER, Affine, Entity, Pen, Style, is_well_formed, moved
+from pipeline.io.dxf.entities import APPLICATION, BY_LAYER, Affine, Entity, Pen, Style, is_well_formed, moved
 from pipeline.io.dxf.roles import Role, Verdict
 from pipeline.settings import Settings
 
@@ -38,6 +38,7 @@ class Drawn(NamedTuple):
     verdict: Verdict
     instances: tuple[Instance, ...] = ()
     """The blocks that it lies in, outermost first."""
+    group: int = 0
 
 
 @dataclass
@@ -78,6 +79,16 @@ def check_size(path: Path, drawing: Drawing, layout: Iterable[DXFGraphic]) -> No
             f"{path}: with its blocks and arrays expanded it has {count:,} entities, past the limit of "
             f"{limits.ENTITIES:,}; draw each part once and give quantities in a job list or with --copies"
         )
+
+
+def _factor(stated: object) -> float:
+    return float(stated) if isinstance(stated, int | float) and 0 < stated < limits.COORDINATE else 1.0
+
+
+def _group(entity: DXFGraphic) -> int:
+    """The number of its part, in a file that hullpair wrote."""
+    tags = entity.xdata.get(APPLICATION) if entity.xdata and APPLICATION in entity.xdata else ()
+    return next((abs(int(tag.value)) % 2**31 for tag in tags if tag.code == 1071), 0)
 
 
 class Expander:
@@ -127,7 +138,9 @@ class Expander:
             for one in plain:
                 self._check_range(one, kind)
             is_fill = kind in convert.FILLS and verdict.role != Role.MARK
-            (found.fills if is_fill else found.drawn).extend(Drawn(one, verdict, instances) for one in plain)
+            (found.fills if is_fill else found.drawn).extend(
+                Drawn(one, verdict, instances, _group(entity)) for one in plain
+            )
             if verdict.role == Role.CUT and convert.is_tilted(entity):
                 found.tilted += plain
 
@@ -161,7 +174,9 @@ class Expander:
             self._found.unread[f"insert of the missing or external block {name}"] += verdict.role == Role.CUT
             return
         if not hidden and convert.is_tilted(insert):
-            self._found.tilted.append(Entity("point", (affine(complex(*insert.dxf.insert.vec2)),), (), style))
+            self._found.tilted.append(
+                Entity("point", (convert.insert_maps(insert, block.base_point)[0].then(affine).shift,), (), style)
+            )
         for inner in convert.insert_maps(insert, block.base_point):
             self._instances += 1
             within = (*instances, Instance(name, self._instances))
@@ -183,7 +198,7 @@ class Expander:
                     self._found.unread["mesh" if is_mesh else kind] += 1
                     return []
                 self._converted[key] = convert.CONVERTERS[kind](entity, style)
-            except (DXFError, ArithmeticError, ValueError, TypeError, IndexError):
+            except (DXFError, ArithmeticError, ValueError, TypeError, IndexError, AttributeError):
                 self._found.unread[f"damaged {kind}"] += 1
                 return []
         return self._converted[key]
@@ -212,9 +227,9 @@ class Expander:
             linetype = usual_linetype
         dashes: tuple[float, ...] = ()
         if linetype in self._drawing.linetypes:
-            stretch = self._scale * self._drawing.header.get("$LTSCALE", 1) * vars(dxf).get("ltscale", 1)
+            stretch = self._scale * _factor(self._drawing.header.get("$LTSCALE")) * _factor(vars(dxf).get("ltscale"))
             tags = self._drawing.linetypes.get(linetype).pattern_tags.tags
-            dashes = tuple(float(tag.value) * abs(stretch) for tag in tags if tag.code == 49)
+            dashes = tuple(float(tag.value) * stretch for tag in tags if tag.code == 49)
         return Pen(abs(dxf.color), dxf.get("true_color"), convert.plain_text(linetype), dashes, dxf.lineweight)
 
     @staticmethod

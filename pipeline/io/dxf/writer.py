@@ -8,14 +8,25 @@ import cmath
 import io
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import cast
 
 import ezdxf
 from ezdxf.document import Drawing
 
 from pipeline.io.dxf.curves import spline_parts
-from pipeline.io.dxf.entities import BY_LAYER, ROLE_PREFIX, SHEET_LAYER, Affine, Entity, Pen, Style, moved, polygon
+from pipeline.io.dxf.entities import (
+    APPLICATION,
+    BY_LAYER,
+    ROLE_PREFIX,
+    SHEET_LAYER,
+    Affine,
+    Entity,
+    Pen,
+    Style,
+    moved,
+    polygon,
+)
 from pipeline.model import Cluster, Member, Part, Pose, Sheet
 
 _FIRST_HANDLE = 0x100000
@@ -30,7 +41,7 @@ def _own_style(layer: str, color: int) -> Style:
 _SHEET = _own_style(SHEET_LAYER, 8)
 _HULL = _own_style("HULLPAIR_HULL", 3)
 _RECTANGLE = _own_style("HULLPAIR_RECTANGLE", 8)
-_LABEL = _own_style("HULLPAIR_LABEL", 5)
+_LABEL = _own_style("HULLPAIR_LABEL", 30)
 
 
 def _name(text: str) -> str:
@@ -45,11 +56,10 @@ def _rectangle(width: float, height: float, style: Style) -> Entity:
     return polygon([0j, complex(width), complex(width, height), complex(0, height)], style)
 
 
-def _posed(members: Iterable[Member]) -> Iterator[Entity]:
-    for part, pose in members:
-        affine = Affine.from_pose(pose)
-        for entity in cast(tuple[Entity, ...], part.entities):
-            yield from moved(entity, affine)
+def _posed(member: Member) -> Iterator[Entity]:
+    affine = Affine.from_pose(member.pose)
+    for entity in cast(tuple[Entity, ...], member.part.entities):
+        yield from moved(entity, affine)
 
 
 class DxfWriter:
@@ -96,16 +106,18 @@ class DxfWriter:
             self._frames[key] = _frame(styles + self._styles, width, height)
         head, tail, common = self._frames[key]
         chunks = [head]
-        for entities in (own, _posed(members)):
+        for number, entities in enumerate([own, *map(_posed, members)]):
+            group = f"1001\n{APPLICATION}\n1071\n{number}\n" if number else ""
             for entity in entities:
                 name, body = _BODIES[entity.kind](entity)
-                chunks.append(f"  0\n{name}\n  5\n{_FIRST_HANDLE + len(chunks):X}\n{common[entity.style]}{body}")
+                chunks.append(f"  0\n{name}\n  5\n{_FIRST_HANDLE + len(chunks):X}\n{common[entity.style]}{body}{group}")
         return "".join([*chunks, tail]).encode("utf-8", "replace")
 
 
 def _frame(styles: list[Style], width: float, height: float) -> tuple[str, str, dict[Style, str]]:
     """The file before and after its entities, and the tags that the entities of each style start with."""
     drawing = ezdxf.new("R2010", units=4)
+    drawing.appids.add(APPLICATION)
     model = drawing.modelspace()
     model.reset_extents((0, 0, 0), (width, height, 0))
     drawing.set_modelspace_vport(1.1 * max(height, width / 1.5), (width / 2, height / 2))
