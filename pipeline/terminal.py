@@ -77,6 +77,9 @@ def working() -> Iterator[None]:
     except KeyboardInterrupt:
         _say("error", "interrupted; earlier output is unchanged")
         raise typer.Exit(_INTERRUPTED) from None
+    except OSError as error:
+        _say("error", f"{error.filename or 'the system'}: {error.strerror}; earlier output is unchanged")
+        raise typer.Exit(1) from None
     except MemoryError:
         _say("error", "out of memory; earlier output is unchanged; split the job, or pass a larger --tolerance")
         raise typer.Exit(1) from None

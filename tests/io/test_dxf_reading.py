@@ -335,6 +335,9 @@ REFUSALS = {
     "inserts itself": block_loop,
     "limit of 64 levels": lambda s: nested_blocks(s, 1500),
     "limit of 1,000,000": lambda s: nested_blocks(s, 2, 1000),
+    "entities are past the limit": lambda s: (
+        b"0\nSECTION\n2\nENTITIES\n" + b"0\nLINE\n" * 1_000_001 + b"0\nENDSEC\n0\nEOF\n"
+    ),
     "not finite": lambda s: s.plate().circle(0, 0, math.inf).save().read_bytes(),
     "no closed outline": lambda s: s.circle(0, 0, 9, layer="Dimensions").save().read_bytes(),
 }

@@ -26,6 +26,7 @@ _OTHER_FORMATS = {
     rb"\s*<": "XML, SVG or a web page, not DXF; export or download the DXF itself",
     rb"version https://git-lfs": "a Git LFS pointer, not the drawing; run git lfs pull",
 }
+_COMMON_ENTITIES = (b"LINE", b"ARC", b"CIRCLE", b"LWPOLYLINE", b"VERTEX", b"SPLINE", b"INSERT", b"POINT")
 _SECTION = re.compile(r"^\s*0+\s*\n\s*SECTION", re.MULTILINE)
 _ENTITIES = re.compile(r"ENTITIES[ \t]*\n *0")
 _END_OF_SECTION = re.compile(r"\n *0\n(ENDSEC|EOF)[ \t\x1a]*$", re.MULTILINE)
@@ -46,6 +47,9 @@ def load(path: Path) -> Document:
         if re.match(signature, data[:200]):
             raise InputError(f"{path}: this is {what}")
     binary = data.startswith(_BINARY)
+    # Counted in the bytes, since loading a million entities takes minutes and gigabytes.
+    if (count := sum(data.count((b"\0" if binary else b"\n") + name) for name in _COMMON_ENTITIES)) > limits.ENTITIES:
+        raise InputError(f"{path}: its {count:,} entities are past the limit of {limits.ENTITIES:,}; split the drawing")
     if binary and b"EOF" not in data[-16:]:
         raise _cut_short(path)
     text = "" if binary else _whole_text(path, data)
