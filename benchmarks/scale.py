@@ -73,7 +73,7 @@ def main() -> None:
                 *sheet,
             ),
         }
-        table("run", "seconds", "MB")
+        table("run", "seconds", "MB at most")
         for name in ("`pair` on a sample", "`nest` on a sample"):
             first = hullpair(*runs[name], NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder))
             row([f"{name}, the first run, which compiles", first.seconds, f"{first.megabytes:.0f}"])

@@ -98,8 +98,9 @@ def _groups(parts: Sequence[Part], stock: Stock, settings: Settings) -> list[tup
         else:
             width, height = np.ptp(part.hull, axis=0)
             problems.append(
-                f"{', '.join(part.sources[:3])}: part {part.id} ({width:.6g} x {height:.6g} mm) fits the {stock}"
-                f"{f' with its {settings.margin:g} mm margin' if settings.margin else ''} at no allowed angle; "
+                f"{', '.join(part.sources[:3])}: part {part.id} ({width:.6g} x {height:.6g} mm) "
+                f"does not fit the {stock}"
+                f"{f' with its {settings.margin:g} mm margin' if settings.margin else ''} at any allowed angle; "
                 "check --units, allow more --rotations, or use larger stock"
             )
     refuse_all(problems)

@@ -21,18 +21,19 @@ def unit_named(text: str) -> str:
     raise ValueError(f"{text.strip()!r} is not a unit; use one of {', '.join(MILLIMETRES)}")
 
 
-def split_length(text: str) -> tuple[float, str | None]:
+def split_length(text: str, *, commas_are_decimal: bool = False) -> tuple[float, str | None]:
     """The number and the unit, if any, of a length such as `3`, `0,5 mm` or `1 1/8in`."""
     match = _LENGTH.fullmatch(text.strip().lower())
     if not match:
         raise ValueError(f"{text!r} is not a length; write a number, with a unit if you like, such as 3 or 0.125in")
+    if re.match(r"[1-9]\d{0,2},\d{3}(?!\d)", text.strip()) and not commas_are_decimal:
+        raise ValueError(f"{text!r} can be read two ways; write it without the comma, or with a decimal point")
     whole, above, below, fraction_unit, decimal, decimal_unit = match.groups()
     value = float(decimal.replace(",", ".")) if decimal else float(whole or 0) + float(above) / float(below)
     unit = (decimal_unit or fraction_unit or "").strip()
     return value, unit_named(unit) if unit else None
 
 
-def millimetres(text: str, unit: str = "mm") -> float:
-    """A typed length in millimetres; `unit` applies if the text names none."""
-    value, named = split_length(text)
-    return round(value * MILLIMETRES[named or unit], 10)
+def millimetres(text: str) -> float:
+    value, unit = split_length(text)
+    return round(value * MILLIMETRES[unit or "mm"], 10)

@@ -4,7 +4,6 @@ import sys
 import pytest
 from hypothesis import settings
 
-import pipeline
 from pipeline.io.samples import write_samples
 from tests.drawings import Sketch
 
@@ -22,15 +21,6 @@ def samples(tmp_path_factory):
     folder = tmp_path_factory.mktemp("samples")
     write_samples(folder)
     return folder
-
-
-@pytest.fixture
-def paired(samples, tmp_path):
-    """The output folder of `pair` on the brackets."""
-    pipeline.pair(
-        samples / "brackets.csv", tmp_path / "out", spacing=2, margin=5, sheet="1200x800", export="packingsolver"
-    )
-    return tmp_path / "out"
 
 
 @pytest.fixture

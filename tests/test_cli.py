@@ -54,6 +54,7 @@ def test_exit_status_and_message(command, sketch, tmp_path, arguments, status, w
         {"spacing": "nan"},
         {"sheet": "100"},
         {"sheet": "0x5"},
+        {"sheet": "1,000x600"},
         {"rotations": "up"},
         {"copies": 0},
         {"tolerance": 0},

@@ -56,7 +56,7 @@ def nest_loops(loops: Sequence[Chain], nearness: float) -> tuple[list[Region], l
     larger, smaller = larger[larger < smaller], smaller[larger < smaller]
     within = shapely.contains_properly(polygons[larger], polygons[smaller])
     # Rings of almost the same size need the closer look too: they may be one curve drawn twice.
-    alike = np.abs(bounds[larger] - bounds[smaller]).max(axis=1) <= nearness
+    alike = np.abs(bounds[larger] - bounds[smaller]).max(axis=1) <= max(nearness, tolerances.GAP)
     unclear = np.flatnonzero(~within | alike)
     unclear = unclear[shapely.intersects(polygons[larger[unclear]], polygons[smaller[unclear]])]
     for k in unclear[np.lexsort((smaller[unclear], larger[unclear]))]:
@@ -64,8 +64,10 @@ def nest_loops(loops: Sequence[Chain], nearness: float) -> tuple[list[Region], l
             continue
         inner = regions[smaller[k]]
         relation, place = _relation(regions[larger[k]], inner, nearness)
-        within[k], dropped[smaller[k]] = relation == "within", relation == "doubled"
-        if relation in ("doubled", "crossing"):
+        if relation == "crossing" and alike[k] and sizes[smaller[k]] > 50 * tolerances.GAP:
+            relation = _relation(regions[larger[k]], inner, 2 * tolerances.GAP)[0]  # A copy that slipped a little.
+        within[k], dropped[smaller[k]] = relation in ("within", "on the edge"), relation == "doubled"
+        if relation not in ("within", "touching"):
             findings.append(Finding(relation, place, inner.stroke))
 
     parents = np.full(len(regions), -1)
@@ -96,4 +98,7 @@ def _relation(outer: Region, inner: Region, nearness: float) -> tuple[str, tuple
     if solid(inner.polygon.difference(outer.polygon, grid_size=tolerances.GRID)):
         return "crossing", place_of(shapely.get_coordinates(shared.point_on_surface())[0])
     rest = outer.polygon.difference(inner.polygon, grid_size=tolerances.GRID)
-    return "within" if solid(rest) else "doubled", inner.place
+    if not solid(rest):
+        return "doubled", inner.place
+    bridge = shapely.shortest_line(outer.polygon.exterior, inner.polygon.exterior)
+    return "on the edge" if bridge.length < tolerances.WELD else "within", place_of(shapely.get_coordinates(bridge)[0])

@@ -211,7 +211,7 @@ def _untangle(tracing: Tracing, tangled: Integers, nodes: Integers, copies: Inte
     reaching: dict[int, list[int]] = {}
     row, side = np.nonzero(degrees[nodes[tangled]] == 1)
     tips = np.array([strokes[tangled[k]].points[-end] for k, end in zip(row, side, strict=True)]).reshape(-1, 2)
-    for tip, target, bridge in tangles.reach_across(tips, row, family, tree, rules.gap):
+    for tip, target, bridge in tangles.reach_across(tips, row, family, tree, rules):
         if groups[row[tip]] == groups[target]:
             links.append(family[[row[tip], target]][None])
             reaching.setdefault(int(row[tip]), []).append(len(strokes))

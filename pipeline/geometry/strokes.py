@@ -39,6 +39,8 @@ class Chain(NamedTuple):
     points: Points
     spans: tuple[Span, ...]
     length: float
+    is_spike: bool = False
+    """Drawn out from a loop and back again: a slit if it lies in the part, and a slip if not."""
 
 
 class Finding(NamedTuple):

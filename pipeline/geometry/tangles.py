@@ -35,9 +35,10 @@ class Rules(NamedTuple):
 
 
 def reach_across(
-    tips: Points, owners: Integers, families: Integers, tree: shapely.STRtree, gap: float
+    tips: Points, owners: Integers, families: Integers, tree: shapely.STRtree, rules: Rules
 ) -> Iterator[tuple[int, int, Stroke]]:
     """For each loose end that stops just short of another line: its index, that line, and a bridge to it."""
+    gap = rules.gap
     spots = shapely.points(tips)
     tip, target = tree.query(spots, "dwithin", distance=gap)
     distances = shapely.distance(spots[tip], tree.geometries[target])
@@ -46,13 +47,20 @@ def reach_across(
     usable = np.flatnonzero((target != owners[tip]) & far_side)
     for group in grouped(tip[usable]):
         nearest = usable[group[np.argmin(distances[usable[group]])]]
-        if width := float(distances[nearest]):
-            start, end = shapely.get_coordinates(
-                shapely.shortest_line(spots[tip[nearest]], tree.geometries[target[nearest]])
+        width, line = float(distances[nearest]), tree.geometries[target[nearest]]
+        start, end = shapely.get_coordinates(shapely.shortest_line(spots[tip[nearest]], line))
+        if width > rules.nearness:
+            # An overshoot at a tangent joint ends near the line that it has just left.
+            last_stretch = tree.geometries[owners[tip[nearest]]].intersection(
+                spots[tip[nearest]].buffer(tolerances.OVERSHOOT)
             )
-            if (start != end).any():
-                beyond = end + (end - start) / np.hypot(*(end - start)) * 3 * tolerances.GRID
-                yield int(tip[nearest]), int(target[nearest]), Stroke(np.array([start, beyond]), width)
+            if shapely.dwithin(last_stretch, line, rules.nearness):
+                continue
+        elif shapely.get_num_points(line) > 2:
+            width = 0.0  # It ends on the true curve, and misses only the chord.
+        if (start != end).any():
+            beyond = end + (end - start) / np.hypot(*(end - start)) * 3 * tolerances.GRID
+            yield int(tip[nearest]), int(target[nearest]), Stroke(np.array([start, beyond]), width)
 
 
 class _Sources:
@@ -192,8 +200,9 @@ def resolve(
     for chain, times in chains[len(rings) :]:
         if all(span.stroke in bridges for span in chain.spans):
             continue
-        # A spike goes out and comes back, which tells it from a slit unless everything is drawn twice.
-        if loops and _is_slip(chain, times > 1.5 > chains[0][1], boundary, used, rules):
+        # Where everything is drawn twice, so is a plain line, and it is no spike.
+        chain = chain._replace(is_spike=bool(loops) and times > 1.5 > chains[0][1])
+        if loops and _is_slip(chain, boundary, used, rules):
             findings.append(Finding("overshoot", place_of(chain.points[0]), chain.spans[0].stroke, chain.length))
         else:
             loose.append(chain)
@@ -258,8 +267,8 @@ def _off_the_boundary(edges: Geometries, boundary: shapely.MultiLineString, near
         yield from (points[a : b + 1] for a, b in pairwise(np.flatnonzero(stops).tolist()) if owners[a] == owners[b])
 
 
-def _is_slip(chain: Chain, is_spike: bool, boundary: shapely.MultiLineString, used: set[int], rules: Rules) -> bool:
-    """Whether a spur on a loop is an overshoot or a spike, rather than a cut that is meant."""
+def _is_slip(chain: Chain, boundary: shapely.MultiLineString, used: set[int], rules: Rules) -> bool:
+    """Whether a spur on a loop is an overshoot or a small spike, rather than a cut that is meant."""
     attached = shapely.dwithin(boundary, shapely.points(chain.points[[0, -1]]), rules.nearness)
     if not attached.any():
         return False
@@ -267,4 +276,4 @@ def _is_slip(chain: Chain, is_spike: bool, boundary: shapely.MultiLineString, us
         return True
     if attached.all() and (chain.points[0] != chain.points[-1]).any():
         return False
-    return is_spike or (chain.length <= tolerances.OVERSHOOT and any(span.stroke in used for span in chain.spans))
+    return chain.length <= tolerances.OVERSHOOT and (chain.is_spike or any(span.stroke in used for span in chain.spans))

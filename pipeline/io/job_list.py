@@ -54,6 +54,8 @@ def read_job_list(path: Path, default_unit: str | None, log: Log) -> tuple[list[
     """The good rows, and a message for each bad one. Of several code pages, the one that finds the files wins."""
     best: tuple[list[Order], list[str], Table] | None = None
     for table in read_tables(path, _HEADINGS, _is_header):
+        if table.rows and _is_total(table.rows[-1]):
+            log.note("total-row", f"left out the total in line {table.rows.pop().line}")
         table.settle_decimal_mark(("length", "width", "height", "thickness"))
         orders, problems = _orders(path, table, default_unit)
         if best is None or len(problems) < len(best[1]):
@@ -73,6 +75,12 @@ def read_job_list(path: Path, default_unit: str | None, log: Log) -> tuple[list[
     for sheet in table.other_sheets:
         log.warn("worksheet-left-out", f"worksheet {sheet} holds a list too, which is left out; save it by itself")
     return orders, problems
+
+
+def _is_total(row: Row) -> bool:
+    """A last row that is called a total and names nothing to cut."""
+    words = [folded(row.cells[column]) for column in ("file", "name") if column in row.cells]
+    return len(words) == 1 and words[0] in ("total", "totals", "sum", "summe", "gesamt", "totale", "итого")
 
 
 def _is_header(columns: set[str]) -> bool:

@@ -20,7 +20,7 @@ class Log:
 
     def at(self, place: tuple[float, float]) -> str:
         digits = 1 if self.scale <= 1 else 3
-        return f"({place[0] / self.scale:.{digits}f}, {place[1] / self.scale:.{digits}f})"
+        return f"({place[0] / self.scale:z.{digits}f}, {place[1] / self.scale:z.{digits}f})"
 
     def warn(self, code: str, message: str, place: tuple[float, float] | None = None) -> None:
         """Something is in doubt, and the result may be wrong."""

@@ -60,7 +60,7 @@ class Table:
                 raise ValueError(f"{column} {text!r} can be read two ways; write {plain}, or fewer or more decimals")
             text = plain
         try:
-            value, named = split_length(text)
+            value, named = split_length(text, commas_are_decimal=True)
         except ValueError:
             raise ValueError(f"{column} {text!r} is not a number; write one such as 12.5") from None
         return round(value * MILLIMETRES[named or self.units.get(column, unit)], 10)

@@ -63,18 +63,18 @@ def minimal_hull_areas(polygons: Iterable[Shape]) -> Floats:
     """The symmetric (n, n) matrix of `minimal_hull` areas, worked out on all cores."""
     rings, opposites, starts, _ = _load(list(polygons))
     count = len(starts) - 1
-    areas = np.empty((count, count))
+    areas = np.zeros((count, count))
 
     def fill(rows: range) -> None:
         walk, out = solver.new_walk(2 * int(np.diff(starts).max(initial=0))), np.empty((count, 3))
         for row in rows:
             solver.solve_row(rings, opposites, starts, row, row, walk, out)
-            areas[row, row:] = areas[row:, row] = out[row:, solver.AREA]
+            areas[row, row:] = out[row:, solver.AREA]
 
     # Rows shorten towards the end, so each task takes rows from all over.
     tasks = min(count, 2 * compiled.thread_count(), 1 + count * len(rings) // _VERTICES_PER_TASK)
     compiled.in_threads(fill, [range(first, count, tasks) for first in range(tasks)])
-    return areas
+    return np.maximum(areas, areas.T)
 
 
 def added_area_curve(p: Shape, q: Shape) -> AddedAreaCurve:

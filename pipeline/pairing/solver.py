@@ -123,8 +123,8 @@ def _first_run(walk: Walk, count: int) -> tuple[int, int]:
     edges, x, y = walk.edges, walk.corners[0, X], walk.corners[0, Y]
     rear, largest = 0, -np.inf
     for k in range(count):
-        if _excess(edges, k, x, y) > largest:
-            rear, largest = k, _excess(edges, k, x, y)
+        excess = _excess(edges, k, x, y)
+        rear, largest = k if excess > largest else rear, max(largest, excess)
     front = _after(rear, count)
     while front != rear and _excess(edges, front, x, y) > 0:
         front = _after(front, count)
@@ -178,8 +178,8 @@ def _crossing(edges: Floats, k: int, x: float, y: float, dx: float, dy: float) -
 
 
 @hot_step
-def _refract(walk: Walk, count: int, corner: int, written: int) -> int:
-    """Append a corner and the refraction points on the contact edge that leaves it to the curve."""
+def _refract(walk: Walk, count: int, corner: int, written: int, steepest: float) -> int:
+    """Append a corner, and the refraction points after it until the slope reaches `steepest`, to the curve."""
     edges, corners, runs, curve = walk
     x, y, area = corners[corner, X], corners[corner, Y], corners[corner, AREA]
     dx, dy = corners[corner + 1, X] - x, corners[corner + 1, Y] - y
@@ -189,6 +189,8 @@ def _refract(walk: Walk, count: int, corner: int, written: int) -> int:
     while True:
         curve[written, X], curve[written, Y], curve[written, AREA] = x + share * dx, y + share * dy, area
         written += 1
+        if slope >= steepest:
+            return written
         leaves, leaving_bend = _crossing(edges, rear, x, y, dx, dy) if rear != runs[corner + 1, REAR] else (2.0, 0.0)
         joins, joining_bend = _crossing(edges, front, x, y, dx, dy) if front != runs[corner + 1, FRONT] else (2.0, 0.0)
         if min(leaves, joins) > 1:
@@ -207,7 +209,7 @@ def trace_curve(walk: Walk, count: int) -> int:
     """After `walk_corners`, write the whole curve, closed by its first point. Returns its length."""
     written = 0
     for corner in range(count):
-        written = _refract(walk, count, corner, written)
+        written = _refract(walk, count, corner, written, np.inf)
     for column in range(3):
         walk.curve[written, column] = walk.curve[0, column]
     return written + 1
@@ -231,9 +233,9 @@ def least_hull(walk: Walk, count: int) -> tuple[float, float, float]:
         start, end = corners[corner, AREA], corners[corner + 1, AREA]
         # The tangents at its ends meet below the curve; this is that height against `area`, times (rise - fall).
         if (fall < 0) & (rise > 0) & (rise * (start + fall) - fall * end < area * (rise - fall)):
-            for k in range(_refract(walk, count, corner, 0)):
-                if curve[k, AREA] < area:
-                    area, x, y = curve[k, AREA], curve[k, X], curve[k, Y]
+            bottom = _refract(walk, count, corner, 0, 0.0) - 1
+            x, y = (curve[bottom, X], curve[bottom, Y]) if curve[bottom, AREA] < area else (x, y)
+            area = min(area, curve[bottom, AREA])
     return area, x, y
 
 

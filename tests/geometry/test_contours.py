@@ -54,7 +54,7 @@ def specks(s):
 
 
 def spikes(s):
-    s.ring([(0, 0), (50, 0), (50, -6), (50, 0), (100, 0), (100, 50), (60, 50), (60, 45), (60, 50), (0, 50)])
+    s.ring([(0, 0), (50, 0), (50, -6), (50, 0), (100, 0), (100, 50), (60, 50), (60, 48.5), (60, 50), (0, 50)])
 
 
 FAULTS = [
@@ -82,6 +82,30 @@ def test_mends_with_a_note_and_cuts_each_line_once(sketch, tmp_path, fault):
     cut = sum(line.length for line in true_curves(tmp_path / "out/clusters.dxf", ["0"]))
     assert cut == pytest.approx(300 + 20 * math.pi, abs=0.05)
     assert not pipeline.inspect(tmp_path / "out/clusters.dxf").warnings
+
+
+@pytest.mark.parametrize(("line_over", "arc_over"), [(1, 0), (0, 5), (0, 2), (0.3, 3)])
+def test_overshoots_at_tangent_joints_are_trimmed(sketch, line_over, arc_over):
+    sketch.lines([(100, 10 - line_over), (100, 50), (0, 50), (0, 0), (90 + line_over, 0)], close=False)
+    sketch.model.add_arc((90, 10), 10, -90 - arc_over, arc_over)
+    job = sketch.read()
+    assert totals(job) == (1, 0, pytest.approx(4900 + 25 * math.pi, rel=1e-4))
+    assert not job.warnings
+    assert len(job.parts[0].entities) == 5
+
+
+def test_slit_drawn_there_and_back_is_cut_once(sketch, tmp_path):
+    pipeline.pair(sketch.ring([(0, 0), (50, 0), (50, 20), (50, 0), (100, 0), (100, 50), (0, 50)]).save(), tmp_path)
+    assert sum(line.length for line in true_curves(tmp_path / "clusters.dxf", ["0"])) == pytest.approx(320)
+
+
+def test_copy_that_slipped_a_little_is_no_second_part(sketch):
+    assert totals(sketch.ring(box(100, 50)).ring(box(100, 50, 0.05, 0.05)).read()) == (1, 0, pytest.approx(5000))
+
+
+@pytest.mark.parametrize("draw", [lambda s: s.ring(box(40, 50)), lambda s: s.circle(50, 25, 25)])
+def test_shape_on_the_edge_of_another_is_warned_of(sketch, draw):
+    assert codes(draw(sketch.ring(box(100, 50))).read().warnings) == {"outlines-touch"}
 
 
 def test_closing_gaps_spares_a_tiny_finely_divided_hole(sketch):

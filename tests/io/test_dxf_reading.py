@@ -169,7 +169,7 @@ def test_layer_zero_in_a_block_takes_the_inserts_layer(sketch):
         (
             "cut",
             "0|IV_OUTER_PROFILE|IV_INTERIOR_PROFILES|OUTER_PROFILES|SHEETMETAL_CUT_LINES|"
-            "Visible (ANSI)|Marker_Cut|Platte",
+            "Visible (ANSI)|Bend relief|Center bore",
         ),
         (
             "mark",
@@ -218,6 +218,45 @@ def test_part_on_a_layer_with_a_misleading_name_is_never_lost_in_silence(sketch)
     assert totals(sketch.read())[0] == 2
     assert codes(sketch.ring(box(40, 40, 400), layer="Center Plate").read().warnings) == {"layer-left-out"}
     assert "marks-left-out" in codes(sketch.ring(box(40, 40, 500), layer="Pocket Door").read().warnings)
+
+
+def in_block_called_title_bracket(sketch):
+    sketch.ring(box(40, 40, 200), into=sketch.doc.blocks.new("Title Bracket")).model.add_blockref(
+        "Title Bracket", (0, 0)
+    )
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda s: s.ring(box(40, 40, 200), layer="Title Plate"),
+        lambda s: s.circle(70, 25, 9, layer="Guide pin"),
+        lambda s: s.ring(box(40, 40, 200), linetype="PHANTOM"),
+        in_block_called_title_bracket,
+    ],
+)
+def test_shape_is_read_or_warned_of_whatever_its_name_suggests(sketch, draw):
+    draw(sketch.plate())
+    job = sketch.read()
+    assert totals(job)[0] == 2 or codes(job.warnings) == {"layer-left-out"}
+
+
+def test_border_round_nothing_but_holes_is_warned_of(sketch):
+    assert codes(sketch.ring(box(100, 50), layer="Border").circle(30, 25, 10).read().warnings) == {"stock-frame"}
+
+
+def test_one_part_in_a_border_on_the_cut_layer(sketch, tmp_path):
+    job = sketch.ring(box(1000, 500, -50, -50)).ring(box(100, 50)).circle(30, 25, 5).read()
+    assert totals(job) == (1, 1, pytest.approx(5000 - 25 * math.pi, rel=1e-3))
+    assert codes(job.warnings) == {"stock-frame"}
+    assert codes(Sketch(tmp_path / "a4.dxf").ring(box(297, 210)).circle(99, 99, 40).read().warnings) == {"stock-frame"}
+
+
+def test_copies_of_a_block_are_told_apart_by_their_part_numbers(sketch):
+    sketch.ring(TRIANGLE, into=sketch.doc.blocks.new("GUSSET"))
+    for k, number in enumerate("AB"):
+        sketch.model.add_blockref("GUSSET", (100 * k, 0)).add_attrib("NO", number, (100 * k + 9, 9))
+    assert [part.id for part in sketch.read().parts] == ["GUSSET A", "GUSSET B"]
 
 
 def test_stock_layer_and_dimensions_are_left_out(sketch):

@@ -34,6 +34,7 @@ def summary(job):
 SAVINGS = {
     "clean": CLEAN,
     **{encoding: CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252", "cp850")},
+    "a total": CLEAN + "Total,,16,,,,\n",
     "a stray byte": b"Order \xa7 17\n" + CLEAN.encode(),
     "full-width digits": CLEAN.replace("12,", "１２,"),
     "tabs and CRLF": CLEAN.replace(",", "\t").replace("\n", "\r\n"),

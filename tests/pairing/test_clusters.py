@@ -103,7 +103,7 @@ def test_cluster_turns_only_if_all_members_may(pair):
 def test_clusters_fit_the_sheet_and_a_part_that_cannot_is_named(pair):
     assert shapes(pair((TRAPEZOID, 2, [0, 180]), sheet="180x50", margin=5)) == [(2, 1, [40, 170])]
     assert shapes(pair((TRAPEZOID, 2, [0, 180]), sheet="179x50", margin=5)) == [(1, 2, [40, 100])]
-    with pytest.raises(pipeline.InputError, match=r"part 1 \(100 x 40 mm\) fits the 90 x 200 mm sheet at no"):
+    with pytest.raises(pipeline.InputError, match=r"part 1 \(100 x 40 mm\) does not fit the 90 x 200 mm sheet"):
         pair((TRIANGLE, 1, [0]), (TRAPEZOID, 1, [0, 180]), sheet="90x200")
 
 

@@ -24,6 +24,8 @@ from pipeline.io.log import Log
 from pipeline.model import Points
 from pipeline.settings import Settings
 
+_LARGEST_ARROWHEAD = 10.0
+"""mm²."""
 _NOTES = {
     "doubled": ("doubled-lines", "dropped a doubled line on layer {layer} at {place}"),
     "gap": ("gap-closed", "closed a gap of {size:.2g} mm on layer {layer} at {place}"),
@@ -43,8 +45,13 @@ _WARNINGS = {
     ),
     "crossing": (
         "outlines-overlap",
-        "outlines on layer {layer} overlap at {place}, and each was read as a shape of its own; draw them apart, or "
-        "pass --mark-layers if one is a pocket or a marking",
+        "shapes on layer {layer} overlap at {place}; outlines were read as separate parts, and holes as one hole; "
+        "draw them apart, or pass --mark-layers if one is a pocket or a marking",
+    ),
+    "on the edge": (
+        "outlines-touch",
+        "a shape on layer {layer} touches the edge of the one round it at {place}, and was read as cut out of it; "
+        "pass --frame stock if the outer one is the stock, or --mark-layers if the inner one is a flange or a marking",
     ),
 }
 
@@ -105,7 +112,9 @@ class Assembly:
         if finding.kind in _NOTES:
             code, message = _NOTES[finding.kind]
             self._log.note(code, message.format(**facts))
-        elif finding.kind == "crossing" or self._settings.shared_lines == "auto":
+        elif finding.kind == "on the edge" and (self._strokes[finding.stroke].group or self._settings.frame == "stock"):
+            return
+        elif finding.kind in ("crossing", "on the edge") or self._settings.shared_lines == "auto":
             code, message = _WARNINGS[finding.kind]
             self._log.warn(code, message.format(**facts), finding.place)
 
@@ -157,7 +166,8 @@ class Assembly:
                 "open-outline",
                 f"{'hole' if is_hole else 'outline'} on layer {self._layer(loose[opening.chains[0]].spans[0].stroke)} "
                 f"is open by {opening.width:.3g} mm at {self._log.at(opening.place)}, so {fate}; "
-                f"pass --gap {_just_above(opening.width):g} to close it",
+                f"pass --gap {_just_above(opening.width):g} to close it, or "
+                + ("--mark-area if it is a marking" if is_hole else "--ignore-area if it is no part"),
                 opening.place,
             )
         kept = [shape for k, shape in enumerate(found) if k not in lost_shapes]
@@ -193,7 +203,9 @@ class Assembly:
         for chain, is_across in [(chain, False) for chain in loose] + [(chain, True) for chain in across]:
             outside = carrier.carry_chain(chain.points, self._curves(chain))
             place, layer = place_of(chain.points[0]), self._layer(chain.spans[0].stroke)
-            if outside > 3 * self._settings.gap + tolerances.SAME:
+            if outside and chain.is_spike:
+                self._tell_of("overshoot", chain)
+            elif outside > 3 * self._settings.gap + tolerances.SAME:
                 remedy = "--shared-lines split if it shares a cut" if is_across else "a larger --gap if it should close"
                 self._log.warn(
                     "stray-line",
@@ -212,7 +224,7 @@ class Assembly:
     def _carry_marks(self, carrier: Carrier) -> None:
         homeless: dict[str, list[Entity]] = {}
         for entity, verdict, *_ in self._others:
-            if verdict.role in (Role.AID, Role.HATCH):
+            if verdict.role == Role.AID:
                 continue
             layer, place = entity.style.layer, self._log.at((entity.points[0].real, entity.points[0].imag))
             if verdict.role == Role.CENTRE and not carrier.runs_edge_to_edge(entity):
@@ -243,16 +255,31 @@ class Assembly:
         """A layer called Center Plate is not a centre line."""
         layers: dict[tuple[str, Role], list[Entity]] = {}
         for entity, verdict, *_ in self._others:
-            if verdict.role in (Role.AID, Role.HATCH):
+            if verdict.role in (Role.AID, Role.CENTRE):
                 layers.setdefault((entity.style.layer, verdict.role), []).append(entity)
         for (layer, role), entities in layers.items():
-            outlines = [o for o in self._outlines_in(entities) if role == Role.HATCH or not carrier.touches(o)]
+            # Chain lines on or round a part are bolt circles and the like; arrowheads are smaller than any part.
+            outlines = [
+                outline
+                for outline in self._outlines_in(entities)
+                if outline.area > _LARGEST_ARROWHEAD and not (role == Role.CENTRE and carrier.touches(outline))
+            ]
+            what = (
+                f"chain lines on layer {layer} are left out"
+                if role == Role.CENTRE
+                else f"layer {layer} is left out for its name"
+            )
+            option = (
+                "--linetypes or --ignore-linetypes"
+                if role == Role.CENTRE
+                else "--layers, --mark-layers or --ignore-layers"
+            )
             if outlines:
                 place = place_of(shapely.get_coordinates(outlines[0])[0])
                 self._log.warn(
                     "layer-left-out",
-                    f"layer {layer} is left out for its name, but holds {len(outlines)} closed shape(s), first at "
-                    f"{self._log.at(place)}; name it in --layers, --mark-layers or --ignore-layers to settle that",
+                    f"{what}, and with that {len(outlines)} closed shape(s), first at {self._log.at(place)}; "
+                    f"pass {option} to settle that",
                     place,
                 )
 

@@ -168,7 +168,7 @@ class Expander:
         name = convert.plain_text(name)
         if roles.is_annotation_block(name):
             hidden = Verdict(Role.IGNORE, f"in block {name}")
-        elif verdict.role == Role.IGNORE and self._hides_its_blocks(style.layer, verdict):
+        elif verdict.role in (Role.IGNORE, Role.BORDER) and self._hides_its_blocks(style.layer, verdict):
             hidden = Verdict(Role.IGNORE, f"in a block on layer {style.layer}")
         if block is None or block.block is None or block.block.is_xref:
             self._found.unread[f"insert of the missing or external block {name}"] += verdict.role == Role.CUT

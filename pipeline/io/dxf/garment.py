@@ -55,7 +55,9 @@ def read_pieces(drawn: Sequence[Drawn], stem: str, settings: Settings, log: Log)
     pieces: dict[Any, list[Drawn]] = {}
     for item in drawn:
         pieces.setdefault(item.instances[:1], []).append(item)
-    drafts = Assembly(pieces.pop((), []), stem, settings, log).drafts()
+    # Text outside the blocks describes the style, and has been read as that.
+    outside = [item for item in pieces.pop((), []) if item.entity.kind not in TEXTS]
+    drafts = Assembly(outside, stem, settings, log).drafts()
     facts = {key: _facts(i.entity.text for i in items if i.entity.kind in TEXTS) for key, items in pieces.items()}
     # In a graded nest, often only the sample size states the quantity and the material.
     shared: dict[str | None, dict[str, str]] = {}

@@ -19,9 +19,14 @@ _LONGEST_LABEL = 40
 def name_parts(drafts: Sequence[Draft], blocks: Sequence[Sequence[Instance]]) -> None:
     """After the block that holds this part alone, else after its only label. `blocks` are those round each draft."""
     parts_in = Counter(instance for instances in blocks for instance in instances)
-    for draft, instances in zip(drafts, blocks, strict=True):
-        names = [i.block for i in instances if parts_in[i] == 1 and not _MADE_UP.fullmatch(i.block)]
-        draft.name = names[-1] if names else _label(draft)
+    named = [[i.block for i in own if parts_in[i] == 1 and not _MADE_UP.fullmatch(i.block)][-1:] for own in blocks]
+    labels = [_label(draft) for draft in drafts]
+    # Copies of one block may carry different part numbers.
+    variants = Counter(
+        block for block, _ in {(names[0], label) for names, label in zip(named, labels, strict=True) if names}
+    )
+    for draft, names, label in zip(drafts, named, labels, strict=True):
+        draft.name = names[0] if names and variants[names[0]] == 1 else " ".join([*names, label]).strip()
 
 
 def _label(draft: Draft) -> str:

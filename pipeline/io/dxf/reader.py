@@ -1,6 +1,5 @@
 """One DXF file in, drafts of its parts out."""
 
-from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -90,7 +89,7 @@ def read_drawing(path: Path, settings: Settings) -> Reading:
 
 
 def _shown(role: Role) -> str:
-    return {Role.CENTRE: "bend or ignore", Role.AID: "ignore", Role.HATCH: "ignore"}.get(role, role.value)
+    return {Role.CENTRE: "bend or ignore", Role.AID: "ignore"}.get(role, role.value)
 
 
 def _unit(loaded: document.Document, is_garment: bool, settings: Settings, log: Log) -> tuple[str, float]:
@@ -124,12 +123,10 @@ def _tell_of_the_rest(expansion: Expansion, log: Log) -> None:
             "slope out of the XY plane and were read as seen from above; export the flat face or the flat pattern",
             (point.real, point.imag),
         )
-    left_out = +expansion.annotations + Counter(
-        {
-            f"on layer {layer}": count
-            for (layer, verdict), count in expansion.uses.items()
-            if _shown(verdict.role) == Role.IGNORE
-        }
-    )
+    left_out = [f"{count} × {kind}" for kind, count in sorted((+expansion.annotations).items())] + [
+        f"{count} entities on layer {layer} ({verdict.reason})"
+        for (layer, verdict), count in sorted(expansion.uses.items())
+        if _shown(verdict.role) == Role.IGNORE
+    ]
     if left_out:
-        log.note("ignored", "left out " + ", ".join(f"{count} {what}" for what, count in sorted(left_out.items())))
+        log.note("ignored", "left out " + ", ".join(left_out))

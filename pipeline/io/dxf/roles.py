@@ -18,10 +18,10 @@ class Role(StrEnum):
     IGNORE = "ignore"
     STOCK = "stock"
     """Ignored if it is a frame round the parts, cut if not: a part may well be called frame or sheet."""
+    BORDER = "border"
+    """Ignored, with a warning if it holds nothing but what look like holes."""
     AID = "aid"
     """Ignored, on the strength of one word in its name; outlines on it that may be parts are warned of."""
-    HATCH = "hatch"
-    """Ignored; any outline on it is warned of, since engraving is often drawn there."""
     CENTRE = "centre"
     """A chain line: carried along as a bend if it runs from edge to edge, otherwise ignored."""
 
@@ -52,15 +52,18 @@ def _spaced(name: str) -> str:
 
 # English, German, French, Spanish, Portuguese, Italian, Dutch, Swedish, Polish, Czech, Russian, Chinese and
 # Japanese, and what SolidWorks, Fusion, Inventor and Onshape write. The first line that matches decides.
-_TITLE = """title_block* title* tb_info* schriftfeld schriftkopf zeichnungsrahmen cartouche cajetin cartiglio
+_TITLE = """title_block* ^title$ tb_info* schriftfeld schriftkopf zeichnungsrahmen cartouche cajetin cartiglio
     legenda sheet_format drawing_(frame|border) штамп *图框* *标题栏* *図枠*"""
 _BENDS = _words("""bend* fold(s|ing|_lines?)? crease* biege* *biegung* abkant* kantung*
     kantlinie* falz* pli pli(s|age|ure)* pleg* pliegue* doblez doblado* dobra* pieg(a|he|atur)* buig* zetlijn*
     bock(ning|linje)* giecie giecia ohyb* гиб* сгиб* *折弯* *曲げ* iv_roll""")
+_HATCHING = _words("hatch* schraffur* hachure* sombreado* tratteggio")
+"""Engraving is often drawn on such a layer, so it is always looked into."""
 _VOCABULARY = (
     (Role.IGNORE, _words("do_not_cut don_t_cut no_cut* not_cut* non_cut* nicht_schneiden no_cortar ne_pas_couper")),
     (Role.IGNORE, _words("hullpair_(sheet|hull|rectangle|label)")),
     (Role.IGNORE, _words("tangent* bend_extent* (arc|tool)_centers? bounding_box* defpoints adsk_constraints")),
+    (Role.CUT, _words("reliefs? freistich* ausklink*")),
     (Role.MARK, _BENDS),
     (Role.IGNORE, _words(_TITLE)),
     (Role.IGNORE, _words("""cent(er|re)_(lines?|marks?) mittellinie* mittelpunkt* hartlijn* *中心線* *中心线*""")),
@@ -69,22 +72,23 @@ _VOCABULARY = (
         mark marks marking* markier* marqu* marca(do|je|tura|cao|r)* маркир* znaceni* scrib* score scoring
         pocket* tasche* poche* cajeado* tasca counter_(sink|bore)* senkung* csk raster
         iv_feature iv_altrep iv_unconsumed form(ing)?_(tool|feature)* *雕刻* *刻印* *打标* *ケガキ*""")),
-    (Role.CUT, _words("""cut cuts cut(ting|out|through|line)* outline* outer inner profile* contour* kontur* holes?
-        through thru schnitt* schneid* zuschnitt* ausschnitt* durchbr* bohrung* decoupe* coupe corte* taglio
-        snij* ciecie rez izrez рез резка контур *切割* *切断* *外形* sheet_metal visible""")),
+    (Role.CUT, _words("""cut cuts cut(ting|out|through|line)* outline* outer inner profile* contour* kontur*
+        holes? bores? slots? through thru schnitt* schneid* zuschnitt* ausschnitt* durchbr* bohrung* decoupe*
+        coupe corte* taglio snij* ciecie rez izrez рез резка контур *切割* *切断* *外形* sheet_metal visible""")),
+    (Role.BORDER, _words("borders?")),
     (Role.AID, _words("""dim dims dimension* bemass* masse mass_linie* masslinie* cotes? cotation* cotas? acota*
         quote quotatur* maatvoering bemating wymiar* koty размер* *标注* *尺寸* *寸法*
         cent(er|re)s? axis axes? achsen? ejes? asse assi eixos? osie osy оси осев*
-        borders? construction* konstruktion* hilfs* guides? guidelines? viewports? vports?
+        titles? construction* konstruktion* hilfs* guides? guidelines? viewports? vports?
         notes? annot* anno leaders? symbols? revision* am_[5-9]""")),
-    (Role.HATCH, _words("hatch* schraffur* hachure* sombreado* tratteggio")),
+    (Role.AID, _HATCHING),
     (Role.MARK, _words("""texts? texte* texto* testo tekst* текст* *文字* labels? lettering beschrift* etiquet*
         hidden verdeckt* oculta* grain""")),
     (Role.STOCK, _words("""stock sheets? frames? boards? bed material* rahmen tafel rohteil blatt cadre tole marco
         cornice foglio kader ramka рамка лист plate_h_\\d+""")),
 )  # fmt: skip
 _FILLER = _words(r"\d+ \w lines? linien? layer ansi iso din text* geometry drawing sheet page")
-_ANNOTATION_BLOCKS = _words(_TITLE + " sw_(note|centermark|table|datum|gtol|sfsymbol|weld)* seannot*")
+_ANNOTATION_BLOCKS = _words(_TITLE + " ^borders?$ sw_(note|centermark|table|datum|gtol|sfsymbol|weld)* seannot*")
 _CHAIN_LINES = _words("cent(er|re)* *dash_dot* phantom* divide* mitte* strichpunkt* *axes?* acad_iso_(0[4-689]|1)*")
 _DASHED_LINES = _words("hidden* dash* dot* verdeckt* gestrichelt* strichlinie* acad_iso*")
 
@@ -107,7 +111,7 @@ def role_by_name(layer: str) -> Role | None:
     for role, words in _VOCABULARY:
         if words.search(spaced):
             says_no_more = not _FILLER.sub("", words.sub("", spaced)).strip()
-            return Role.IGNORE if role == Role.AID and says_no_more else role
+            return Role.IGNORE if role == Role.AID and says_no_more and words is not _HATCHING else role
     return None
 
 
@@ -125,7 +129,7 @@ def _chosen(name: str, cut: tuple[str, ...], mark: tuple[str, ...], ignore: tupl
 
 def judge_line(style: Style, verdict: Verdict, settings: Settings) -> Verdict:
     """The role of an entity in this style, on a layer with this verdict."""
-    if verdict.role in (Role.IGNORE, Role.AID, Role.HATCH):
+    if verdict.role in (Role.IGNORE, Role.BORDER, Role.AID):
         return verdict
     pen = style.line_pen
     if role := _chosen(pen.linetype, settings.linetypes, settings.mark_linetypes, settings.ignore_linetypes):

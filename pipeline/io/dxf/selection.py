@@ -2,6 +2,7 @@
 
 import cmath
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -41,7 +42,7 @@ def choose_layout(drawing: Drawing, pieces: list[str], log: Log) -> list[DXFGrap
 
 def settle_stock(expansion: Expansion, log: Log) -> None:
     """A layer named like stock is ignored if it is all square lines round other geometry, and cut if not."""
-    for layer, verdict in [use for use in expansion.uses if use[1].role == Role.STOCK]:
+    for layer, verdict in [use for use in expansion.uses if use[1].role in (Role.STOCK, Role.BORDER)]:
         own = [item.entity for item in expansion.drawn if item.verdict == verdict and item.entity.style.layer == layer]
         own = [entity for entity in own if entity.kind not in (*TEXTS, "point")]
         cut = [
@@ -50,14 +51,15 @@ def settle_stock(expansion: Expansion, log: Log) -> None:
             if i.verdict.role in (Role.CUT, Role.STOCK) and i.entity.style.layer != layer
         ]
         cut = [entity for entity in cut if entity.kind not in (*TEXTS, "point")]
-        is_frame = not own or (bool(cut) and _all_square(own))
-        if is_frame and own and all(entity.kind == "circle" or "hole" in entity.style.layer.lower() for entity in cut):
+        is_frame = not own or verdict.role == Role.BORDER or (bool(cut) and _all_square(own))
+        own = own if is_frame and cut else []
+        if own and all(entity.kind == "circle" or "hole" in entity.style.layer.lower() for entity in cut):
             log.warn(
                 "stock-frame",
                 f"layer {layer} was taken for the stock and left out, but holds only what look like holes; "
                 "if it is a part, name it with the other cut layers in --layers; if not, in --ignore-layers",
             )
-        elif is_frame and own and not _bounds(own).intersects(_bounds(cut)):
+        elif own and not _bounds(own).intersects(_bounds(cut)):
             log.warn(
                 "stock-frame",
                 f"layer {layer} was taken for the stock and left out, but no part lies on it; "
@@ -76,7 +78,7 @@ def _all_square(entities: list[Entity]) -> bool:
     """Straight lines in two directions only, and of polylines only rectangles."""
     if any(e.kind not in ("line", "polyline") or e.values or len(set(e.points)) > 4 for e in entities):
         return False
-    steps = [end - start for e in entities for start, end in zip(e.points, e.points[1:], strict=False) if start != end]
+    steps = [end - start for e in entities for start, end in pairwise(e.points) if start != end]
     return all(abs(cmath.phase((step / steps[0]) ** 4)) < 0.01 for step in steps)
 
 

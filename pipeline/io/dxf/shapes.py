@@ -11,8 +11,8 @@ from pipeline.settings import Settings
 
 _WIDEST_COUNTERSINK = 80.0
 """mm. A wider ring round a disc is more likely a disc nested in a hole."""
-_STOCK_SIZES = {(1000, 2000), (1220, 2440), (1250, 2500), (1500, 3000), (1520, 3050), (1220, 3050), (2070, 2800)}
-"""mm, to the nearest ten."""
+_STOCK_SIZES = ((1000, 2000), (1220, 2440), (1250, 2500), (1500, 3000), (1524, 3048), (1220, 3048), (2070, 2800))
+_PAPER_SIZES = ((210, 297), (297, 420), (420, 594), (594, 841), (841, 1189), (215.9, 279.4), (279.4, 431.8))
 
 
 class Shape(NamedTuple):
@@ -73,6 +73,9 @@ def _unframed(root: Region, layer_of: Callable[[int], str], settings: Settings, 
     holding = [child for child in root.children if child.children and not _rings_a_circle(child)]
     # A plate with a window may hold spare parts, but seldom in several windows and with no plain hole.
     certain = len(holding) >= 2 and 2 * len(holding) >= len(root.children)
+    if not any(child.diameter() and not child.children for child in root.children):
+        is_vast = _has_standard_size(root) or sum(child.area for child in root.children) < 0.08 * root.area
+        certain |= is_vast and any(_has_bolt_holes(child, 0.1) for child in holding)
     if settings.frame == "stock" or certain:
         if settings.frame == "stock":
             log.note("stock-frame", f"left out the frame at {log.at(root.place)}")
@@ -87,12 +90,28 @@ def _unframed(root: Region, layer_of: Callable[[int], str], settings: Settings, 
     yield root
 
 
+def _has_bolt_holes(region: Region, share: float) -> bool:
+    """Nobody nests a few tiny discs in a large window."""
+    inside = region.children
+    return all(child.diameter() for child in inside) and sum(child.area for child in inside) < share * region.area
+
+
+def _has_standard_size(root: Region) -> bool:
+    left, bottom, right, top = root.polygon.bounds
+    short, long = sorted([right - left, top - bottom])
+    sizes = [(size, 3.0) for size in _STOCK_SIZES] + [(size, 0.6) for size in _PAPER_SIZES]
+    return any(abs(short - a) <= slack and abs(long - b) <= slack for (a, b), slack in sizes)
+
+
 def _may_be_frame(root: Region, holding: list[Region]) -> bool:
+    if _has_standard_size(root) and (holding or max(child.area for child in root.children) > 0.01 * root.area):
+        return True
     if holding:
         round_inside = all(inner.diameter() for child in holding for inner in child.children)
         several_inside = any(len(child.children) > 1 for child in holding)
         return (
             len(holding) > 1
+            or _has_bolt_holes(holding[0], 0.02)
             or (len(root.children) == 1 and several_inside)
             or (round_inside and (several_inside or len(root.children) > 1 or not holding[0].is_rectangle()))
         )
@@ -105,9 +124,7 @@ def _may_be_frame(root: Region, holding: list[Region]) -> bool:
     off_centre = middle.distance(root.polygon.centroid) > 0.05 * root.area**0.5
     if len(odd) == len(root.children) and covered > 0.5 and not all(child.is_rectangle() for child in odd):
         return True
-    left, bottom, right, top = root.polygon.bounds
-    is_stock_size = tuple(sorted([round(right - left, -1), round(top - bottom, -1)])) in _STOCK_SIZES
-    return is_stock_size or (off_centre and len(odd) >= 3 and (covered > 0.4 or root.area >= 300 * 300))
+    return off_centre and len(odd) >= 3 and (covered > 0.4 or root.area >= 300 * 300)
 
 
 def _warn_of_frame(root: Region, reading: str, layer_of: Callable[[int], str], log: Log) -> None:
