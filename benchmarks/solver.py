@@ -36,7 +36,7 @@ def main() -> None:
         pairs = len(polygons) * (len(polygons) + 1) / 2
         ours.append(best_time(partial(pipeline.minimal_hull_areas, polygons), 5) / pairs / size * 1e9)
         if size <= BRUTE_FORCE_UP_TO:
-            some = list(itertools.pairwise(polygons))
+            some = list(itertools.pairwise(polygons[: 2 + 2000 // size]))
             theirs.append(best_time(lambda some=some: [brute_force(p, q) for p, q in some], 5) / len(some) / size * 1e9)
         row(
             [
