@@ -227,7 +227,7 @@ def _shapes(
     solid = faces[_substantial(faces, rules)]
     if not len(solid) or len(faces) == 1:
         return solid, []
-    merged = shapely.get_parts(shapely.union_all(faces, grid_size=tolerances.GRID))
+    merged = shapely.get_parts(shapely.union_all(faces))  # Their shared edges are exactly equal.
     merged = merged[_substantial(merged, rules)]
     if len(solid) == 1:
         return merged, []
@@ -255,9 +255,8 @@ def _off_the_boundary(edges: Geometries, boundary: shapely.MultiLineString, near
     """The edges that no ring took and that do not merely double one, joined end to end but not across a ring."""
     points, owners = shapely.get_coordinates(edges, return_index=True)
     inner = owners[1:] == owners[:-1]
-    probes = np.concatenate([points, ((points[1:] + points[:-1]) / 2)[inner]])
-    away = ~shapely.dwithin(boundary, shapely.points(probes), nearness)
-    spare = edges[np.unique(np.concatenate([owners, owners[1:][inner]])[away])]
+    away = ~shapely.dwithin(boundary, shapely.points(((points[1:] + points[:-1]) / 2)[inner]), nearness)
+    spare = edges[np.unique(owners[1:][inner][away])]
     if len(spare):
         points, owners = shapely.get_coordinates(
             shapely.get_parts(shapely.line_merge(shapely.multilinestrings(spare))), return_index=True

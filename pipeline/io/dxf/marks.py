@@ -38,11 +38,13 @@ class Carrier:
 
     def carry_chain(self, points: Points, drawn: list[tuple[Entity, Stroke]]) -> float:
         """Give the entities of one open line to the parts under it. Returns the length that lies on none."""
-        under, host = self._find(shapely.linestrings(points))
+        line = shapely.linestrings(points)
+        under, host = self._find(line)
         if host is not None:
             self._drafts[host].marks += drawn
             return 0.0
-        return sum((self.carry(entity) if under else 1) * stroke.length for entity, stroke in drawn)
+        only_touches = shapely.length(shapely.intersection(self._shells[under], line)).sum() < tolerances.CURVE
+        return sum((1 if only_touches else self.carry(entity)) * stroke.length for entity, stroke in drawn)
 
     def carry(self, entity: Entity) -> float:
         """Give the entity to the part or parts under it. Returns the share of it that lies on none."""

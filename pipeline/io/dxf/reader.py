@@ -1,5 +1,8 @@
 """One DXF file in, drafts of its parts out."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -47,6 +50,19 @@ class Reading(NamedTuple):
     drawn: list[Drawn]
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects and no garbage; searching them again and again takes a third of the time."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
+
+
+@_collector_paused()
 def read_drawing(path: Path, settings: Settings) -> Reading:
     """Raises InputError for a file that cannot be read; a readable file without parts gives no drafts."""
     loaded, log = document.load(path), Log(path.name)
