@@ -1,8 +1,8 @@
 """Places shapes on the grid, and pulls overlapping ones apart by guided local search.
 
-The method follows Umetani and others (2009) and sparrow (Gardeyn, Vanden Berghe and Wauters, 2025): an item
-that overlaps others goes to the sampled place where its weighted overlap is least, and a pair's weight grows
-for as long as it overlaps, until one of the two gives way. Bins lie side by side along x.
+The method follows sparrow (Gardeyn, Vanden Berghe and Wauters, arXiv:2509.13329): an item that overlaps
+others goes to the sampled place where its weighted overlap is least, and a pair's weight grows for as long as
+it overlaps, until one of the two gives way. Bins lie side by side along x.
 """
 
 from typing import NamedTuple
