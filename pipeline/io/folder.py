@@ -15,6 +15,7 @@ from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from pipeline.errors import OutputError
+from pipeline.io.dxf.entities import SHEET_LAYER
 
 RESULT = "result.json"
 
@@ -36,7 +37,7 @@ def written_earlier(folder: Path) -> set[str]:
         listed = set(json.JSONDecoder().raw_decode(head.split('"files":', 1)[1].lstrip())[0])
     except (IndexError, ValueError, TypeError):
         # With no list to go by, a sheet is known by its outline's layer.
-        listed = {n for n in present if _SHEET.fullmatch(n) and b"HULLPAIR_SHEET" in (folder / n).read_bytes()}
+        listed = {n for n in present if _SHEET.fullmatch(n) and SHEET_LAYER.encode() in (folder / n).read_bytes()}
     return {
         name
         for name in present

@@ -19,7 +19,7 @@ from pipeline.pairing.matching import Proposal, Round
 from pipeline.pairing.pieces import Piece, Rules
 from pipeline.pairing.separation import X
 
-WHOLE_UP_TO = 200
+_WHOLE_UP_TO = 200
 """Parts. A job this small is one batch."""
 _BATCH = 60
 _MOST_ON_A_TILE = 130
@@ -47,7 +47,7 @@ def stock_tiles(this_round: Round) -> Iterator[Proposal]:
         or len(left) > _MOST_BATCHES * _BATCH * rules.effort
     ):
         return
-    work = _WORK * rules.effort * min(left.total() / 20, max(1, min(_PRODUCTION_FACTOR, left.total() / WHOLE_UP_TO)))
+    work = _WORK * rules.effort * min(left.total() / 20, max(1, min(_PRODUCTION_FACTOR, left.total() / _WHOLE_UP_TO)))
     for _ in range(int(2 * _MOST_BATCHES * max(1, rules.effort))):
         if left.total() < 2:
             return
@@ -84,7 +84,7 @@ def _tile_for(left: Counter[Piece], areas: dict[Piece, float], rules: Rules) -> 
         span = max(max(piece.width, piece.height) for piece in pieces) + 2 * rules.spacing
         side = max(math.sqrt(_MOST_ON_A_TILE * mean / _EXPECTED_FILL), 2 * span)
         tile = stock
-        if among.total() > WHOLE_UP_TO:
+        if among.total() > _WHOLE_UP_TO:
             lanes = max(1, int(stock.height / side + 0.3))
             along = max(side * side * lanes / stock.height, 1.5 * span)
             shares = 1 if stock.is_strip else max(1, min(math.ceil(stock.width / along), int(stock.width / span)))
@@ -98,12 +98,12 @@ def _tile_for(left: Counter[Piece], areas: dict[Piece, float], rules: Rules) -> 
 def _batch(among: Counter[Piece], areas: dict[Piece, float], size: float) -> tuple[Counter[Piece], int]:
     """About `size` pieces, and how often the job holds them."""
     total = among.total()
-    if total <= max(WHOLE_UP_TO, size):
+    if total <= max(_WHOLE_UP_TO, size):
         return among, 1
     counts, weights = np.array(list(among.values())), np.array([areas[piece] for piece in among])
     size = min(size, 3 * _MOST_ON_A_TILE)
     divisors = np.unique(
-        np.geomspace(max(2, total / max(WHOLE_UP_TO, 1.3 * size)), max(2, total / size * 1.15), 200)
+        np.geomspace(max(2, total / max(_WHOLE_UP_TO, 1.3 * size)), max(2, total / size * 1.15), 200)
         .round()
         .astype(np.int64)
     )
@@ -114,7 +114,7 @@ def _batch(among: Counter[Piece], areas: dict[Piece, float], size: float) -> tup
     else:
         # Too many kinds to repeat: every so-manieth piece, in order of size.
         shares, repeats = (
-            np.diff(np.ceil(np.cumsum(counts) * max(size, WHOLE_UP_TO / 2) / total), prepend=0).astype(np.int64),
+            np.diff(np.ceil(np.cumsum(counts) * max(size, _WHOLE_UP_TO / 2) / total), prepend=0).astype(np.int64),
             1,
         )
     return +Counter(dict(zip(among, shares.tolist(), strict=True))), repeats

@@ -15,7 +15,7 @@ from pipeline.geometry.strokes import Chain, Finding, Geometries, Stroke, as_pol
 from pipeline.geometry.tangles import Rules
 from pipeline.io.drafts import Contour, Draft
 from pipeline.io.dxf import curves, shapes
-from pipeline.io.dxf.entities import TEXTS, Entity, line
+from pipeline.io.dxf.entities import Entity, line
 from pipeline.io.dxf.expand import Drawn, Instance
 from pipeline.io.dxf.marks import Carrier
 from pipeline.io.dxf.naming import name_parts
@@ -61,7 +61,7 @@ class Assembly:
 
     def __init__(self, drawn: Sequence[Drawn], stem: str, settings: Settings, log: Log) -> None:
         self._stem, self._settings, self._log = stem, settings, log
-        is_cut = [item.verdict.role == Role.CUT and item.entity.kind not in (*TEXTS, "point") for item in drawn]
+        is_cut = [item.verdict.role == Role.CUT and item.entity.is_curve for item in drawn]
         self._cuts = [item for item, cut in zip(drawn, is_cut, strict=True) if cut]
         self._others = [item for item, cut in zip(drawn, is_cut, strict=True) if not cut]
         self._rules = Rules(settings.gap, settings.tolerance, settings.shared_lines)
@@ -232,7 +232,7 @@ class Assembly:
             elif (outside := carrier.carry(entity)) < 1:
                 if outside:
                     self._log.note("mark-trimmed", f"trimmed a marking on layer {layer} at {place} to its part")
-            elif entity.kind in (*TEXTS, "point"):
+            elif not entity.is_curve:
                 self._log.note("text-left-out", f"left out text or a point on layer {layer} at {place}, on no part")
             else:
                 homeless.setdefault(layer, []).append(entity)
@@ -248,7 +248,7 @@ class Assembly:
                 self._log.note("marks-left-out", f"{message} and are left out")
 
     def _outlines_in(self, entities: list[Entity]) -> Geometries:
-        strokes = [curves.flatten(e, self._settings.tolerance) for e in entities if e.kind not in (*TEXTS, "point")]
+        strokes = [curves.flatten(e, self._settings.tolerance) for e in entities if e.is_curve]
         return as_polygons([loop.points for loop in trace(strokes, self._rules).loops])
 
     def _check_ignored(self, carrier: Carrier) -> None:

@@ -58,6 +58,11 @@ class Entity(NamedTuple):
     style: Style
     text: str = ""
 
+    @property
+    def is_curve(self) -> bool:
+        """Anything with a length, straight lines included: not text, and not a point."""
+        return self.kind not in TEXTS and self.kind != "point"
+
 
 class Affine(NamedTuple):
     """z → turn·z + skew·z̄ + shift. It keeps shapes if `skew` is 0, and mirrors them if `turn` is."""

@@ -10,14 +10,14 @@ from pipeline.geometry.strokes import Stroke, as_lines, as_polygons
 from pipeline.geometry.tangles import spans_under
 from pipeline.io.drafts import Draft
 from pipeline.io.dxf import curves
-from pipeline.io.dxf.entities import TEXTS, Entity
+from pipeline.io.dxf.entities import Entity
 from pipeline.model import Points
 from pipeline.settings import Settings
 
 
 def stroke_of(entity: Entity, tolerance: float) -> Stroke:
     """Text stands in as a short tick at its anchor, which shows its direction; a point as a dot."""
-    if entity.kind not in (*TEXTS, "point"):
+    if entity.is_curve:
         return curves.flatten(entity, tolerance)
     return Stroke(curves.as_points([entity.points[0], entity.points[min(1, len(entity.points) - 1)]]), 0.0)
 

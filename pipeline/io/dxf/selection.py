@@ -9,7 +9,7 @@ import shapely
 from ezdxf.document import Drawing
 from ezdxf.entities import DXFGraphic, Insert
 
-from pipeline.io.dxf.entities import TEXTS, Entity
+from pipeline.io.dxf.entities import Entity
 from pipeline.io.dxf.expand import Drawn, Expansion
 from pipeline.io.dxf.marks import stroke_of
 from pipeline.io.dxf.roles import Role, Verdict
@@ -44,13 +44,13 @@ def settle_stock(expansion: Expansion, log: Log) -> None:
     """A layer named like stock is ignored if it is all square lines round other geometry, and cut if not."""
     for layer, verdict in [use for use in expansion.uses if use[1].role in (Role.STOCK, Role.BORDER)]:
         own = [item.entity for item in expansion.drawn if item.verdict == verdict and item.entity.style.layer == layer]
-        own = [entity for entity in own if entity.kind not in (*TEXTS, "point")]
+        own = [entity for entity in own if entity.is_curve]
         cut = [
             i.entity
             for i in expansion.drawn
             if i.verdict.role in (Role.CUT, Role.STOCK) and i.entity.style.layer != layer
         ]
-        cut = [entity for entity in cut if entity.kind not in (*TEXTS, "point")]
+        cut = [entity for entity in cut if entity.is_curve]
         is_frame = not own or verdict.role == Role.BORDER or (bool(cut) and _all_square(own))
         own = own if is_frame and cut else []
         if own and all(entity.kind == "circle" or "hole" in entity.style.layer.lower() for entity in cut):
@@ -108,7 +108,7 @@ def bare_fills(expansion: Expansion, drawn: list[Drawn], log: Log) -> list[Drawn
     """The boundaries of hatches, if nothing else is there to cut."""
     if not expansion.fills:
         return []
-    if any(item.verdict.role == Role.CUT and item.entity.kind not in (*TEXTS, "point") for item in drawn):
+    if any(item.verdict.role == Role.CUT and item.entity.is_curve for item in drawn):
         log.note("hatch", "left out hatches and solid fills, and read only lines")
         return []
     log.note("hatch", "there are only hatches or solid fills, so their boundaries were read")
