@@ -11,7 +11,7 @@ import numpy as np
 
 import pipeline
 from benchmarks.common import best_time, convex_polygon, random_parts, row, table
-from pipeline.io.drafts import Draft, as_part, plain_contour
+from pipeline.drawing.drafts import Draft, as_part, plain_contour
 from pipeline.model import Stock
 from pipeline.pairing.pieces import QUARTER_TURNS, Rules, single
 from pipeline.pairing.scoring import Scorer
@@ -54,7 +54,7 @@ def main() -> None:
     table("work", "one thread, ms", "two threads, ms", "ratio")
     for name, work in (
         ("minimal_hull_areas, 1,000 polygons", partial(pipeline.minimal_hull_areas, polygons)),
-        ("scoring all pairs of 600 parts, quarter turns", lambda: Scorer(pool, rules, len(pool)).scores),
+        ("scoring all pairs of 600 parts, quarter turns", lambda: Scorer(pool, rules, len(pool)).scores()),
     ):
         times = []
         for threads in ("1", "2"):

@@ -106,24 +106,24 @@ def inspect(
     **options: Any,
 ) -> None:
     """Show what was read: parts, layers and doubts."""
-    with terminal.working():
-        job = pipeline.inspect(inputs, draw=draw, **options)
+    with terminal.working() as watcher:
+        job = pipeline.inspect(inputs, draw=draw, listener=watcher, **options)
     terminal.show_job(job, as_json)
 
 
 @_command(*_PAIRING, *_READING)
 def pair(inputs: Inputs, output: Output, **options: Any) -> None:
     """Make clusters and a cut list for a rectangle packer."""
-    with terminal.working():
-        result = pipeline.pair(inputs, output, **options)
+    with terminal.working() as watcher:
+        result = pipeline.pair(inputs, output, listener=watcher, stop=watcher.stop, **options)
     terminal.show_result(result, output)
 
 
 @_command(*_PAIRING, *_READING)
 def nest(inputs: Inputs, output: Output, **options: Any) -> None:
     """Make clusters, pack them, and write sheets to cut."""
-    with terminal.working():
-        result = pipeline.nest(inputs, output, **options)
+    with terminal.working() as watcher:
+        result = pipeline.nest(inputs, output, listener=watcher, stop=watcher.stop, **options)
     terminal.show_result(result, output)
 
 
@@ -136,8 +136,8 @@ def place(
     **options: Any,
 ) -> None:
     """Turn another packer's answer into sheets to cut."""
-    with terminal.working():
-        result = pipeline.place(output, placements, **options)
+    with terminal.working() as watcher:
+        result = pipeline.place(output, placements, listener=watcher, **options)
     terminal.show_result(result, output)
 
 

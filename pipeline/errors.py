@@ -1,7 +1,5 @@
 """The one family of exceptions that hullpair raises on purpose."""
 
-from collections.abc import Sequence
-
 _MOST_LISTED = 40
 
 
@@ -21,7 +19,7 @@ class OutputError(HullpairError):
     """The output could not be written. Earlier output is as it was."""
 
 
-def refuse_all(problems: Sequence[str]) -> None:
+def refuse_all(problems: list[str]) -> None:
     """Raise one InputError that names the problems, a line each, if there are any."""
     lines = list(dict.fromkeys(problems))
     if len(lines) > _MOST_LISTED:

@@ -8,6 +8,8 @@ POINTS = 20_000_000
 """In one drawing, with every curve flattened."""
 BLOCK_DEPTH = 64
 COORDINATE = 1e12
+LENGTH = 1e9
+"""mm, in an option."""
 PARTS = 10_000_000
 """In one job, counting every copy."""
 PARTS_ON_SHEETS = 1_000_000

@@ -124,7 +124,7 @@ def parse_rotations(given: str | Sequence[float]) -> Rotations:
 def _length(least: float) -> Callable[[Length], float]:
     def parse(given: Length) -> float:
         length = millimetres(given) if isinstance(given, str) else float(given)
-        if not least <= length <= 1e9:
+        if not least <= length <= limits.LENGTH:
             raise ValueError(f"{given!r} is out of range; give a length from {least:g} mm up")
         return length
 
@@ -189,7 +189,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "concentric": _choice("auto", "countersink", "part"),
     "shared_lines": _choice("auto", "split", "keep"),
     **dict.fromkeys(["gap", "spacing", "margin"], _length(0)),
-    "tolerance": _length(1e-4),
+    "tolerance": _length(tolerances.FINEST_CURVE),
     **dict.fromkeys(["copies", "max_cluster"], _count),
     "rotations": parse_rotations,
     **dict.fromkeys(["mirror", "strict"], bool),

@@ -3,26 +3,27 @@
 from __future__ import annotations
 
 import contextlib
-import logging
 import re
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from threading import Event
 from typing import TYPE_CHECKING
 
 import typer
 
-from pipeline import progress
+from pipeline import interrupts
 from pipeline.errors import HullpairError, OptionError
 
 if TYPE_CHECKING:
     from pipeline.model import Job, Notice, Result
+    from pipeline.progress import Progress
 
 _QUIET_SECONDS = 2.0
 """In a log file, progress shows only this often."""
 _MOST_NOTES = 12
-_INTERRUPTED = 130
+_BAR_WIDTH = 24
 
 
 def _printable(text: str) -> str:
@@ -35,48 +36,98 @@ def _say(kind: str, message: str) -> None:
     typer.echo(f"{typer.style(kind + ':', fg=color, bold=bool(color))} {_printable(message)}", file=sys.stderr)
 
 
-class _Progress(logging.Handler):
-    def __init__(self, show: Callable[[str], None], pause: float) -> None:
-        super().__init__()
-        self._show, self._pause, self._last = show, pause, time.monotonic()
+class Watcher:
+    """Listens to a run whose standard error is a file or a pipe, and says now and then how far it has come."""
 
-    def emit(self, record: logging.LogRecord) -> None:
-        if getattr(record, "lasting", False):
-            print(record.getMessage(), file=sys.stderr, flush=True)
-        elif time.monotonic() - self._last >= self._pause:
-            self._last = time.monotonic()
-            self._show(_printable(record.getMessage()))
+    def __init__(self) -> None:
+        self.stop = Event()
+        self._said_at = time.monotonic()
 
+    def __call__(self, now: Progress) -> None:
+        interrupts.check()
+        if now.news:
+            print(now.news, file=sys.stderr, flush=True)
+        self._show(now)
 
-@contextlib.contextmanager
-def _progress_shown() -> Iterator[None]:
-    with contextlib.ExitStack() as stack:
-        handler = _Progress(lambda doing: print(f"{doing} ...", file=sys.stderr, flush=True), _QUIET_SECONDS)
-        if sys.stderr.isatty():
-            from rich.console import Console
-            from rich.text import Text
+    def _show(self, now: Progress) -> None:
+        if now.fraction < 1 and time.monotonic() - self._said_at >= _QUIET_SECONDS:
+            self._said_at = time.monotonic()
+            print(f"{_printable(now.step)} ... {now.fraction:.0%}", file=sys.stderr, flush=True)
 
-            status = stack.enter_context(Console(stderr=True).status("Starting", spinner="line"))
-            handler = _Progress(lambda doing: status.update(Text(doing)), 0)
-        progress.log.setLevel(logging.INFO)
-        progress.log.addHandler(handler)
-        stack.callback(progress.log.removeHandler, handler)
+    @contextlib.contextmanager
+    def shown(self) -> Iterator[None]:
         yield
 
 
-@contextlib.contextmanager
-def working() -> Iterator[None]:
-    """Shows progress, and turns what can go wrong into a message and an exit status."""
-    try:
-        with _progress_shown():
+class _Bar(Watcher):
+    """On a terminal. Ctrl-C during a search asks whether to keep the best result so far."""
+
+    def __init__(self) -> None:
+        from rich import progress
+        from rich.console import Console
+        from rich.table import Column
+
+        super().__init__()
+        self._bar = progress.Progress(
+            progress.BarColumn(bar_width=_BAR_WIDTH),
+            progress.TaskProgressColumn(),
+            progress.TimeElapsedColumn(),
+            progress.TextColumn("{task.description}", markup=False, table_column=Column(no_wrap=True, ratio=1)),
+            console=Console(stderr=True),
+            transient=True,
+            expand=True,
+        )
+        self._task = self._bar.add_task("Starting", total=1)
+        self._may_ask = self._must_ask = False
+
+    @contextlib.contextmanager
+    def shown(self) -> Iterator[None]:
+        with self._bar, interrupts.deferred_if(self._takes_interrupt):
             yield
+
+    def _takes_interrupt(self) -> bool:
+        self._must_ask, self._may_ask = self._may_ask, False
+        return self._must_ask
+
+    def _show(self, now: Progress) -> None:
+        if self._must_ask:
+            self._ask(now)
+        self._bar.update(self._task, completed=now.fraction, description=_printable(now.step))
+        may_ask = now.stoppable and not self.stop.is_set() and sys.stdin is not None and sys.stdin.isatty()
+        self._may_ask = may_ask and not self._must_ask
+
+    def _ask(self, now: Progress) -> None:
+        from pipeline.io.output.summary import headline
+
+        self._must_ask = False
+        if not (best := now.best):
+            raise KeyboardInterrupt
+        self._bar.stop()
+        print(f"The best so far: {headline(best)}. Write it? [y/N] ", end="", file=sys.stderr, flush=True)
+        if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+            raise KeyboardInterrupt
+        self.stop.set()
+        self._bar.start()
+
+
+@contextlib.contextmanager
+def working() -> Iterator[Watcher]:
+    """Shows progress, and turns what can go wrong into a message and an exit status."""
+    watcher = _Bar() if sys.stderr.isatty() else Watcher()
+    try:
+        with watcher.shown():
+            try:
+                yield watcher
+            finally:
+                interrupts.check()
+        interrupts.release()
+    except KeyboardInterrupt:
+        interrupts.note()  # Typer would end the process without a word.
+        raise
     except HullpairError as error:
         for line in str(error).split("\n"):
             _say("error", line)
         raise typer.Exit(2 if isinstance(error, OptionError) else 1) from None
-    except KeyboardInterrupt:
-        _say("error", "interrupted; earlier output is unchanged")
-        raise typer.Exit(_INTERRUPTED) from None
     except OSError as error:
         _say("error", f"{error.filename or 'the system'}: {error.strerror}; earlier output is unchanged")
         raise typer.Exit(1) from None
@@ -105,7 +156,7 @@ def _show_table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> No
 
 def show_job(job: Job, as_json: bool) -> None:
     if as_json:
-        from pipeline.io.result_file import parts_and_warnings
+        from pipeline.io.output.result_file import parts_and_warnings
 
         print(parts_and_warnings(job.parts, job.warnings))
     else:
@@ -124,7 +175,7 @@ def show_job(job: Job, as_json: bool) -> None:
 
 
 def show_result(result: Result, folder: Path) -> None:
-    from pipeline.io.summary import summary
+    from pipeline.io.output.summary import summary
 
     _show_notices(result.notes[:_MOST_NOTES], result.warnings)
     if len(result.notes) > _MOST_NOTES:

@@ -3,31 +3,54 @@
 import contextlib
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from pipeline import compiled, progress
 from pipeline.geometry.hulls import convex_ring
 from pipeline.model import Part, Pose, Stock
+from pipeline.nesting.bodies import Bodies
+from pipeline.nesting.fill import filled_pieces
+from pipeline.nesting.interlock import interlocked_pairs
+from pipeline.nesting.tiles import stock_tiles
 from pipeline.packing import packer
-from pipeline.pairing import minimal, pieces, shortlist
-from pipeline.pairing.bodies import Bodies
+from pipeline.pairing import pieces, shortlist
 from pipeline.pairing.convex import convex_pairs
-from pipeline.pairing.fill import filled_pieces
-from pipeline.pairing.interlock import interlocked_pairs
-from pipeline.pairing.matching import Proposer, match
-from pipeline.pairing.tiles import stock_tiles
+from pipeline.pairing.graph import Proposal
+from pipeline.pairing.hull import minimal
+from pipeline.pairing.matching import Round, match
+from pipeline.settings import Settings
 
 _ELL = np.array([[0, 0], [4, 0], [4, 1], [1, 1], [1, 4], [0, 4]], np.float64)
 
 
-def compile_kernels() -> None:
+_COMPILING_SHARE = 0.7
+"""Of a first run, for the progress bar."""
+_PLAIN_PYTHON_EFFORT = 0.002
+"""Uncompiled, the searches run some hundreds of times as long."""
+
+
+def made_ready(settings: Settings) -> Settings:
+    """Compiles what is not yet cached. Returns the settings that this process can afford."""
+    if compiled.IS_PLAIN_PYTHON:
+        progress.announce(
+            "NUMBA_DISABLE_JIT is set, so the searches are slow and are cut short; unset it for real jobs."
+        )
+        return replace(settings, effort=settings.effort * _PLAIN_PYTHON_EFFORT)
     marker = compiled.cache_marker()
-    if marker is None or marker.exists():
-        return
-    compiled.announce_compiling()
-    progress.report("Compiling")
+    if marker is not None and not marker.exists():
+        compiled.announce_compiling()
+        with progress.stage(_COMPILING_SHARE, "Compiling"):
+            _compile_kernels()
+        with contextlib.suppress(OSError):
+            marker.touch()
+    return settings
+
+
+def _compile_kernels() -> None:
     helper = None
     # The second process only saves time: what it fails to compile is compiled when it is needed.
     with contextlib.suppress(OSError):
@@ -38,31 +61,33 @@ def compile_kernels() -> None:
         ]
         helper = subprocess.Popen([*command, *sys.path], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     try:
-        _pair_a_little()
+        for rehearse in progress.through(_PAIRING):
+            with progress.stage(0):
+                rehearse()
         if helper:
             helper.wait()
     finally:
         if helper:
             helper.kill()
-    with contextlib.suppress(OSError):
-        marker.touch()
 
 
-def _cluster_a_little(proposers: Sequence[Proposer]) -> None:
+def _cluster_a_little(proposer: Callable[[Bodies, Round], Iterable[Proposal]]) -> None:
     rules = pieces.Rules(0.0, Stock(height=9.0), "box", True, 12, 0.01)
     parts = [Part("", 6, _ELL * size, (), convex_ring(_ELL * size), (0.0, 180.0)) for size in (1, 0.5)]
     pool = {piece: part.quantity for part in parts if (piece := pieces.single(part, rules))}
-    for proposer in proposers:
-        match(pool, rules, Bodies(parts, rules), [proposer], 1)
+    match(pool, rules, [partial(proposer, Bodies(parts, rules))], 1)
 
 
-def _pair_a_little() -> None:
-    _cluster_a_little([convex_pairs, interlocked_pairs])
-    minimal.minimal_hull(_ELL, _ELL)
-    minimal.added_area_curve(_ELL, _ELL)
-    shortlist.promising_pairs([convex_ring(_ELL)] * 20, [[Pose()]] * 20, np.ones(20, np.int64))
+_PAIRING: tuple[Callable[[], object], ...] = (
+    lambda: _cluster_a_little(lambda _, this_round: convex_pairs(this_round)),
+    lambda: _cluster_a_little(interlocked_pairs),
+    lambda: minimal.minimal_hull(_ELL, _ELL),
+    lambda: minimal.added_area_curve(_ELL, _ELL),
+    lambda: shortlist.promising_pairs([convex_ring(_ELL)] * 20, [[Pose()]] * 20, np.ones(20, np.int64)),
+)
 
 
 def nest_a_little() -> None:
-    _cluster_a_little([filled_pieces, stock_tiles])
+    _cluster_a_little(filled_pieces)
+    _cluster_a_little(lambda bodies, this_round: stock_tiles(bodies, lambda _: None, this_round))
     packer.pack(packer.Rectangles(np.ones((1, 2)), np.ones(1, np.int64), np.ones(1, bool)), Stock(2.0, 2.0), 0)

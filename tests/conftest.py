@@ -4,8 +4,10 @@ import sys
 import pytest
 from hypothesis import settings
 
+import pipeline
 from pipeline.io.samples import write_samples
-from tests.drawings import Sketch
+from tests import references
+from tests.drawings import Sketch, instance
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
@@ -37,3 +39,13 @@ def command():
         return done
 
     return run
+
+
+@pytest.fixture
+def pair(tmp_path):
+    def pair(*items, **options):
+        result = pipeline.pair(instance(tmp_path / "job.json", *items), tmp_path / "out", **options)
+        references.checked(tmp_path / "out")
+        return result
+
+    return pair

@@ -1,9 +1,11 @@
 """Builds the inputs of the tests."""
 
 import json
+import math
 
 import ezdxf
 import numpy as np
+import pytest
 
 import pipeline
 
@@ -83,3 +85,19 @@ def codes(notices):
 
 def snapshot(folder):
     return {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def shapes(result):
+    return [(len(c.members), c.quantity, pytest.approx(sorted([c.width, c.height]))) for c in result.clusters]
+
+
+def star(random):
+    angles = (np.arange(count := random.integers(4, 9)) + random.uniform(0, 0.8, count)) * math.tau / count
+    return (
+        np.column_stack([np.cos(angles), np.sin(angles)])
+        * random.uniform(10, 60, (count, 1))
+        * (1, random.uniform(0.4, 1))
+    )
+
+
+PLATE = (1, 1, pytest.approx(PLATE_AREA, rel=2e-4))

@@ -92,16 +92,5 @@ def test_help_needs_no_heavy_import():
     )
 
 
-def test_kernels_are_cached_elsewhere_when_the_install_is_read_only(monkeypatch, tmp_path):
-    from pipeline import compiled
-
-    # A file in the way of __pycache__ stops even root from writing there.
-    (tmp_path / "__pycache__").touch()
-    monkeypatch.setattr(compiled, "__file__", str(tmp_path / "compiled.py"))
-    monkeypatch.setattr(compiled.numba.config, "CACHE_DIR", "")
-    monkeypatch.setattr(compiled.platformdirs, "user_cache_dir", lambda name: tmp_path / "user" / name)
-    assert compiled._cache_folder.__wrapped__().startswith(str(tmp_path / "user" / "hullpair"))
-
-
 def test_every_public_name_exists():
     assert all(getattr(pipeline, name).__doc__ for name in pipeline.__all__)

@@ -9,6 +9,13 @@ import shapely
 from pipeline import tolerances
 from pipeline.model import Member, Part
 
+_MITRE = 1.05
+"""A corner reaches at most this many times the distance, and is cut off there."""
+_FIRST_EXTRA = 0.002
+"""Of the distance: what is added when GEOS has fallen short. It doubles until that is enough."""
+_SOUND_CORE = 0.99
+"""Of a part's area. A smaller core has lost a thin limb to GEOS, and the part itself is used."""
+
 _cores: WeakKeyDictionary[Part, shapely.Geometry] = WeakKeyDictionary()
 
 
@@ -18,13 +25,13 @@ def grown(shape: shapely.Geometry, distance: float) -> shapely.Geometry:
         return shape
     asked = distance
     while True:
-        larger = shapely.buffer(shape, asked, join_style="mitre", mitre_limit=1.05)
+        larger = shapely.buffer(shape, asked, join_style="mitre", mitre_limit=_MITRE)
         # GEOS takes short cuts at shallow corners, so measure what it made.
         edge = larger.boundary
         shapely.prepare(edge)
-        if not shapely.dwithin(edge, shape.boundary, distance * (1 - 1e-7)):
+        if not shapely.dwithin(edge, shape.boundary, distance * (1 - tolerances.CONTACT)):
             return larger
-        asked += max(asked - distance, 0.002 * distance)
+        asked += max(asked - distance, _FIRST_EXTRA * distance)
 
 
 def _core(part: Part) -> shapely.Geometry:
@@ -32,7 +39,7 @@ def _core(part: Part) -> shapely.Geometry:
     if part not in _cores:
         hair = tolerances.CONTACT * float(np.ptp(part.outline, axis=0).max())
         core = shapely.buffer(part.polygon, -hair, join_style="mitre")
-        _cores[part] = core if core.area > 0.99 * part.area else part.polygon
+        _cores[part] = core if core.area > _SOUND_CORE * part.area else part.polygon
     return _cores[part]
 
 

@@ -12,7 +12,8 @@ from pipeline import tolerances
 from pipeline.geometry.strokes import as_lines
 from pipeline.model import Points, Pose, Rotations, allows
 
-_LENGTH_TOLERANCE = 4 * tolerances.SAME
+_FLATTENINGS_APART = 1.25
+"""In curve errors. Two flattenings of one curve lie no farther apart, with their centres' own error."""
 _ORDERS = (12, 256)
 """Most shapes show their bearing in a moment of low order; a gear only at its number of teeth."""
 
@@ -55,7 +56,7 @@ class Figure:
             orders = np.arange(2, highest + 1)
             moments = self.moments(orders, self.radius)
             best = int(np.argmax(np.abs(moments) * orders))
-            if abs(moments[best]) > self.error / self.radius + 1e-6:
+            if abs(moments[best]) > self.error / self.radius + tolerances.FAINT_MOMENT:
                 break
         return int(orders[best]), complex(moments[best])
 
@@ -81,13 +82,13 @@ class Figure:
         return True
 
 
-def congruent(one: Figure, other: Figure, rotations: Rotations) -> bool:
+def _congruent(one: Figure, other: Figure, rotations: Rotations) -> bool:
     """Whether a turn that leaves the allowed angles as they are takes one figure onto the other."""
-    if one.lines.keys() != other.lines.keys() or len(one.lengths) != len(other.lengths):
+    if one.lines.keys() != other.lines.keys():
         return False
-    if any(abs(a - b) > _LENGTH_TOLERANCE for a, b in zip(one.lengths, other.lengths, strict=True)):
+    if any(abs(a - b) > tolerances.SAME_OUTLINE for a, b in zip(one.lengths, other.lengths, strict=True)):
         return False
-    tolerance = 1.25 * max(one.error, other.error) + tolerances.SAME
+    tolerance = _FLATTENINGS_APART * max(one.error, other.error) + tolerances.SAME
     if abs(one.radius - other.radius) > 2 * tolerance:
         return False
     return any(
@@ -114,10 +115,10 @@ def congruent_groups(
     groups: list[list[int]] = []
     shelves: dict[Hashable, list[list[int]]] = {}
     for index, figure in enumerate(figures):
-        shelf = int(figure.lengths[0] / _LENGTH_TOLERANCE)
+        shelf = int(figure.lengths[0] / tolerances.SAME_OUTLINE)
         kind = (kinds[index], rotations[index], len(figure.lengths))
         nearby = (group for step in (0, -1, 1) for group in shelves.get((kind, shelf + step), []))
-        group = next((g for g in nearby if congruent(figures[g[0]], figure, rotations[index])), None)
+        group = next((g for g in nearby if _congruent(figures[g[0]], figure, rotations[index])), None)
         if group is None:
             groups.append(group := [])
             shelves.setdefault((kind, shelf), []).append(group)

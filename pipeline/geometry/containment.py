@@ -9,6 +9,11 @@ import shapely
 from pipeline import tolerances
 from pipeline.geometry.strokes import Chain, Finding, as_polygons, place_of
 
+_DWARFS = 50
+"""Beside something this many times its size, a thing is a slip or a speck."""
+_OVER_HALF = 0.6
+"""Of a sliver's thickness. Taken off each side, it surely leaves nothing."""
+
 
 @dataclass(eq=False)
 class Region:
@@ -29,12 +34,12 @@ class Region:
 
     def diameter(self) -> float | None:
         """Of a circle; None for any other shape."""
-        if self.area < 0.99 * self.loop.length**2 / (4 * np.pi):
+        if self.area < tolerances.ROUND * self.loop.length**2 / (4 * np.pi):
             return None
         return self.loop.length / np.pi
 
     def is_rectangle(self) -> bool:
-        return bool(self.area > 0.9995 * shapely.oriented_envelope(self.polygon).area)
+        return bool(self.area > tolerances.RECTANGULAR * shapely.oriented_envelope(self.polygon).area)
 
 
 def nest_loops(loops: Sequence[Chain], nearness: float) -> tuple[list[Region], list[Finding]]:
@@ -64,7 +69,7 @@ def nest_loops(loops: Sequence[Chain], nearness: float) -> tuple[list[Region], l
             continue
         inner = regions[smaller[k]]
         relation, place = _relation(regions[larger[k]], inner, nearness)
-        if relation == "crossing" and alike[k] and sizes[smaller[k]] > 50 * tolerances.GAP:
+        if relation == "crossing" and alike[k] and sizes[smaller[k]] > _DWARFS * tolerances.GAP:
             relation = _relation(regions[larger[k]], inner, 2 * tolerances.GAP)[0]  # A copy that slipped a little.
         within[k], dropped[smaller[k]] = relation in ("within", "on the edge"), relation == "doubled"
         if relation not in ("within", "touching"):
@@ -77,7 +82,7 @@ def nest_loops(loops: Sequence[Chain], nearness: float) -> tuple[list[Region], l
     for k in np.flatnonzero(~dropped).tolist():
         if parents[k] >= 0:
             regions[parents[k]].children.append(regions[k])
-        elif sizes[k] < min(tolerances.LONE_SPECK, sizes[0] / 50):
+        elif sizes[k] < min(tolerances.LONE_SPECK, sizes[0] / _DWARFS):
             findings.append(Finding("speck", regions[k].place, regions[k].stroke))
         else:
             roots.append(regions[k])
@@ -89,7 +94,7 @@ def _relation(outer: Region, inner: Region, nearness: float) -> tuple[str, tuple
     thin = min(nearness, inner.area / inner.loop.length / 4)
 
     def solid(shape: shapely.Geometry) -> bool:
-        return shape.area > thin**2 and not shape.buffer(-thin * 0.6).is_empty
+        return shape.area > thin**2 and not shape.buffer(-thin * _OVER_HALF).is_empty
 
     # On a grid: in floating point, GEOS can take two shapes that share an edge for one inside the other.
     shared = outer.polygon.intersection(inner.polygon, grid_size=tolerances.GRID)

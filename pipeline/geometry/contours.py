@@ -27,6 +27,9 @@ from pipeline.geometry.strokes import (
 from pipeline.model import Floats, Integers, Points
 
 _WIDENINGS = 8
+"""Each triples the reach, so the first is a few thousandths of the last."""
+_TINY_LOOP, _LARGELY_BRIDGE = 6, 0.2
+"""A loop shorter than so many gaps, with this share of it made up, is a stray scrap of line and not a small hole."""
 
 
 @dataclass
@@ -60,7 +63,10 @@ def trace(strokes: Sequence[Stroke], rules: tangles.Rules) -> Tracing:
     rings = _follow(tracing.strokes, nodes, live[plain])
     lines = as_lines([np.concatenate([ring.points, ring.points[:1]]) for ring in rings])
     for ring, simple in zip(rings, shapely.is_simple(lines), strict=True):
-        if ring.length < 6 * rules.gap and _bridged_share(ring, tracing.strokes, len(strokes)) > 0.2:
+        if (
+            ring.length < _TINY_LOOP * rules.gap
+            and _bridged_share(ring, tracing.strokes, len(strokes)) > _LARGELY_BRIDGE
+        ):
             tracing.findings.append(Finding("speck", place_of(ring.points[0]), ring.spans[0].stroke))
         elif simple and len(ring.points) > 2:
             tracing.loops.append(ring)
@@ -72,7 +78,6 @@ def trace(strokes: Sequence[Stroke], rules: tangles.Rules) -> Tracing:
 
 
 def _bridged_share(ring: Chain, strokes: Sequence[Stroke], first_bridge: int) -> float:
-    """A tiny loop that is largely bridge is a stray scrap of line, not a small hole."""
     return sum(strokes[span.stroke].length for span in ring.spans if span.stroke >= first_bridge) / ring.length
 
 
@@ -87,7 +92,7 @@ def _end_points(strokes: Sequence[Stroke]) -> Points:
 def _weld(ends: Points, groups: Integers) -> Integers:
     places = np.unique(ends[:, 0] + 1j * ends[:, 1], return_inverse=True)[1]
     _, firsts, inverse = np.unique(groups * len(ends) + places, return_index=True, return_inverse=True)
-    distance = tolerances.WELD + 1e-14 * float(np.abs(ends).max())
+    distance = tolerances.WELD + tolerances.FAR_WELD * float(np.abs(ends).max())
     return connected(len(firsts), *near_pairs(ends[firsts], groups[firsts], distance))[inverse]
 
 

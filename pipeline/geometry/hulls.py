@@ -8,11 +8,19 @@ import shapely
 from pipeline import tolerances
 from pipeline.model import Floats, Points, Pose, Stock, ring_area
 
-_COLLINEAR = 1e-12
-"""Relative. A vertex this near its neighbours' chord could change sides when the ring is turned."""
+LONG_EDGES = 3
+"""A piece that is free to turn is laid on each of so many of its edges."""
+
+_SHORTEST_LONG_EDGE = 0.08
+"""Of the way round. A shorter edge is a facet of a curve."""
+_LENGTH_DECIMALS = 7
+"""Of the longest edge. Edges that are equal but for rounding keep their order."""
 _CORNER_STEP = math.radians(30)
-_COARSE_DIRECTIONS = 24
-_COARSE_EDGES = 12
+"""A grown corner then reaches at most 3.5% farther than a round one."""
+_COARSE_DIRECTIONS, _COARSE_EDGES = 24, 12
+"""A coarse ring is then within 1% of a disc, and has a polygon's long sides exactly."""
+_SLANT_STEP = 0.02
+"""Degrees, for a part that fits only slantwise: a millimetre in three metres."""
 
 
 def convex_ring(points: Points) -> Points:
@@ -23,7 +31,7 @@ def convex_ring(points: Points) -> Points:
         # GEOS now and then drops a true corner when other points are nearly collinear.
         ordered = np.unique(points, axis=0).tolist()
         hull = shapely.linestrings(_left_turns(ordered)[:-1] + _left_turns(ordered[::-1]))
-    flat = _COLLINEAR * float(np.abs(points).max())
+    flat = tolerances.COLLINEAR * float(np.abs(points).max())
     ring: Points = shapely.get_coordinates(shapely.simplify(hull, flat, preserve_topology=False))[:-1]
     return ring[::-1].copy() if len(ring) > 2 and ring_area(ring) < 0 else ring
 
@@ -94,19 +102,19 @@ def coarse_ring(ring: Points) -> Points:
     longest = np.argsort(-np.hypot(*_edges(ring).T), kind="stable")[:_COARSE_EDGES]
     even = np.arange(_COARSE_DIRECTIONS) * (2 * np.pi / _COARSE_DIRECTIONS)
     angles = np.sort(np.concatenate([even, _normal_angles(ring)[longest] % (2 * np.pi)]))
-    angles = angles[np.diff(angles, append=2 * np.pi) > 1e-4]
+    angles = angles[np.diff(angles, append=2 * np.pi) > tolerances.SAME_TANGENT]
     (cos, sin), reach = _directions(angles).T, _reach(ring, angles)
     next_cos, next_sin, next_reach = np.roll(cos, -1), np.roll(sin, -1), np.roll(reach, -1)
     crossings = np.column_stack([reach * next_sin - next_reach * sin, next_reach * cos - reach * next_cos])
     return convex_ring(crossings / (cos * next_sin - sin * next_cos)[:, None])
 
 
-def long_edge_angles(ring: Points, count: int) -> list[float]:
+def long_edge_angles(ring: Points) -> list[float]:
     """The turns, in degrees, that lay each of the longest edges along the bottom."""
     edges = _edges(ring)
     lengths = np.hypot(*edges.T)
-    longest = np.argsort(-np.round(lengths / lengths.max(), 7), kind="stable")[:count]
-    longest = longest[lengths[longest] > 0.08 * lengths.sum()]
+    longest = np.argsort(-np.round(lengths / lengths.max(), _LENGTH_DECIMALS), kind="stable")[:LONG_EDGES]
+    longest = longest[lengths[longest] > _SHORTEST_LONG_EDGE * lengths.sum()]
     return [tidy_angle(-math.degrees(math.atan2(dy, dx))) for dx, dy in edges[longest]]
 
 
@@ -120,7 +128,7 @@ def least_rectangle_angle(ring: Points, spacing: float, room: Stock) -> float | 
 
     The least of all lies along an edge. A part that fits only slantwise needs the finer search.
     """
-    for across in (_normal_angles(ring), np.radians(np.arange(0, 90, 0.02))):
+    for across in (_normal_angles(ring), np.radians(np.arange(0, 90, _SLANT_STEP))):
         sides = (across + np.arange(4)[:, None] * (np.pi / 2)).ravel()
         width, height = _reach(ring, sides).reshape(2, 2, -1).sum(axis=0)
         long, short = np.maximum(width, height), np.minimum(width, height)

@@ -6,11 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from pipeline import tolerances
 from pipeline.geometry.contours import pair_ends
 from pipeline.geometry.strokes import Chain, place_of
 
 _MOST_MISSING = 0.55
 """Of the length drawn. Just enough for an oblong that lacks a long side."""
+_LEAST_FULLNESS = 0.05
+"""Of the gap times the length drawn. Lines that enclose less run side by side, and are no outline."""
 
 
 class Opening(NamedTuple):
@@ -26,7 +29,7 @@ def find_openings(chains: Sequence[Chain]) -> list[Opening]:
         return []
     ends = np.concatenate([chain.points[[0, -1]] for chain in chains])
     lengths = np.repeat([chain.length for chain in chains], 2)
-    reach = min(float(np.hypot(*np.ptp(ends, axis=0))) * 1.01, lengths.max())
+    reach = min(float(np.hypot(*np.ptp(ends, axis=0))) + tolerances.WELD, lengths.max())
     owners = np.arange(len(ends)) // 2
     partners: dict[int, tuple[int, float]] = {}
     for one, other, width in pair_ends(ends, np.zeros_like(owners), owners, lengths * 2 * _MOST_MISSING, reach):
@@ -47,6 +50,6 @@ def find_openings(chains: Sequence[Chain]) -> list[Opening]:
             ring = np.concatenate(pieces)
             polygon = shapely.make_valid(shapely.Polygon(ring)) if len(ring) > 3 else shapely.Point()
             width, widest = max(gaps)
-            if polygon.area > width * drawn / 20:
+            if polygon.area > _LEAST_FULLNESS * width * drawn:
                 openings.append(Opening(members, polygon, width, place_of(ends[widest])))
     return openings

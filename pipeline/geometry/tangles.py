@@ -21,6 +21,12 @@ from pipeline.geometry.strokes import (
 )
 from pipeline.model import Floats, Integers, Points
 
+_SLIP_IN_GAPS = 3
+_DRAWN_TWICE = 1.5
+"""Halfway between once and twice: how often a line is drawn is a mean along it."""
+_RIM_PROBES = 200
+"""Round a tangle. Enough to find any face that is large enough to be a part."""
+
 
 class Rules(NamedTuple):
     gap: float
@@ -32,6 +38,11 @@ class Rules(NamedTuple):
     def nearness(self) -> float:
         """Two flattenings of one curve lie no farther apart than this."""
         return self.tolerance + tolerances.SAME
+
+    @property
+    def slip(self) -> float:
+        """A line no longer than this is what is left over where a gap was closed."""
+        return _SLIP_IN_GAPS * self.gap
 
 
 def reach_across(
@@ -102,7 +113,7 @@ class _Sources:
         along = self._points[source + 1] - self._points[source]
         reach = np.hypot(*along.T)
         distance = ((middles[segment] - self._points[source]) * along).sum(axis=1) / reach
-        parallel = np.abs((steps[segment] * along).sum(axis=1)) >= 0.95 * sizes[segment] * reach
+        parallel = np.abs((steps[segment] * along).sum(axis=1)) >= tolerances.PARALLEL * sizes[segment] * reach
         segment, source, distance, reach = segment[parallel], source[parallel], distance[parallel], reach[parallel]
         owner = self._owners[source]
         beside = (distance >= 0) & (distance < reach)
@@ -201,7 +212,7 @@ def resolve(
         if all(span.stroke in bridges for span in chain.spans):
             continue
         # Where everything is drawn twice, so is a plain line, and it is no spike.
-        chain = chain._replace(is_spike=bool(loops) and times > 1.5 > chains[0][1])
+        chain = chain._replace(is_spike=bool(loops) and times > _DRAWN_TWICE > chains[0][1])
         if loops and _is_slip(chain, boundary, used, rules):
             findings.append(Finding("overshoot", place_of(chain.points[0]), chain.spans[0].stroke, chain.length))
         else:
@@ -235,10 +246,10 @@ def _shapes(
     if balanced and rules.shared_lines != "keep":
         odd = solid[[balanced.inside(point) for point in shapely.point_on_surface(solid)]]
         # A shape drawn twice cancels itself out; then some of the rim belongs to no odd face.
-        rim = shapely.segmentize(shapely.boundary(merged), float(shapely.length(merged).max()) / 200)
+        rim = shapely.segmentize(shapely.boundary(merged), float(shapely.length(merged).max()) / _RIM_PROBES)
         spots = shapely.points(shapely.get_coordinates(rim))
         if len(odd) and shapely.dwithin(shapely.geometrycollections(odd), spots, rules.gap + rules.nearness).all():
-            return odd, [("touching", place)] * (len(odd) > 1)
+            return odd, [("touching", place)] if len(odd) > 1 else []
     if rules.shared_lines == "split":
         return solid, []
     return merged, [("shared" if len(merged) < len(solid) else "touching", place)]
@@ -271,7 +282,7 @@ def _is_slip(chain: Chain, boundary: shapely.MultiLineString, used: set[int], ru
     attached = shapely.dwithin(boundary, shapely.points(chain.points[[0, -1]]), rules.nearness)
     if not attached.any():
         return False
-    if chain.length <= 3 * rules.gap:
+    if chain.length <= rules.slip:
         return True
     if attached.all() and (chain.points[0] != chain.points[-1]).any():
         return False

@@ -1,1 +1,1 @@
-"""Every file format, in and out. The only package that imports ezdxf or pandas."""
+"""File formats, in and out. What the lines of a drawing mean is for `pipeline.drawing` to say."""

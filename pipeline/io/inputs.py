@@ -7,19 +7,22 @@ from pathlib import Path
 import numpy as np
 
 from pipeline import limits, progress
+from pipeline.drawing import drafts as drafting
+from pipeline.drawing.drafts import Draft
+from pipeline.drawing.log import Log
+from pipeline.drawing.reading import Reading
+from pipeline.drawing.roles import matches
 from pipeline.errors import InputError, refuse_all
-from pipeline.io import drafts as drafting
-from pipeline.io.drafts import Draft
-from pipeline.io.dxf.reader import Reading, read_drawing
-from pipeline.io.dxf.roles import matches
-from pipeline.io.folder import written_earlier
-from pipeline.io.job_list import Order, read_job_list
-from pipeline.io.log import Log
-from pipeline.io.strip import read_instance
+from pipeline.io.dxf.reader import read_drawing
+from pipeline.io.output.ownership import earlier_files
+from pipeline.io.packers.strip import read_instance
+from pipeline.io.tables.job_list import Order, read_job_list
 from pipeline.model import Job, Material
 from pipeline.settings import Settings
 
 _LISTS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+_TIME_OF_A_FILE = 3
+"""For the progress bar, against that of making the parts."""
 
 
 @dataclass
@@ -37,8 +40,9 @@ class Inputs:
     _given: set[Path] = field(default_factory=set)
 
     def read(self, paths: Sequence[Path]) -> "Inputs":
-        for path in paths:
-            self._attempt(self._read_path, path)
+        for path, share in zip(paths, progress.shares([_TIME_OF_A_FILE] * len(paths) + [1]), strict=False):
+            with progress.stage(share):
+                self._attempt(self._read_path, path)
         return self
 
     def job(self) -> Job:
@@ -62,7 +66,7 @@ class Inputs:
         names = item_names + drafting.names(groups, set(item_names))
         parts = [
             drafting.as_part(name, copies, settings.copies, move_home=k >= len(items))
-            for k, (name, copies) in enumerate(zip(names, items + groups, strict=True))
+            for k, (name, copies) in enumerate(zip(names, progress.through(items + groups), strict=True))
         ]
         logs = self._logs + [reading.log for reading in self.readings.values()] + [self._check_options()]
         warnings = tuple(dict.fromkeys(warning for log in logs for warning in log.warnings))
@@ -107,12 +111,12 @@ class Inputs:
             self._drafts += [replace(draft, mirror=self.settings.mirror) for draft in self._drawing(path, None)]
 
     def _read_folder(self, folder: Path) -> None:
-        log, own = self._log(str(folder)), written_earlier(folder)
+        log, own = self._log(str(folder)), set[str]().union(*earlier_files(folder))
         entries = sorted((e for e in folder.iterdir() if not e.name.startswith(".")), key=lambda entry: entry.name)
         drawings = [e for e in entries if e.suffix.lower() == ".dxf" and not e.is_dir() and e.name not in own]
         for entry in entries:
             if entry.is_dir():
-                if not written_earlier(entry) and any(entry.glob("*.[dD][xX][fF]")):
+                if not earlier_files(entry).ours and any(entry.glob("*.[dD][xX][fF]")):
                     log.warn("folder-left-out", f"the drawings in its subfolder {entry.name} are left out; name it too")
             elif entry.suffix.lower() == ".dwg" and not any(entry.stem == drawing.stem for drawing in drawings):
                 log.warn("dwg-left-out", f"{entry.name} is a DWG file and is left out; save it as DXF")
@@ -144,7 +148,7 @@ class Inputs:
     def _read_list(self, path: Path) -> None:
         orders, problems = read_job_list(path, self.settings.units, self._log(path.name))
         self._problems += problems
-        for order in orders:
+        for order in progress.through(orders):
             self._attempt(lambda path, order=order: self._fill(path, order), path, f"{path}, line {order.line}: ")  # type: ignore[misc]
 
     def _fill(self, path: Path, order: Order) -> None:

@@ -12,7 +12,7 @@ from ezdxf.layouts import BaseLayout
 from ezdxf.math import Vec2, fit_points_to_cad_cv
 
 from pipeline.errors import OutputError
-from pipeline.io.folder import write_file
+from pipeline.io.output.folder import write_file
 
 Corner = tuple[float, float] | tuple[float, float, float]
 """x, y and, for a rounded corner, its radius."""

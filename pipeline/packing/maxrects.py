@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.compiled import hot_step, kernel, step
+from pipeline.compiled import hot_step, kernel, random_below, step
 from pipeline.model import Floats, Integers
 
 LEAST_RIGHT, LEAST_LEFT, SHORT_SIDE_FIT, AREA_FIT, MOST_COPIES, FULLEST = range(6)
@@ -23,6 +23,15 @@ ENTRY, SHEET = 0, 1
 _MOST_FREE = 1500
 """Beyond this many free rectangles new ones are forgotten, which loses a little room but nothing else."""
 _HISTORY = 32
+"""An order is accepted if it is no worse than the one that was current so many trials ago."""
+_TRIALS_FOR_A_PAIR = 60
+"""For each pair of entries. By then a short order has been seen every way that matters."""
+_NEARBY = 6
+"""Places in the order. Entries so close are of a size, and swapping them is a gentle move."""
+_CHOOSING_WORK, _PLACING_WORK, _SPLITTING_WORK = 2, 30, 3
+"""In free rectangles looked at: to start a choice, to place a rectangle, and for each free one that it may split."""
+_TURN, _SHIFT, _SWAP, _SWAP_NEARBY = range(4)
+"""The moves of the search."""
 
 
 class Packing(NamedTuple):
@@ -37,11 +46,13 @@ class Packing(NamedTuple):
     left: Integers
     """For each entry: copies not yet placed, copies on this sheet, and the list of entries still open."""
     tally: Integers
-    """Rectangles placed, distinct sheets, work done, and the state of the random numbers."""
+    """Rectangles placed, distinct sheets, work done, orders tried, and the state of the random numbers."""
     history: Floats
+    """The costs of the last current orders, and then those of the current and the best one."""
 
 
-PLACED, DISTINCT, WORK, SEED = range(4)
+PLACED, DISTINCT, WORK, TRIALS, SEED = range(5)
+_CURRENT, _LEAST = _HISTORY, _HISTORY + 1
 
 
 def new_packing(entries: int, rectangles: int) -> Packing:
@@ -51,8 +62,8 @@ def new_packing(entries: int, rectangles: int) -> Packing:
         np.empty(rectangles, np.int64),
         np.empty((6 * _MOST_FREE, 4)),
         np.empty((entries, 3), np.int64),
-        np.array([0, 0, 0, 1], np.int64),
-        np.empty(_HISTORY),
+        np.array([0, 0, 0, 0, 1], np.int64),
+        np.full(_HISTORY + 2, np.inf),
     )
 
 
@@ -95,11 +106,11 @@ def _put(free: Floats, k: int, left: float, bottom: float, right: float, top: fl
 @step
 def _occupy(free: Floats, count: int, x0: float, y0: float, x1: float, y1: float, least: float, slack: float) -> int:
     """Split the free rectangles that meet a placed one. Every free rectangle is `slack` too large at its far sides."""
-    kept, first_new = 0, _MOST_FREE
+    kept, first_new, hair = 0, _MOST_FREE, slack / 2
     new = first_new
     for k in range(count):
         left, bottom, right, top = free[k, 0], free[k, 1], free[k, 2], free[k, 3]
-        if x0 >= right - 1.5 * slack or x1 <= left + slack / 2 or y0 >= top - 1.5 * slack or y1 <= bottom + slack / 2:
+        if x0 >= right - slack - hair or x1 <= left + hair or y0 >= top - slack - hair or y1 <= bottom + hair:
             _put(free, kept, left, bottom, right, top)
             kept += 1
             continue
@@ -148,7 +159,7 @@ def _fill_sheet(
         across, up = sizes[entries[entry, KIND], 0], sizes[entries[entry, KIND], 1]
         left[entry, 1] = 0
         while left[entry, 1] < left[entry, 0] and min(across, up) <= widest and across * up <= roomiest:
-            tally[WORK] += 2 + count
+            tally[WORK] += _CHOOSING_WORK + count
             spot, turned = _choose(rule, free, count, across, up, entries[entry, TURN])
             if spot < 0:
                 widest = roomiest = 0.0
@@ -162,7 +173,7 @@ def _fill_sheet(
             corners[at, 0], corners[at, 1] = x, y
             labels[at, ENTRY], labels[at, SHEET], labels[at, TURN] = entry, tally[DISTINCT], turned
             tally[PLACED] += 1
-            tally[WORK] += 30 + 3 * count
+            tally[WORK] += _PLACING_WORK + _SPLITTING_WORK * count
             left[entry, 1] += 1
             length, area = max(length, right), area + across * up
             count = _occupy(free, count, x, y, right, top, least, slack)
@@ -212,8 +223,7 @@ def _pack(
 
 @hot_step
 def _random_below(tally: Integers, limit: int) -> int:
-    tally[SEED] = tally[SEED] * 48271 % 2147483647
-    return int(tally[SEED] % limit)
+    return random_below(tally, SEED, limit)
 
 
 @hot_step
@@ -227,12 +237,14 @@ def _copy(source: Integers, target: Integers) -> None:
 def _vary(entries: Integers, tally: Integers) -> None:
     """Turn one entry, swap two, or move one elsewhere in the order."""
     move, one, other = _random_below(tally, 4), _random_below(tally, len(entries)), _random_below(tally, len(entries))
-    if move == 0 and entries[one, TURN] != LOCKED:
+    if move == _TURN and entries[one, TURN] != LOCKED:
         entries[one, TURN] = (entries[one, TURN] + 1 + _random_below(tally, 2)) % 3
         return
-    if move == 3:
-        other = min(len(entries) - 1, one + 1 + other % 6)
-    stride = other - one if move != 1 else 1 if other > one else -1
+    if move == _SWAP_NEARBY:
+        other = min(len(entries) - 1, one + 1 + other % _NEARBY)
+    stride = other - one
+    if move == _SHIFT:
+        stride = 1 if other > one else -1
     while one != other:
         for column in range(3):
             entries[one, column], entries[one + stride, column] = entries[one + stride, column], entries[one, column]
@@ -241,35 +253,41 @@ def _vary(entries: Integers, tally: Integers) -> None:
 
 @kernel
 def search(
-    sizes: Floats, orders: Integers, width: float, height: float, slack: float, rule: int, budget: int, packing: Packing
+    sizes: Floats,
+    orders: Integers,
+    width: float,
+    height: float,
+    slack: float,
+    rule: int,
+    budget: int,
+    pause: int,
+    packing: Packing,
 ) -> float:
     """Improve the order `orders[0]` by late acceptance until the budget is spent, and leave its packing.
 
-    `orders[1:]` is working space. The last row of `sizes` holds the shortest side of all.
+    Returns its cost or, if the work has reached `pause` first, NaN; another call then goes on from there.
+    `orders` starts as three copies of the order. The last row of `sizes` holds the shortest side of all.
     """
     best, current, trial = orders[0], orders[1], orders[2]
     tally, history = packing.tally, packing.history
-    tally[WORK] = 0
-    _copy(best, trial)
-    least = cost = np.inf
-    trials = 0
     finishing = False
-    while True:
-        trial_cost = _pack(sizes, trial, width, height, slack, rule, packing)
-        if finishing or (not trials and tally[WORK] >= budget):
-            return trial_cost
-        if not trials:
+    while finishing or tally[WORK] < pause:
+        cost = _pack(sizes, trial, width, height, slack, rule, packing)
+        if finishing or (not tally[TRIALS] and tally[WORK] >= budget):
+            return cost
+        if not tally[TRIALS]:
             for k in range(_HISTORY):
-                history[k] = trial_cost
-        if trial_cost <= max(cost, history[trials % _HISTORY]):
-            cost = trial_cost
+                history[k] = cost
+        if cost <= max(history[_CURRENT], history[tally[TRIALS] % _HISTORY]):
+            history[_CURRENT] = cost
             _copy(trial, current)
-            if cost < least:
-                least = cost
+            if cost < history[_LEAST]:
+                history[_LEAST] = cost
                 _copy(trial, best)
-        history[trials % _HISTORY] = cost
-        trials += 1
-        finishing = tally[WORK] >= budget or trials > 60 * len(best) ** 2
+        history[tally[TRIALS] % _HISTORY] = history[_CURRENT]
+        tally[TRIALS] += 1
+        finishing = tally[WORK] >= budget or tally[TRIALS] > _TRIALS_FOR_A_PAIR * len(best) ** 2
         _copy(best if finishing else current, trial)
         if not finishing:
             _vary(trial, tally)
+    return np.nan

@@ -1,24 +1,38 @@
 """Rectangles onto the fewest sheets or the shortest strip. The same input always gives the same layout."""
 
+import math
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline import compiled, tolerances
+from pipeline import compiled, progress, tolerances
 from pipeline.model import Floats, Integers, Points, Stock
 from pipeline.packing import maxrects
 from pipeline.packing.maxrects import COUNT, KIND, TURN
 
 _WORK = 25_000_000
 """Free rectangles looked at, at effort 1: about a tenth of a second."""
-_FULL_WORK_UP_TO = 500
-_LEAST_SHARE = 0.04
+_LONGEST_CALL = 50_000_000
+"""Work after which the kernel comes back, so that progress shows and a stop is not kept waiting."""
+_FULL_WORK_UP_TO, _FALLING_POWER, _LEAST_SHARE = 500, 3, 0.04
 """Among more rectangles, sorted orders are hard to beat and a search finds little, so it gets less of the work."""
-_LEAST_STARTS = 2
+_OFFCUT_SHARE = 0.25
+"""Of the work, for each of the two ways to pack the last sheet again."""
+_STARTS_SHARE, _LEAST_STARTS = 4, 2
+"""Sorted orders may take so many times the search's work, and so many are tried in any case."""
+_LEAST_TRIALS = 8
+"""A search that could not try this many orders is not begun."""
 _FEW_ON_A_SHEET = 50
+"""With fewer, sheets differ enough that each is worth filling by every rule."""
 _WORTH_A_THREAD = 200_000
+"""Work."""
+_LONGEST_ROW = 50
+"""Rectangles whose rounding can add up along one side of a sheet."""
+_LEAST_STRETCH = 20
+"""In lengths of the longest rectangle, so that the ragged end of a stretch costs little."""
 _MOST_SINGLE_ENTRIES = 400
 """Up to this many rectangles, each copy has its own place in the order."""
 _STRETCH = 1500
@@ -46,11 +60,29 @@ class Pattern(NamedTuple):
         return self.corners + np.where(self.turned[:, None], sizes[self.kinds, ::-1], sizes[self.kinds])
 
 
-class _Trial(NamedTuple):
-    cost: float
-    rule: int
-    entries: Integers
-    packing: maxrects.Packing
+class _Trial:
+    """One order under one rule, and the search that improves it."""
+
+    def __init__(self, rectangles: Rectangles, stock: Stock, rule: int, entries: Integers) -> None:
+        self.rule, self.cost = rule, math.nan
+        self.packing = maxrects.new_packing(len(entries), int(rectangles.counts.sum()))
+        self._orders = np.array([entries] * 3, np.int64)
+        self._sizes = np.vstack([rectangles.sizes, np.full((1, 2), rectangles.sizes.min())]).astype(np.float64, "C")
+        # Enough to let rectangles that fit exactly pass, whatever the rounding in their sum.
+        slack = 2 * tolerances.ROUNDING * min(max(stock), _LONGEST_ROW * float(self._sizes.max()))
+        self._room = float(stock.width), float(stock.height), slack
+
+    def go_on(self, budget: int = 0) -> "_Trial":
+        """Without a budget, packs the order as it is."""
+        if math.isnan(self.cost):
+            pause = self.work + _LONGEST_CALL
+            self.cost = maxrects.search(self._sizes, self._orders, *self._room, self.rule, budget, pause, self.packing)
+        return self
+
+    @property
+    def entries(self) -> Integers:
+        best: Integers = self._orders[0]
+        return best
 
     @property
     def work(self) -> int:
@@ -59,15 +91,17 @@ class _Trial(NamedTuple):
 
 def pack(rectangles: Rectangles, stock: Stock, effort: float = 1.0) -> list[Pattern]:
     """Every rectangle must fit the stock. A strip comes back as one pattern; the last sheet has the offcut."""
-    effort *= np.clip((_FULL_WORK_UP_TO / rectangles.counts.sum()) ** 3, _LEAST_SHARE, 1)
+    effort *= np.clip((_FULL_WORK_UP_TO / rectangles.counts.sum()) ** _FALLING_POWER, _LEAST_SHARE, 1)
     if stock.is_strip:
         return [_pack_strip(rectangles, stock.height, effort)]
-    patterns = _patterns(_best(rectangles, stock, effort))
+    with progress.stage(1 / (1 + 2 * _OFFCUT_SHARE)):
+        patterns = _patterns(_best(rectangles, stock, effort))
     areas = rectangles.sizes.prod(axis=1)
     emptiest = min(reversed(range(len(patterns))), key=lambda k: areas[patterns[k].kinds].sum())
     last = patterns.pop(emptiest)
-    patterns += [last._replace(repeats=last.repeats - 1)] * (last.repeats > 1)
-    return [*patterns, _with_largest_offcut(last._replace(repeats=1), rectangles, stock, effort / 4)]
+    if last.repeats > 1:
+        patterns.append(last._replace(repeats=last.repeats - 1))
+    return [*patterns, _with_largest_offcut(last._replace(repeats=1), rectangles, stock, effort * _OFFCUT_SHARE)]
 
 
 def stock_used(patterns: list[Pattern], sizes: Floats, stock: Stock) -> tuple[int, float]:
@@ -80,7 +114,9 @@ def _pack_strip(rectangles: Rectangles, height: float, effort: float) -> Pattern
     sizes, counts, _ = rectangles
     length = float(sizes.max(axis=1) @ counts)
     if counts.sum() > 2 * _STRETCH:
-        length = max(_STRETCH * float(sizes.prod(axis=1) @ counts) / counts.sum() / height, 20 * float(sizes.max()))
+        length = max(
+            _STRETCH * float(sizes.prod(axis=1) @ counts) / counts.sum() / height, _LEAST_STRETCH * float(sizes.max())
+        )
     start = 0.0
     pieces = []
     for pattern in _patterns(_best(rectangles, Stock(length, height), effort)):
@@ -99,9 +135,8 @@ def _with_largest_offcut(last: Pattern, rectangles: Rectangles, stock: Stock, ef
     for axes in ([0, 1], [1, 0]):
         own = Rectangles(rectangles.sizes[kinds][:, axes], counts, rectangles.can_turn[kinds])
         trial = _best(own, Stock(stock[axes[0]], stock[axes[1]]), effort)
-        if trial.cost <= 1:
-            again = _patterns(trial)[0]
-            choices += [again._replace(kinds=kinds[again.kinds], corners=again.corners[:, axes])] * (again.repeats == 1)
+        if trial.cost <= 1 and (again := _patterns(trial)[0]).repeats == 1:
+            choices.append(again._replace(kinds=kinds[again.kinds], corners=again.corners[:, axes]))
     return min(choices, key=lambda pattern: stock_used([pattern], rectangles.sizes, stock))
 
 
@@ -126,33 +161,27 @@ def _orders(rectangles: Rectangles) -> Iterator[Integers]:
 def _best(rectangles: Rectangles, stock: Stock, effort: float) -> _Trial:
     """Try orders and rules while the budget lasts, then search on from the two best."""
     budget, total = effort * _WORK, int(rectangles.counts.sum())
-    sizes = np.ascontiguousarray(np.vstack([rectangles.sizes, np.full((1, 2), rectangles.sizes.min())]), np.float64)
-    # Enough to let rectangles that fit exactly pass, whatever the rounding in their sum.
-    slack = 2 * tolerances.ROUNDING * min(max(stock), 50 * float(sizes.max()))
 
-    def run(start: tuple[int, Integers], budget: float = 0) -> _Trial:
-        rule, entries = start
-        orders = np.array([entries] * 3, np.int64)
-        packing = maxrects.new_packing(len(entries), total)
-        cost = maxrects.search(
-            sizes, orders, float(stock.width), float(stock.height), slack, rule, int(budget), packing
-        )
-        return _Trial(cost, rule, orders[0], packing)
+    def run(start: tuple[int, Integers]) -> _Trial:
+        return _Trial(rectangles, stock, *start).go_on()
 
     starts = [(rule, entries) for entries in _orders(rectangles) for rule in _RULES]
     trials = [run(starts[0])]
-    rest = starts[1 : max(_LEAST_STARTS, int(4 * budget / trials[0].work))]
+    rest = starts[1 : max(_LEAST_STARTS, int(_STARTS_SHARE * budget / trials[0].work))]
     if trials[0].cost > max(2, total / _FEW_ON_A_SHEET):
         rest.append((maxrects.FULLEST, starts[0][1]))
     trials += compiled.in_threads(run, rest) if trials[0].work > _WORTH_A_THREAD else map(run, rest)
     trials.sort(key=lambda trial: trial.cost)
-    if budget > 8 * trials[0].work and total > 1:
+    if budget > _LEAST_TRIALS * trials[0].work and total > 1:
         runner_up = next((trial for trial in trials if trial.rule != trials[0].rule), trials[0])
         leaders = [
-            (t.rule, _one_by_one(t.entries) if total <= _MOST_SINGLE_ENTRIES else t.entries)
+            _Trial(rectangles, stock, t.rule, _one_by_one(t.entries) if total <= _MOST_SINGLE_ENTRIES else t.entries)
             for t in (trials[0], runner_up)
         ]
-        trials += compiled.in_threads(lambda start: run(start, budget), leaders)
+        while any(math.isnan(leader.cost) for leader in leaders):
+            compiled.in_threads(partial(_Trial.go_on, budget=int(budget)), leaders)
+            progress.advance(min(leader.work for leader in leaders) / budget)
+        trials += leaders
     return min(trials, key=lambda trial: trial.cost)
 
 

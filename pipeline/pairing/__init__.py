@@ -1,1 +1,8 @@
-"""From parts to clusters: the minimal-hull solver, the ways to propose a cluster, and the matcher."""
+"""The paper's path, in the order in which to read it.
+
+1. `hull.solver` walks one convex polygon round another in linear time.
+2. `hull.contact` reads the best position of a pair off that walk.
+3. `scoring` does so for every pair of `pieces`, or for a `shortlist` of them.
+4. `convex` proposes the pairs that save something.
+5. `graph` matches the proposals greedily, and `matching` offers what is left over again.
+"""

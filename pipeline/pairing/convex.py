@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 from pipeline import tolerances
-from pipeline.pairing.matching import Arrangement, Proposal, Round
+from pipeline.pairing.graph import Arrangement, Proposal
+from pipeline.pairing.matching import Round
 from pipeline.pairing.scoring import Scorer
 
 
@@ -15,7 +16,7 @@ def convex_pairs(this_round: Round) -> Iterator[Proposal]:
 
 
 def scored_pairs(scorer: Scorer) -> Iterator[Proposal]:
-    pairs, _, savings = scorer.scores
+    pairs, _, savings = scorer.scores()
     worthwhile = np.flatnonzero(savings > tolerances.LEAST_SAVING * scorer.costs[pairs[:, :2]].min(axis=1))
     for row, (one, other, _), saving in zip(
         worthwhile.tolist(), pairs[worthwhile].tolist(), savings[worthwhile].tolist(), strict=True
@@ -26,4 +27,4 @@ def scored_pairs(scorer: Scorer) -> Iterator[Proposal]:
 
 def _arrange(scorer: Scorer, row: int) -> Arrangement | None:
     poses = scorer.exact_poses(row)
-    return poses and [(scorer.pieces[k], pose) for k, pose in zip(scorer.scores.pairs[row, :2], poses, strict=True)]
+    return poses and [(scorer.pieces[k], pose) for k, pose in zip(scorer.scores().pairs[row, :2], poses, strict=True)]

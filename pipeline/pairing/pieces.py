@@ -19,6 +19,9 @@ from pipeline.model import Member, Part, Points, Pose, Rotations, Stock, allows
 
 QUARTER_TURNS = (0.0, 90.0, 180.0, 270.0)
 
+_SQUARED_UP_TO = 8
+"""Parts. More were laid out for the stock as they lie; so few may do better turned."""
+
 
 class Freedom(NamedTuple):
     """A further limit on the poses that parts allow, so that a freer search can start from a narrower one."""
@@ -79,8 +82,10 @@ class Piece:
     @cached_property
     def frames(self) -> list[float]:
         """For a piece that is free to turn: as it lies, and with each long edge along the bottom."""
-        angles = [0.0, *hulls.long_edge_angles(self.hull, 3)]
-        return list({round(angle % 90, 5) % 90: angle for angle in reversed(angles)}.values())[::-1]
+        angles = [0.0, *hulls.long_edge_angles(self.hull)]
+        return list({round(angle % 90, tolerances.FRAME_DECIMALS) % 90: angle for angle in reversed(angles)}.values())[
+            ::-1
+        ]
 
     def poses(self, frames: int = 1) -> tuple[Pose, ...]:
         """The allowed orientations or, where any is, the quarter turns of the first frames; mirrored ones last."""
@@ -115,7 +120,7 @@ def single(part: Part, rules: Rules) -> Piece | None:
             continue  # The same rectangle as a quarter turn earlier.
         points = pose.apply(hull)
         width, height = (points.max(axis=0) - points.min(axis=0)).tolist()
-        rank = float(f"{rules.cost(width, height):.9g}"), not can_turn
+        rank = tolerances.without_noise(rules.cost(width, height)), not can_turn
         if rules.room.holds(width, height, can_turn) and (best is None or rank < best[0]):
             best = rank, pose
     return best and _boxed([Member(part, Pose())], hull, best[1], rules, ())
@@ -128,8 +133,7 @@ def join(placed: Sequence[tuple[Piece, Pose]], rules: Rules) -> Piece | None:
         return None
     hull = hulls.convex_ring(np.concatenate([pose.apply(piece.hull) for piece, pose in placed]))
     children = tuple(piece for piece, _ in placed)
-    # Many parts were laid out for the stock as they lie; a few may do better turned.
-    if len(members) <= 8 and all(piece.turns is None for piece in children):
+    if len(members) <= _SQUARED_UP_TO and all(piece.turns is None for piece in children):
         piece = _squared(members, hull, rules, children)
     else:
         piece = _boxed(members, hull, Pose(), rules, children)
@@ -165,8 +169,7 @@ def _boxed(members: list[Member], hull: Points, turn: Pose, rules: Rules, childr
     home = turn._replace(x=-float(low[0]), y=-float(low[1]))
     posed = [(part, pose.then(home)) for part, pose in members]
     members = [Member(part, pose._replace(angle=hulls.tidy_angle(pose.angle))) for part, pose in posed]
-    # 80.00000000000001 would be rounded up in the cut list, and no longer fit twice into 160.
-    width, height = (float(f"{side:.12g}") for side in hull.max(axis=0))
+    width, height = (tolerances.without_noise(side, tolerances.SIZE_DIGITS) for side in hull.max(axis=0))
     limits = frozenset((rules.freedom.rotations(part), pose.angle) for part, pose in members)
     may_mirror = rules.freedom.mirror and all(part.mirror for part, _ in members)
     turns = _common_turns(limits, -1), _common_turns(limits, 1) if may_mirror else ()

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline import tolerances
+from pipeline import progress, tolerances
 from pipeline.geometry import hulls
 from pipeline.model import Floats, Integers, Points, Pose, Rotations, allows
-from pipeline.pairing import contact
-from pipeline.pairing.contact import COST, FIRST_ANGLE, HULL, SECOND_ANGLE, SHIFT_X, SHIFT_Y
+from pipeline.pairing.hull import contact
+from pipeline.pairing.hull.contact import COST, FIRST_ANGLE, HULL, SECOND_ANGLE, SHIFT_X, SHIFT_Y
 from pipeline.pairing.pieces import Piece, Pool, Rules
 from pipeline.pairing.shortlist import promising_pairs
 
@@ -21,7 +21,11 @@ _FINE_PARTNERS = 2
 """The relative angle is searched for this many pairs, and at least for each piece's few best."""
 _SWEEP = np.arange(0.0, 360.0, 10.0)
 _REFINEMENTS = 7
+"""Halvings of the sweep's step, which bring it below a tenth of a degree."""
 _MOST_POSE_PAIRS = 600
+"""Of two parts with long lists of angles, only an even selection of the combinations is walked."""
+_SHORTLIST_SHARE = 0.6
+"""Of the time, for the progress bar."""
 
 
 class Scores(NamedTuple):
@@ -41,7 +45,7 @@ def pose_pairs(one: Piece, other: Piece, frames: int = 1) -> tuple[tuple[Pose, P
 def _pose_pairs(ones: tuple[Pose, ...], others: tuple[Pose, ...], shared: int) -> tuple[tuple[Pose, Pose], ...]:
     # Mirroring both gives nothing new, so the first is mirrored only if the second may not be.
     firsts = [pose for pose in ones if not (pose.mirror and others[-1].mirror)]
-    distinct = {(pose.mirror, round(pose.angle % shared, 6)): pose for pose in reversed(firsts)}
+    distinct = {(pose.mirror, round(pose.angle % shared, tolerances.ANGLE_DECIMALS)): pose for pose in reversed(firsts)}
     pairs = [(first, second) for first in reversed(distinct.values()) for second in others]
     return tuple(pairs[:: 1 + len(pairs) // _MOST_POSE_PAIRS])
 
@@ -49,6 +53,10 @@ def _pose_pairs(ones: tuple[Pose, ...], others: tuple[Pose, ...], shared: int) -
 @lru_cache(maxsize=256)
 def _repeats(turns: Rotations, turn: float) -> bool:
     return turns is None or all(allows(turns, angle + turn) for angle in turns)
+
+
+def _square_lie(one: Piece, other: Piece) -> int:
+    return contact.TURNABLE if _repeats(one.turns, 90) and _repeats(other.turns, 90) else contact.FIXED
 
 
 def best_partners(pairs: Integers, merits: Floats, each: int) -> Integers:
@@ -68,6 +76,7 @@ class Scorer:
         )
         self.is_exhaustive = len(self.pieces) <= all_pairs_up_to
         self.costs = np.array([rules.cost(piece.width, piece.height) for piece in self.pieces])
+        self._scores: Scores | None = None
 
     @cached_property
     def _coarse_hulls(self) -> list[Points]:
@@ -83,10 +92,14 @@ class Scorer:
             rings += [hulls.posed_ring(ring, Pose(mirror=True)) for ring in rings]
         return contact.Outlines.of(rings)
 
-    @cached_property
     def scores(self) -> Scores:
         """For each pair that may be formed, its best contact."""
-        pairs = self._candidates()
+        # Not a cached_property: in Python 3.11 that holds one lock for all scorers, and so for all runs.
+        if self._scores is None:
+            self._scores = self._scored(self._candidates())
+        return self._scores
+
+    def _scored(self, pairs: Integers) -> Scores:
         if not len(pairs):
             return Scores(np.empty((0, 3), np.int64), np.empty((0, 7)), np.empty(0))
         tasks = self._tasks(pairs, frames=1)
@@ -104,7 +117,8 @@ class Scorer:
         else:
             points, starts = self._outlines
             grown = [points[starts[2 * k + 1] : starts[2 * k + 2]] for k in range(count)]
-            pairs = promising_pairs(grown, [piece.poses() for piece in self.pieces], self._counts)
+            with progress.stage(_SHORTLIST_SHARE):
+                pairs = promising_pairs(grown, [piece.poses() for piece in self.pieces], self._counts)
         pairs = np.concatenate(
             [pairs[pairs[:, 0] != pairs[:, 1]], np.repeat(np.flatnonzero(self._counts > 1), 2).reshape(-1, 2)]
         )
@@ -130,14 +144,7 @@ class Scorer:
         rows, settings = [], []
         for group in np.split(order, np.flatnonzero(np.diff(combinations[order])) + 1):
             one, other = (self.pieces[k] for k in pairs[group[0]])
-            free = one.turns is None and other.turns is None
-            lie = (
-                contact.FREE
-                if free
-                else contact.TURNABLE
-                if _repeats(one.turns, 90) and _repeats(other.turns, 90)
-                else contact.FIXED
-            )
+            lie = contact.FREE if one.turns is None and other.turns is None else _square_lie(one, other)
             ways = [(first.angle, second.angle, second.mirror, lie) for first, second in pose_pairs(one, other, frames)]
             rows.append(np.repeat(group, len(ways)))
             settings.append(np.tile(np.array(ways, np.float64), (len(group), 1)))
@@ -153,13 +160,13 @@ class Scorer:
         for column in (HULL, COST) if self._goal.least_hull else (COST, HULL):
             least = np.full(len(pairs), np.inf)
             np.minimum.at(least, rows[best], contacts[best, column])
-            best = best[contacts[best, column] <= least[rows[best]] * (1 + 10 * tolerances.ROUNDING)]
+            best = best[contacts[best, column] <= least[rows[best]] * (1 + tolerances.TIE)]
         best = best[np.unique(rows[best], return_index=True)[1]]
         return mirrored[best], contacts[best]
 
     def _search_angles(self, pairs: Integers, free: Integers, mirrors: Integers, contacts: Floats) -> None:
         """Set long edge against long edge; then sweep and refine the relative angle of the promising pairs."""
-        hands = np.array([1 + (piece.mirror_turns != ()) for piece in self.pieces])
+        hands = np.array([1 if piece.mirror_turns == () else 2 for piece in self.pieces])
 
         def improve(rows: Integers, first: Floats, second: Floats, mirrored: Integers) -> None:
             own = np.unique(rows[np.isfinite(contacts[rows, COST])])
@@ -175,10 +182,10 @@ class Scorer:
             row, way, hand = np.nonzero(np.arange(2) < hands[pairs[rows, 1], None, None] + np.zeros((ways, 1)))
             return rows[row], way, hand
 
-        edges = np.array([(hulls.long_edge_angles(hull, 3) * 3 or [0.0] * 3)[:3] for hull in self._coarse_hulls])
-        rows, way, hand = with_hands(free, 9)
-        second = edges[pairs[rows, 1], way % 3] * (1 - 2 * hand) + 180
-        improve(rows, edges[pairs[rows, 0], way // 3], second, hand)
+        edges = np.array([np.resize(hulls.long_edge_angles(hull), hulls.LONG_EDGES) for hull in self._coarse_hulls])
+        rows, way, hand = with_hands(free, hulls.LONG_EDGES**2)
+        first, second = edges[pairs[rows, 0], way // hulls.LONG_EDGES], edges[pairs[rows, 1], way % hulls.LONG_EDGES]
+        improve(rows, first, np.where(hand, -second, second) + 180, hand)
 
         savings = self.costs[pairs[free]].sum(axis=1) - contacts[free, COST]
         fine = free[best_partners(pairs[free], savings, max(_FINE_PARTNERS, _FINE_PAIRS // len(self.pieces)))]
@@ -191,14 +198,14 @@ class Scorer:
 
     def exact_poses(self, row: int) -> tuple[Pose, Pose] | None:
         """The poses of a scored pair, found again on the full hulls if the search used coarse ones."""
-        (one, other, mirrored), found = self.scores.pairs[row].tolist(), self.scores.contacts[row]
+        (one, other, mirrored), found = self.scores().pairs[row].tolist(), self.scores().contacts[row]
         first, second = self.pieces[one], self.pieces[other]
         if self._coarse_hulls[one] is not first.hull or self._coarse_hulls[other] is not second.hull:
             both = first.hull, hulls.posed_ring(second.hull, Pose(mirror=bool(mirrored)))
             outlines = contact.Outlines.of(
                 [r for hull in both for r in (hull, hulls.offset_ring(hull, self._rules.spacing / 2))]
             )
-            lie = contact.TURNABLE if _repeats(first.turns, 90) and _repeats(second.turns, 90) else contact.FIXED
+            lie = _square_lie(first, second)
             found = contact.best_contacts(
                 outlines, np.array([[0, 1, lie]]), found[None, FIRST_ANGLE : SECOND_ANGLE + 1], self._goal
             )[0]
@@ -216,7 +223,7 @@ def least_hull_areas(pairs: Sequence[Piece]) -> list[float]:
         (one, other), (first, second) = pair.children, pair.members
         ways = list(pose_pairs(one, other))
         if one.turns is None and other.turns is None:
-            edges = [hulls.long_edge_angles(piece.hull, 3) for piece in (one, other)]
+            edges = [hulls.long_edge_angles(piece.hull) for piece in (one, other)]
             ways += [(Pose(angle=a), Pose(angle=b + 180)) for a in edges[0] for b in edges[1]]
         posed = [(one.members[0].pose.then(a), other.members[0].pose.then(b)) for a, b in ways]
         # Outlines 3k and on: the first part, the second, and the second mirrored. Mirroring both changes no area.
@@ -224,7 +231,8 @@ def least_hull_areas(pairs: Sequence[Piece]) -> list[float]:
             rings += [hull, hull]
         for a, b in [(first.pose, second.pose), *posed]:
             sign = -1 if a.mirror else 1
-            tasks.append((3 * k, 3 * k + 1 + (a.mirror != b.mirror), contact.FIXED, sign * a.angle, sign * b.angle))
+            partner = 3 * k + (1 if a.mirror == b.mirror else 2)
+            tasks.append((3 * k, partner, contact.FIXED, sign * a.angle, sign * b.angle))
     least = np.full(len(pairs), np.inf)
     if tasks:
         rows, angles = np.array(tasks)[:, :3].astype(np.int64), np.array(tasks)[:, 3:]

@@ -10,18 +10,22 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from pipeline import progress
 from pipeline.compiled import kernel
 from pipeline.model import Integers, Points, Pose
 
 Singles = NDArray[np.float32]
 
 _FAN = np.radians(np.arange(0.5, 12) * 7.5)
+"""Twelve lines in a quarter turn, none of them level or upright."""
 _NORMALS = np.column_stack([np.cos(_FAN), np.sin(_FAN)])
 _CORNERS = np.array([[1, 1], [-1, 1], [-1, -1], [1, -1]])
 _MOST_POSES = 8
+"""The quarter turns in both hands."""
 _WINDOW = 1500
 """Partners are sought among this many larger and this many smaller pieces."""
 _PARTNERS = 8
+"""Kept for each piece. With these, about 99% of the saving of all pairs is found."""
 
 
 def promising_pairs(rings: Sequence[Points], poses: Sequence[Sequence[Pose]], counts: Integers) -> Integers:
@@ -37,7 +41,7 @@ def promising_pairs(rings: Sequence[Points], poses: Sequence[Sequence[Pose]], co
     costs, left = sizes[0].prod(axis=0), counts[order].copy()
     normals, space = _NORMALS.astype(np.float32), np.empty((5, min(len(order), 2 * _WINDOW)), np.float32)
     pairs = []
-    for start in range(len(order)):
+    for start in progress.through(range(len(order))):
         chain: list[int] = []
         while left[start]:
             chain = chain or [start]

@@ -2,32 +2,15 @@ import math
 
 import numpy as np
 import pytest
-import shapely
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import pipeline
 from pipeline.model import Stock
 from pipeline.pairing import pieces
 from pipeline.pairing.convex import scored_pairs
-from pipeline.pairing.matching import take_greedily
+from pipeline.pairing.graph import proposal_graph, take_greedily
 from pipeline.pairing.scoring import Scorer
 from tests import references
-from tests.drawings import ELL, QUARTERS, TRAPEZOID, TRIANGLE, box, instance, turned
-
-
-@pytest.fixture
-def pair(tmp_path):
-    def pair(*items, **options):
-        result = pipeline.pair(instance(tmp_path / "job.json", *items), tmp_path / "out", **options)
-        references.checked(tmp_path / "out")
-        return result
-
-    return pair
-
-
-def shapes(result):
-    return [(len(c.members), c.quantity, pytest.approx(sorted([c.width, c.height]))) for c in result.clusters]
+from tests.drawings import QUARTERS, TRAPEZOID, TRIANGLE, box, instance, shapes, turned
 
 
 def test_two_gussets_make_a_rectangle_with_exact_spacing(pair):
@@ -107,29 +90,6 @@ def test_clusters_fit_the_sheet_and_a_part_that_cannot_is_named(pair):
         pair((TRIANGLE, 1, [0]), (TRAPEZOID, 1, [0, 180]), sheet="90x200")
 
 
-@pytest.mark.parametrize("shape", ["convex", "true"])
-def test_spacing_holds_for_the_true_curves(sketch, tmp_path, shape):
-    sketch.ring([(0, 0, 0), (90, 0, 0.3), (0, 60, -0.2)]).circle(200, 0, 25).model.add_ellipse((400, 0), (40, 15), 0.4)
-    sketch.lines([(500, 0), (560, 0)], close=False).model.add_open_spline([(500, 0), (505, 70), (560, 0)], degree=2)
-    pipeline.nest(
-        sketch.save(),
-        tmp_path / "out",
-        strip=150,
-        margin=1,
-        spacing=1,
-        copies=4,
-        tolerance=0.5,
-        shape=shape,
-        effort=0.1,
-    )
-    lines = references.true_curves(tmp_path / "out/sheet-001.dxf", ["0"])
-    parts = shapely.get_parts(shapely.polygonize(shapely.set_precision(lines, 1e-6)))
-    assert len(parts) == 16
-    assert references.least_distance(parts) >= 1 - 1e-5
-    left, bottom, _, top = shapely.total_bounds(parts)
-    assert min(left, bottom, 150 - top) >= 1 - 1e-5
-
-
 def test_rounded_part_keeps_its_exact_size(sketch):
     bulge = math.tan(math.pi / 8)
     sketch.ring(
@@ -138,101 +98,11 @@ def test_rounded_part_keeps_its_exact_size(sketch):
     assert shapes(pipeline.pair(sketch.save(), sheet="100x50")) == [(1, 1, [50, 100]), (1, 1, [50, 50])]
 
 
-COMB = [
-    (0, 0),
-    (110, 0),
-    *((x - step, y) for x in (110, 70, 30) for step, y in ((0, 10), (0, 50), (20, 50), (20, 10))),
-    (0, 10),
-]
-
-
-@pytest.mark.parametrize(("shape", "sides"), [(ELL, [100, 150]), (COMB, [60, 120]), (turned(COMB, 90), [60, 120])])
-def test_outlines_interlock_exactly(pair, shape, sides):
-    shape = np.round(shape, 9)
-    assert pair((shape, 2, [0, 180])).density < 0.9
-    (cluster,) = pair((shape, 2, [0, 180]), shape="true").clusters
-    assert cluster.width * cluster.height <= math.prod(sides) * (1 + 1e-9)
-
-
-def test_interlock_keeps_the_spacing_exactly(pair):
-    thin = [(0, 0), (100, 0), (100, 20), (20, 20), (20, 100), (0, 100)]
-    assert shapes(pair((thin, 2, [0, 180]), shape="true", spacing=3)) == [(2, 1, [100, 123])]
-
-
-def test_holes_and_corners_are_filled(sketch, tmp_path):
-    sketch.circle(0, 0, 100).circle(0, 0, 60)
-    for k in range(8):
-        sketch.ring(box(25, 25, 200 + 30 * k))
-    assert shapes(pipeline.pair(sketch.save(), tmp_path / "out", shape="true", max_cluster=9, spacing=1)) == [
-        (9, 1, [200, 200])
-    ]
-    references.checked(tmp_path / "out")
-
-
-def test_hole_under_a_marking_stays_empty(sketch):
-    sketch.ring(box(100, 100)).ring(box(60, 60, 20, 20)).ring(box(30, 30, 200))
-    assert len(pipeline.pair(sketch.save(), shape="true").clusters) == 1
-    sketch.lines([(0, 50), (100, 50)], close=False, layer="BEND")
-    assert len(pipeline.pair(sketch.save(), shape="true").clusters) == 2
-
-
-def test_trapezoids_alternate_along_a_row(pair):
-    # Each takes 70 of the row, and the ends 30 between them.
-    assert shapes(pair((TRAPEZOID, 200, [0, 180]), max_cluster=200)) == [(200, 1, [40, 200 * 70 + 30])]
-
-
-def test_discs_sit_in_a_honeycomb(sketch):
-    result = pipeline.pair(sketch.circle(0, 0, 10).save(), copies=400, max_cluster=400)
-    assert 0.85 < result.density < math.pi / math.sqrt(12)
-
-
-def test_clusters_keep_to_the_size_limit(pair):
-    sizes = [max(len(c.members) for c in pair((TRAPEZOID, 24, None), max_cluster=most).clusters) for most in (1, 2, 6)]
-    assert sizes == [1, 2, 6]
-
-
-def star(random):
-    angles = (np.arange(count := random.integers(4, 9)) + random.uniform(0, 0.8, count)) * math.tau / count
-    return (
-        np.column_stack([np.cos(angles), np.sin(angles)])
-        * random.uniform(10, 60, (count, 1))
-        * (1, random.uniform(0.4, 1))
-    )
-
-
-@settings(max_examples=6)
-@given(st.integers(0, 10**6))
-def test_more_freedom_is_never_worse(tmp_path_factory, seed):
-    random = np.random.default_rng(seed)
-    path = instance(
-        tmp_path_factory.mktemp("free") / "job.json",
-        *((star(random), int(random.integers(1, 5)), None) for _ in range(5)),
-    )
-    ladder = [{"rotations": "0"}, {"rotations": "0,180"}, {"rotations": QUARTERS}, {}, {"mirror": True}]
-    ladder += [{"mirror": True, "shape": "true"}, {"mirror": True, "shape": "true", "max_cluster": 4}]
-    densities = [pipeline.pair(path, **options).density for options in ladder]
-    assert (np.diff(densities) >= -1e-9).all()
-
-
-@settings(max_examples=15)
-@given(st.integers(0, 10**6))
-def test_random_jobs_nest_validly(tmp_path_factory, seed):
-    random, folder = np.random.default_rng(seed), tmp_path_factory.mktemp("random")
-    choices = [None, [0], [0, 180], QUARTERS, [0, 90], [30, 75, 210]]
-    items = [
-        (star(random), int(random.integers(1, 12)), choices[random.integers(6)]) for _ in range(random.integers(1, 6))
-    ]
-    stock = {"sheet": "260x170"} if seed % 2 else {"strip": 200}
-    options = {"spacing": random.choice([0, 2.5]), "margin": random.choice([0, 4]), "mirror": bool(random.integers(2))}
-    pipeline.nest(instance(folder / "job.json", *items), folder / "out", effort=0.02, **stock, **options)
-    references.checked(folder / "out")
-
-
 def test_shortlists_lose_little_against_all_pairs(tmp_path):
     random = np.random.default_rng(3)
     rings = [references.hull(random.uniform(0, 1, (6, 2)) * random.uniform(30, 200, 2)) for _ in range(400)]
     path = instance(tmp_path / "many.json", *((ring, 1, QUARTERS) for ring in rings))
     rules = pieces.Rules(0, Stock(), "box", False, 2, 1)
     pool = {pieces.single(part, rules): 1 for part in pipeline.inspect(path).parts}
-    made, _ = take_greedily(scored_pairs(Scorer(pool, rules, all_pairs_up_to=400)), pool, rules)
+    made = take_greedily(proposal_graph(pool, scored_pairs(Scorer(pool, rules, all_pairs_up_to=400))), rules)
     assert pipeline.pair(path).saving >= 0.97 * sum(pieces.saving(piece, rules) for piece in made)

@@ -1,1 +1,1 @@
-"""DXF drawings: from a file to parts, and from posed parts back to a file."""
+"""DXF: from a file to plain entities, and from posed parts back to a file."""

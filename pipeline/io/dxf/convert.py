@@ -10,8 +10,8 @@ from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode
 from ezdxf.math import OCS, BSpline, ConstructionEllipse, Vec3, fit_points_to_cad_cv
 
 from pipeline import tolerances
-from pipeline.io.dxf.curves import trimmed_spline
-from pipeline.io.dxf.entities import Affine, Entity, Style, arc, line, moved, polygon
+from pipeline.drawing.curves import trimmed_spline
+from pipeline.drawing.entities import Affine, Entity, Style, arc, line, moved, polygon
 
 _FULL_TURN = 2 * math.pi
 _SPLINE_FRAME_VERTEX = 16
@@ -46,11 +46,11 @@ def is_tilted(entity: DXFGraphic) -> bool:
     kind = entity.dxftype()
     if kind == "LINE":
         step = entity.dxf.end - entity.dxf.start
-        return bool(step.z) and step.magnitude > step.magnitude_xy * 1.0001 > tolerances.SAME
+        return bool(abs(step.z) > tolerances.SLOPE * step.magnitude_xy and step.magnitude_xy > tolerances.SAME)
     if kind == "POINT" or kind == "SPLINE" or not entity.dxf.hasattr("extrusion"):
         return False
     extrusion = entity.dxf.extrusion
-    return bool(extrusion.magnitude_xy > 0.01 * abs(extrusion.z))
+    return bool(extrusion.magnitude_xy > tolerances.SLOPE * abs(extrusion.z))
 
 
 def insert_maps(insert: Insert, base_point: Vec3) -> list[Affine]:
@@ -86,7 +86,7 @@ def _circle(entity: Any, style: Style) -> list[Entity]:
 def _sweep(start: float, end: float) -> float:
     """Counter-clockwise, in radians. Equal angles are no arc; angles a whole turn apart are a full one."""
     sweep = (end - start) % _FULL_TURN
-    return _FULL_TURN if abs(end - start) > 1 and min(sweep, _FULL_TURN - sweep) < 1e-6 else sweep
+    return _FULL_TURN if abs(end - start) > 1 and min(sweep, _FULL_TURN - sweep) < tolerances.WHOLE_TURN else sweep
 
 
 def _arc(entity: Any, style: Style) -> list[Entity]:
@@ -126,8 +126,10 @@ def _closed_fit_spline(points: list[complex], style: Style) -> Entity:
 def _from_vertices(vertices: list[complex], bulges: list[float], closed: bool, style: Style) -> list[Entity]:
     if closed and vertices and vertices[0] != vertices[-1]:
         vertices = [*vertices, vertices[0]]
+    if len(vertices) < 2:
+        return []
     bulges = bulges[: len(vertices) - 1]
-    return [Entity("polyline", tuple(vertices), tuple(bulges) if any(bulges) else (), style)] * (len(vertices) > 1)
+    return [Entity("polyline", tuple(vertices), tuple(bulges) if any(bulges) else (), style)]
 
 
 def _light_polyline(entity: Any, style: Style) -> list[Entity]:

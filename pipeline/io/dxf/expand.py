@@ -1,20 +1,20 @@
 """A layout's entities with all blocks expanded, each in millimetres and with its role."""
 
-from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from ezdxf.document import Drawing
 from ezdxf.entities import DXFGraphic, Insert
 from ezdxf.lldxf.const import DXFError
 
 from pipeline import limits
+from pipeline.drawing import roles
+from pipeline.drawing.drawn import Content, Drawn, Instance
+from pipeline.drawing.entities import APPLICATION, BY_LAYER, Affine, Entity, Pen, Style, is_well_formed, moved
+from pipeline.drawing.roles import Role, Verdict
 from pipeline.errors import InputError
-from pipeline.io.dxf import convert, roles
-from pipeline.io.dxf.entities import APPLICATION, BY_LAYER, Affine, Entity, Pen, Style, is_well_formed, moved
-from pipeline.io.dxf.roles import Role, Verdict
+from pipeline.io.dxf import convert
 from pipeline.settings import Settings
 
 _BY_BLOCK = 0
@@ -24,33 +24,6 @@ _ANNOTATIONS = {
     *("VIEWPORT", "ATTDEF", "XLINE", "RAY", "IMAGE", "WIPEOUT", "OLE2FRAME", "OLEFRAME", "ACAD_TABLE"),
     *("PDFUNDERLAY", "DWFUNDERLAY", "DGNUNDERLAY", "PDFREFERENCE", "LIGHT", "SUN", "SHAPE", "SEQEND"),
 }
-
-
-class Instance(NamedTuple):
-    """One copy of a block in the drawing."""
-
-    block: str
-    number: int
-
-
-class Drawn(NamedTuple):
-    entity: Entity
-    verdict: Verdict
-    instances: tuple[Instance, ...] = ()
-    """The blocks that it lies in, outermost first."""
-    group: int = 0
-
-
-@dataclass
-class Expansion:
-    drawn: list[Drawn] = field(default_factory=list)
-    fills: list[Drawn] = field(default_factory=list)
-    """The boundaries of hatches on cut layers. They usually repeat an outline."""
-    uses: Counter[tuple[str, Verdict]] = field(default_factory=Counter)
-    unread: Counter[str] = field(default_factory=Counter)
-    """What lies on a cut layer but cannot be read."""
-    annotations: Counter[str] = field(default_factory=Counter)
-    tilted: list[Entity] = field(default_factory=list)
 
 
 def check_size(path: Path, drawing: Drawing, layout: Iterable[DXFGraphic]) -> None:
@@ -98,9 +71,9 @@ class Expander:
         self._converted: dict[tuple[int, int], list[Entity]] = {}
         self._layers = {convert.plain_text(layer.dxf.name).casefold(): layer for layer in drawing.layers}
         self._instances = self._points = 0
-        self._found = Expansion()
+        self._found = Content(is_garment=garment)
 
-    def expand(self, layout: Iterable[DXFGraphic]) -> Expansion:
+    def expand(self, layout: Iterable[DXFGraphic]) -> Content:
         self._visit(layout, Affine(self._scale), None, None, ())
         return self._found
 

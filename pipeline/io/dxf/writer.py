@@ -14,8 +14,9 @@ from typing import cast
 import ezdxf
 from ezdxf.document import Drawing
 
-from pipeline.io.dxf.curves import spline_parts
-from pipeline.io.dxf.entities import (
+from pipeline import tolerances
+from pipeline.drawing.curves import spline_parts
+from pipeline.drawing.entities import (
     APPLICATION,
     BY_LAYER,
     ROLE_PREFIX,
@@ -30,7 +31,13 @@ from pipeline.io.dxf.entities import (
 from pipeline.model import Cluster, Member, Part, Pose, Sheet
 
 _FIRST_HANDLE = 0x100000
-_HANDLE_SEED = "FFFFFFF"
+_FIXED_VALUES = {
+    r"\$HANDSEED\n  5\n": "FFFFFFF",
+    r"\$TDU?(?:CREATE|UPDATE)\n 40\n": "2451545.0",
+    r"\$(?:FINGERPRINT|VERSION)GUID\n  2\n": "{00000000-0000-0000-0000-000000000000}",
+    r"DictionaryVariables\n280\n0\n  1\n[\w.]+ @ ": "2000-01-01T00:00:00+00:00",
+}
+_RATIONAL, _PLANAR = 4, 8
 _SOLID_LINES = ("", "continuous", "bylayer", "byblock")
 
 
@@ -134,19 +141,31 @@ def _frame(styles: list[Style], width: float, height: float) -> tuple[str, str, 
             source = style.layer_pen if pen.color == BY_LAYER and pen.true_color is None else pen
             pen = style.line_pen._replace(color=source.color, true_color=source.true_color, lineweight=pen.lineweight)
         tags = [(330, model.layout_key), (100, "AcDbEntity"), (8, layer)]
-        tags += [(6, _linetype(drawing, pen))] if pen.linetype else []
-        tags += [(62, str(pen.color))] * (0 < pen.color < BY_LAYER) + [(370, str(pen.lineweight))] * (
-            pen.lineweight >= 0
-        )
-        tags += [(420, str(pen.true_color))] * (pen.true_color is not None)
+        if pen.linetype:
+            tags.append((6, _linetype(drawing, pen)))
+        if 0 < pen.color < BY_LAYER:
+            tags.append((62, str(pen.color)))
+        if pen.lineweight >= 0:
+            tags.append((370, str(pen.lineweight)))
+        if pen.true_color is not None:
+            tags.append((420, str(pen.true_color)))
         common[style] = "".join(f"{code:3}\n{value}\n" for code, value in tags)
         if style.font and _font_style(style) not in drawing.styles:
             drawing.styles.add(_font_style(style), font=_one_line(style.font))
-    text = io.StringIO()
-    drawing.write(text)
-    whole = re.sub(r"(\$HANDSEED\n  5\n)\w+", rf"\g<1>{_HANDLE_SEED}", text.getvalue(), count=1)
-    head, marker, tail = whole.partition("  0\nSECTION\n  2\nENTITIES\n")
+    head, marker, tail = _as_text(drawing).partition("  0\nSECTION\n  2\nENTITIES\n")
     return head + marker, tail, common
+
+
+def _as_text(drawing: Drawing) -> str:
+    """Without the time and the chance that ezdxf puts in, so that the same job always gives the same bytes."""
+    for name in sorted(drawing.entitydb.dxf_types_in_use()):
+        drawing.classes.add_class(name)
+    stream = io.StringIO()
+    drawing.write(stream)
+    text = stream.getvalue()
+    for before, value in _FIXED_VALUES.items():
+        text = re.sub(rf"(?m)^({before}).*", rf"\g<1>{value}", text)
+    return text
 
 
 def _add_layer(drawing: Drawing, name: str, style: Style) -> None:
@@ -194,13 +213,13 @@ def _conic(entity: Entity) -> tuple[str, str]:
     if entity.kind == "ellipse":
         tilt, radius = (cmath.phase(forward) + cmath.phase(backward)) / 2, abs(forward) + abs(backward)
         first, last = ((t + cmath.phase(forward) - tilt) % math.tau for t in (start, end))
-        if end - start > math.tau - 1e-9:
+        if end - start > math.tau - tolerances.ROUNDING:
             first, last = 0.0, math.tau
-        ratio = max((abs(forward) - abs(backward)) / radius, 1e-6)
+        ratio = max((abs(forward) - abs(backward)) / radius, tolerances.THINNEST_ELLIPSE)
         axes = _point(centre) + _point(cmath.rect(radius, tilt), 11)
         return "ELLIPSE", f"100\nAcDbEllipse\n{axes} 40\n{ratio:.15g}\n 41\n{first!r}\n 42\n{last!r}\n"
     circle = f"100\nAcDbCircle\n{_point(centre)} 40\n{abs(forward):.14g}\n"
-    if end - start > math.tau - 1e-9:
+    if end - start > math.tau - tolerances.ROUNDING:
         return "CIRCLE", circle
     first, last = (math.degrees(t + cmath.phase(forward)) % 360 for t in (start, end))
     return "ARC", f"{circle}100\nAcDbArc\n 50\n{first:.15g}\n 51\n{last:.15g}\n"
@@ -208,7 +227,7 @@ def _conic(entity: Entity) -> tuple[str, str]:
 
 def _spline(entity: Entity) -> tuple[str, str]:
     degree, knots, weights = spline_parts(entity)
-    flags = 8 + 4 * bool(weights)  # Planar, and rational if it has weights.
+    flags = _PLANAR | _RATIONAL if weights else _PLANAR
     head = f"100\nAcDbSpline\n210\n0\n220\n0\n230\n1\n 70\n{flags}\n 71\n{degree}\n"
     head += f" 72\n{len(knots)}\n 73\n{len(entity.points)}\n 74\n0\n"
     numbers = [f" 40\n{knot!r}\n" for knot in knots] + [f" 41\n{weight!r}\n" for weight in weights]

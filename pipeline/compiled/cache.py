@@ -1,0 +1,53 @@
+"""Where compiled kernels are kept, so that no stale one ever runs."""
+
+import hashlib
+import secrets
+import sys
+from functools import cache
+from pathlib import Path
+
+import numba
+import platformdirs
+
+PACKAGE = Path(__file__).parent.parent
+
+_PACKAGES_WITH_KERNELS = ("compiled", "nesting", "packing", "pairing")
+_MODULES_THAT_KERNELS_READ = ("limits.py", "model.py", "tolerances.py")
+
+
+def kernel_sources(package: Path) -> list[Path]:
+    """Numba notices changes only in a kernel's own file, not in the steps and constants that it takes from others."""
+    sources = [path for name in _PACKAGES_WITH_KERNELS for path in (package / name).rglob("*.py")]
+    return sorted([*sources, *(package / name for name in _MODULES_THAT_KERNELS_READ)], key=Path.as_posix)
+
+
+def source_key(package: Path) -> str:
+    """Read as text, so that the line endings of a checkout make no difference."""
+    texts = (path.read_text(encoding="utf-8") for path in kernel_sources(package))
+    return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:12]
+
+
+@cache
+def cache_folder() -> str:
+    """The first writable place; empty if there is none."""
+    name = f"kernels-{source_key(PACKAGE)}"
+    places = (numba.config.CACHE_DIR, PACKAGE / "__pycache__", platformdirs.user_cache_dir("hullpair"))
+    return next((str(Path(place, name)) for place in places if place and _is_writable(Path(place, name))), "")
+
+
+def _is_writable(folder: Path) -> bool:
+    """One attempt only. On Windows, `tempfile` takes a refusal for a name in use, and tries billions of others."""
+    probe = folder / f"probe-{secrets.token_hex(8)}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        probe.touch(exist_ok=False)
+        probe.unlink()
+    except OSError:
+        return False
+    return True
+
+
+def cache_marker() -> Path | None:
+    """A file that says that all kernels are cached for this Python and Numba; None if nothing can be cached."""
+    folder = cache_folder()
+    return Path(folder, f"complete-{sys.implementation.cache_tag}-{numba.__version__}") if folder else None

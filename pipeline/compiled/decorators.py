@@ -1,0 +1,76 @@
+"""The three kinds of compiled function.
+
+Kernels allocate nothing: the caller passes every array. That lets Numba drop its reference counting,
+which would otherwise dominate the small inner functions, and it halves the time to compile.
+Numba's switches for that are private, so pyproject.toml allows only the versions that were tried.
+"""
+
+import threading
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from pipeline import progress
+from pipeline.compiled.cache import cache_folder
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+IS_PLAIN_PYTHON = bool(numba.config.DISABLE_JIT)
+"""NUMBA_DISABLE_JIT is set, as it is for a debugger, and nothing is compiled."""
+
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_configuring = threading.Lock()
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that Python calls, and cache it on disk."""
+    if IS_PLAIN_PYTHON:
+        return function
+    with _configuring:
+        folder = cache_folder()
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+        try:
+            return cast(_Function, numba.njit(cache=bool(folder), **_OPTIONS)(function))
+        finally:
+            numba.config.CACHE_DIR = usual
+
+
+def step(function: _Function) -> _Function:
+    """Compile a function that only kernels call."""
+    return _inner(function, inline=False)
+
+
+def hot_step(function: _Function) -> _Function:
+    """Compile a step into its callers, where a call would cost as much as its work."""
+    return _inner(function, inline=True)
+
+
+def _inner(function: _Function, *, inline: bool) -> _Function:
+    if IS_PLAIN_PYTHON:
+        return function
+    dispatcher = numba.njit(no_cpython_wrapper=True, forceinline=inline, **_OPTIONS)(function)
+    # Left to itself, Numba compiles a step once more for every constant that it is called with.
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda kinds, named: template(tuple(map(numba.types.unliteral, kinds)), named)
+    return cast(_Function, dispatcher)
+
+
+@cache
+def announce_compiling() -> None:
+    later = "later runs start at once" if cache_folder() else "set NUMBA_CACHE_DIR to a folder to keep the result"
+    progress.announce(f"Compiling the solver for this machine, which takes about 15 seconds; {later}.")
+
+
+class _OnCompiling(event.Listener):  # type: ignore[misc]
+    def on_start(self, compilation: Any) -> None:
+        if compilation.data["dispatcher"].py_func.__module__.startswith("pipeline."):
+            announce_compiling()
+
+    def on_end(self, compilation: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _OnCompiling())

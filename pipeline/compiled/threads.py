@@ -1,0 +1,48 @@
+"""Work shared out among the cores, in such a way that their number never shows in a result."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+import numba
+
+from pipeline import progress
+
+_Task = TypeVar("_Task")
+_Answer = TypeVar("_Answer")
+
+_SLICES_FOR_A_THREAD = 8
+"""Enough that no thread is left with much to do when the others have finished."""
+
+
+def thread_count() -> int:
+    """All cores, unless NUMBA_NUM_THREADS says otherwise."""
+    asked = os.environ.get("NUMBA_NUM_THREADS", "")
+    return max(1, int(asked) if asked.isdigit() else numba.config.NUMBA_DEFAULT_NUM_THREADS)
+
+
+def in_threads(work: Callable[[_Task], _Answer], tasks: Iterable[_Task]) -> list[_Answer]:
+    """The answers in the order of the tasks. The run can be stopped after any of them."""
+    tasks = list(tasks)
+    if len(tasks) < 2 or thread_count() < 2:
+        return _gathered(map(work, tasks))
+    pool = ThreadPoolExecutor(thread_count())
+    try:
+        return _gathered(pool.map(work, tasks))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _gathered(answers: Iterable[_Answer]) -> list[_Answer]:
+    gathered = []
+    for answer in answers:
+        gathered.append(answer)
+        progress.advance()
+    return gathered
+
+
+def in_slices(work: Callable[[slice], object], count: int, least: int) -> None:
+    """Share range(count) out among the threads, in slices of at least `least`."""
+    size = max(least, -(-count // (_SLICES_FOR_A_THREAD * thread_count())))
+    in_threads(work, [slice(start, start + size) for start in range(0, count, size)])

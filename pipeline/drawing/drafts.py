@@ -1,0 +1,172 @@
+"""Parts as they are found in the inputs, and how those become the job's parts: merged, named, moved home."""
+
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+
+from pipeline import tolerances
+from pipeline.drawing import curves
+from pipeline.drawing.entities import TEXTS, Affine, Entity, Style, moved, polygon
+from pipeline.geometry.congruence import Figure, congruent_groups
+from pipeline.geometry.hulls import convex_ring
+from pipeline.geometry.strokes import Stroke, as_lines
+from pipeline.model import Material, Part, Points, Pose, Rotations, ring_area, without_repeats
+
+_PLAIN_STYLE = Style("CUT")
+
+
+@dataclass
+class Contour:
+    ring: Points
+    length: float
+    curves: list[tuple[Entity, Stroke]]
+
+
+@dataclass(eq=False)
+class Draft:
+    """One copy of a part, where it was drawn."""
+
+    source: str
+    stem: str
+    """What the part is called if nothing else names it."""
+    outline: Contour
+    holes: list[Contour] = field(default_factory=list)
+    marks: list[tuple[Entity, Stroke]] = field(default_factory=list)
+    """Whatever is carried along: markings, text, and cuts that enclose nothing."""
+    overhangs: list[Points] = field(default_factory=list)
+    """Closed markings, such as pockets, that reach past the outline."""
+    name: str = ""
+    identity: str = ""
+    """Drafts that differ in this stay different parts, however alike they are."""
+    quantity: int = 1
+    pose: Pose = field(default=Pose())
+    """Mirrors and turns the draft into the part, as when the grain is laid along x."""
+    rotations: Rotations = None
+    has_own_rotations: bool = False
+    mirror: bool = False
+    material: Material = field(default=Material())
+
+    @property
+    def error(self) -> float:
+        return max(stroke.error for contour in (self.outline, *self.holes) for _, stroke in contour.curves)
+
+
+def plain_contour(ring: Points) -> Contour:
+    """For shapes that come as numbers rather than from a drawing."""
+    entity = polygon([complex(x, y) for x, y in ring.tolist()], _PLAIN_STYLE)
+    stroke = curves.flatten(entity, tolerances.CURVE)
+    return Contour(ring, stroke.length, [(entity, stroke)])
+
+
+def merged(drafts: Sequence[Draft]) -> list[list[Draft]]:
+    """The drafts in groups of congruent copies."""
+    kinds = [
+        (d.identity, d.material, d.mirror, d.pose.mirror, round(d.pose.angle, tolerances.ANGLE_DECIMALS))
+        for d in drafts
+    ]
+    groups = congruent_groups([_figure(draft) for draft in drafts], kinds, [draft.rotations for draft in drafts])
+    return [[drafts[index] for index in group] for group in groups]
+
+
+def _figure(draft: Draft) -> Figure:
+    def closed(contour: Contour) -> Points:
+        return np.concatenate([contour.ring, contour.ring[:1]])
+
+    layers = frozenset(entity.style.layer for contour in (draft.outline, *draft.holes) for entity, _ in contour.curves)
+    lines: dict[Hashable, list[Points]] = {layers: [closed(draft.outline)]}
+    if draft.holes:
+        lines["holes"] = [closed(hole) for hole in draft.holes]
+    for entity, stroke in draft.marks:
+        lines.setdefault((entity.style.layer, entity.style.line_pen.linetype, entity.text), []).append(stroke.points)
+    lengths = [draft.outline.length, *sorted(hole.length for hole in draft.holes)]
+    if draft.marks:
+        lengths.append(sum(stroke.length for _, stroke in draft.marks))
+    return Figure(lines, lengths, max([draft.error, *(stroke.error for _, stroke in draft.marks)]))
+
+
+def names(groups: Sequence[Sequence[Draft]], taken: set[str]) -> list[str]:
+    """Unique names: a part's own, else its file's; where several share one, numbered in the order given."""
+    wanted = [next((draft.name for draft in group if draft.name), group[0].stem) for group in groups]
+    counts, numbers = Counter(wanted), Counter[str]()
+    reserved = taken | set(wanted)
+    chosen = []
+    for name in wanted:
+        unique = name
+        if counts[name] > 1 or name in taken:
+            while unique in reserved:
+                numbers[name] += 1
+                unique = f"{name}-{numbers[name]}"
+            reserved.add(unique)
+        chosen.append(unique)
+    return chosen
+
+
+def as_part(name: str, copies: Sequence[Draft], multiplier: int, *, move_home: bool = True) -> Part:
+    """The first copy stands for all. Moved home, its bounding box starts at the origin."""
+    draft = copies[0]
+    pose = draft.pose
+    if move_home:
+        x, y = -pose.apply(draft.outline.ring).min(axis=0)
+        pose = pose._replace(x=float(x), y=float(y))
+    outline, holes = _valid_rings(pose.apply(draft.outline.ring), [pose.apply(hole.ring) for hole in draft.holes])
+    reach = [draft.outline.ring, *draft.overhangs]
+    reach += [curves.cover(entity, stroke) for entity, stroke in draft.outline.curves if stroke.error]
+    # Cutting order: markings while the part is held, then holes, then the outline.
+    drawn = [*draft.marks, *(curve for contour in (*draft.holes, draft.outline) for curve in contour.curves)]
+    affine = Affine.from_pose(pose)
+    return Part(
+        id=name,
+        quantity=multiplier * sum(copy.quantity for copy in copies),
+        outline=outline,
+        holes=holes,
+        hull=convex_ring(pose.apply(np.concatenate(reach))),
+        rotations=draft.rotations,
+        mirror=draft.mirror,
+        material=draft.material,
+        sources=tuple(dict.fromkeys(copy.source for copy in copies)),
+        curve_error=draft.error,
+        footprint=_footprint(draft, pose, outline, holes),
+        entities=tuple(piece for entity, _ in drawn for piece in moved(entity, affine)),
+    )
+
+
+def _valid_rings(outline: Points, holes: list[Points]) -> tuple[Points, tuple[Points, ...]]:
+    """A counter-clockwise outline with clockwise holes. Holes that overlap become one."""
+    if holes and not shapely.Polygon(outline, holes).is_valid:
+        rest = shapely.Polygon(outline).difference(shapely.union_all([shapely.Polygon(hole) for hole in holes]))
+        pieces = shapely.get_parts(rest)
+        # Holes that cut the part in pieces are no holes to put anything in; the whole outline stays reserved.
+        rings = shapely.get_rings(pieces[0]) if len(pieces) == 1 else [shapely.LinearRing(outline)]
+        outline, *holes = (shapely.get_coordinates(ring)[:-1] for ring in rings)
+
+    def wound(ring: Points, sign: int) -> Points:
+        ring = without_repeats(ring)
+        return ring if sign * ring_area(ring) > 0 else ring[::-1].copy()
+
+    return wound(outline, 1), tuple(wound(hole, -1) for hole in holes)
+
+
+def _footprint(draft: Draft, pose: Pose, outline: Points, holes: tuple[Points, ...]) -> shapely.Polygon | None:
+    """The part with the overhangs, and without the holes that a marking runs over: it would spoil a part put there."""
+    free = list(holes)
+    if holes and draft.marks:
+        marks = [pose.apply(stroke.points) for entity, stroke in draft.marks if entity.kind not in TEXTS]
+        lines = shapely.multilinestrings(as_lines(marks)) if marks else shapely.Point()
+        shapely.prepare(lines)
+        spaces = [shapely.Polygon(hole) for hole in holes]
+        free = [
+            hole
+            for hole, space in zip(holes, spaces, strict=True)
+            if not (lines.intersects(space) and lines.intersects(space.buffer(-tolerances.GAP)))
+        ]
+    if len(free) == len(holes) and not draft.overhangs:
+        return None
+    overhangs = [
+        shapely.Polygon(convex_ring(pose.apply(ring))).buffer(draft.error + tolerances.CURVE)
+        for ring in draft.overhangs
+    ]
+    whole = shapely.union_all([shapely.Polygon(outline, free), *overhangs])
+    return whole if isinstance(whole, shapely.Polygon) else shapely.Polygon(convex_ring(shapely.get_coordinates(whole)))

@@ -1,0 +1,159 @@
+"""The user's entities as plain data that can be moved, stored in result.json and written again.
+
+Points are complex numbers. Every kind is defined by its `points` in such a way that an affine map of the
+points is the affine map of the entity:
+
+| kind                 | points                              | values                                  |
+|----------------------|-------------------------------------|-----------------------------------------|
+| line, point          | its ends; the point                 |                                         |
+| polyline             | vertices, the first again if closed | one bulge for each segment, or none     |
+| arc, circle, ellipse | c, c + u, c + v                     | t0, t1 of c + u cos t + v sin t         |
+| spline               | control points                      | degree, knots, then weights if rational |
+| text, mtext          | anchor, one height along, one up    | column, row, width factor or box width  |
+"""
+
+import cmath
+import math
+from typing import NamedTuple
+
+from pipeline import tolerances
+from pipeline.model import Pose, cos_sin
+
+CONICS = ("arc", "circle", "ellipse")
+TEXTS = ("text", "mtext")
+BY_LAYER = 256
+APPLICATION = "HULLPAIR"
+"""Names the extended data that says which part an entity belongs to, so that parts which touch read back apart."""
+SHEET_LAYER = "HULLPAIR_SHEET"
+ROLE_PREFIX = "hullpair: "
+"""Starts the description of a layer that states its role."""
+
+
+class Pen(NamedTuple):
+    """How a layer or an entity is drawn. An empty line type is the layer's."""
+
+    color: int = BY_LAYER
+    true_color: int | None = None
+    linetype: str = ""
+    dashes: tuple[float, ...] = ()
+    lineweight: int = -1
+
+
+class Style(NamedTuple):
+    layer: str
+    layer_pen: Pen = Pen(7, None, "Continuous", (), -3)
+    pen: Pen = Pen()
+    font: str = ""
+    layer_role: str = ""
+    """`cut` or `mark`, where the layer's name would not tell. It is written with the layer, and read back."""
+
+    @property
+    def line_pen(self) -> Pen:
+        return self.pen if self.pen.linetype else self.layer_pen
+
+
+class Entity(NamedTuple):
+    kind: str
+    points: tuple[complex, ...]
+    values: tuple[float, ...]
+    style: Style
+    text: str = ""
+
+    @property
+    def is_curve(self) -> bool:
+        """Anything with a length, straight lines included: not text, and not a point."""
+        return self.kind not in TEXTS and self.kind != "point"
+
+
+class Affine(NamedTuple):
+    """z → turn·z + skew·z̄ + shift. It keeps shapes if `skew` is 0, and mirrors them if `turn` is."""
+
+    turn: complex = 1
+    skew: complex = 0
+    shift: complex = 0
+
+    @classmethod
+    def from_axes(cls, x_axis: complex, y_axis: complex, origin: complex) -> "Affine":
+        return cls((x_axis - 1j * y_axis) / 2, (x_axis + 1j * y_axis) / 2, origin)
+
+    @classmethod
+    def from_pose(cls, pose: Pose) -> "Affine":
+        turn, shift = complex(*cos_sin(pose.angle)), complex(pose.x, pose.y)
+        return cls(0, -turn, shift) if pose.mirror else cls(turn, 0, shift)
+
+    def __call__(self, z: complex) -> complex:
+        return self.turn * z + self.skew * z.conjugate() + self.shift
+
+    def then(self, outer: "Affine") -> "Affine":
+        return Affine(
+            outer.turn * self.turn + outer.skew * self.skew.conjugate(),
+            outer.turn * self.skew + outer.skew * self.turn.conjugate(),
+            outer(self.shift),
+        )
+
+    @property
+    def distorts(self) -> bool:
+        small, large = sorted([abs(self.turn), abs(self.skew)])
+        return small > tolerances.ROUNDING * large
+
+
+def is_well_formed(entity: Entity) -> bool:
+    """Whether it has the numbers that its kind needs, all finite."""
+    kind, points, values = entity[:3]
+    sizes = len(points), len(values)
+    if kind == "polyline":
+        fits = len(points) > 1 and len(values) in (0, len(points) - 1)
+    elif kind == "spline":
+        fits = bool(values) and 0 < values[0] < len(points) and (len(values) - values[0] - 2) / len(points) in (1, 2)
+    elif kind in TEXTS:
+        fits = sizes == (3, 3) and points[0] not in points[1:]
+    else:
+        fits = sizes == {"line": (2, 0), "point": (1, 0), **dict.fromkeys(CONICS, (3, 2))}.get(kind)
+    return fits and cmath.isfinite(sum(points + values))
+
+
+def moved(entity: Entity, affine: Affine) -> list[Entity]:
+    """One entity, except that a polyline whose arcs are squashed into ellipses falls apart."""
+    kind, points, values, style, text = entity
+    turn, skew, shift = affine
+    if skew:
+        if kind == "polyline" and values:
+            if affine.distorts:
+                return [piece for segment in segments(entity) for piece in moved(segment, affine)]
+            values = tuple(-bulge for bulge in values) if abs(skew) > abs(turn) else values
+        elif kind in CONICS and affine.distorts:
+            kind = "ellipse"
+        return [Entity(kind, tuple([affine(z) for z in points]), values, style, text)]
+    return [Entity(kind, tuple([turn * z + shift for z in points]), values, style, text)]
+
+
+def line(start: complex, end: complex, style: Style) -> Entity:
+    return Entity("line", (start, end), (), style)
+
+
+def polygon(corners: list[complex], style: Style) -> Entity:
+    return Entity("polyline", (*corners, corners[0]), (), style)
+
+
+def arc(centre: complex, radius: float, start: float, sweep: float, style: Style, kind: str = "arc") -> Entity:
+    """Counter-clockwise from `start`, in radians."""
+    return Entity(kind, (centre, centre + radius, centre + 1j * radius), (start, start + sweep), style)
+
+
+def is_straight(start: complex, end: complex, bulge: float) -> bool:
+    return abs(bulge) < tolerances.FLAT_BULGE or start == end
+
+
+def bulged(start: complex, end: complex, bulge: float, style: Style) -> Entity:
+    """A polyline's segment as an entity that runs the same way."""
+    if is_straight(start, end, bulge):
+        return line(start, end, style)
+    centre = (start + end) / 2 + 1j * (end - start) * (1 - bulge**2) / (4 * bulge)
+    across = (start - centre) * cmath.rect(1, math.copysign(math.pi / 2, bulge))
+    return Entity("arc", (centre, start, centre + across), (0.0, abs(4 * math.atan(bulge))), style)
+
+
+def segments(polyline: Entity) -> list[Entity]:
+    points = polyline.points
+    bulges = polyline.values or (0.0,) * (len(points) - 1)
+    return [bulged(*ends, polyline.style) for ends in zip(points, points[1:], bulges, strict=False)]

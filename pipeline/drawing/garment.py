@@ -1,0 +1,108 @@
+"""Garment files (AAMA, ASTM D6673): one block for each piece, described by text, and free to lie on each other."""
+
+import cmath
+import itertools
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from pipeline import tolerances
+from pipeline.drawing.assemble import Assembly
+from pipeline.drawing.drafts import Draft
+from pipeline.drawing.drawn import Drawn
+from pipeline.drawing.entities import TEXTS, Affine, Entity, moved, segments
+from pipeline.drawing.log import Log
+from pipeline.errors import InputError
+from pipeline.geometry.hulls import tidy_angle
+from pipeline.model import Material, Pose
+from pipeline.settings import Settings
+
+_FOLD_LAYER, _GRAIN_LAYER = "6", "7"
+
+
+def facts_in(texts: Iterable[str]) -> dict[str, str]:
+    pairs = (text.partition(":") for text in texts)
+    return {re.sub(r"\W|_", "", key).lower(): value.strip() for key, colon, value in pairs if colon}
+
+
+def read_pieces(drawn: Sequence[Drawn], stem: str, settings: Settings, log: Log) -> list[Draft]:
+    pieces: dict[Any, list[Drawn]] = {}
+    for item in drawn:
+        pieces.setdefault(item.instances[:1], []).append(item)
+    # Text outside the blocks describes the style, and has been read as that.
+    outside = [item for item in pieces.pop((), []) if item.entity.kind not in TEXTS]
+    drafts = Assembly(outside, stem, settings, log).drafts()
+    facts = {key: facts_in(i.entity.text for i in items if i.entity.kind in TEXTS) for key, items in pieces.items()}
+    # In a graded nest, often only the sample size states the quantity and the material.
+    shared: dict[str | None, dict[str, str]] = {}
+    for stated in facts.values():
+        shared[stated.get("piecename")] = stated | shared.get(stated.get("piecename"), {})
+    shared.pop(None, None)
+    for key, items in pieces.items():
+        stated = shared.get(facts[key].get("piecename"), {}) | facts[key]
+        name = " ".join(
+            filter(None, [stated.get("piecename") or key[0].block, stated.get("size", stated.get("sizename"))])
+        )
+        drafts += _read_piece(items, name, stated, settings, log)
+    return drafts
+
+
+def _read_piece(items: list[Drawn], name: str, stated: dict[str, str], settings: Settings, log: Log) -> list[Draft]:
+    fold, grain = (_line_on(items, layer) for layer in (_FOLD_LAYER, _GRAIN_LAYER))
+    items = [item for item in items if item.entity.style.layer != _FOLD_LAYER]
+    drafts = Assembly(items, name, settings, log).drafts()
+    if fold and (whole := _unfolded(items, fold, drafts)):
+        drafts = Assembly(whole, name, settings, Log(log.source)).drafts()
+        log.note("unfolded", f"piece {name} is drawn as a half, and was unfolded about its mirror line")
+    if len(drafts) != 1:
+        log.warn("garment-piece", f"piece {name} has {len(drafts)} closed boundaries on layer 1, not one; check it")
+    counts = re.fullmatch(r"(\d{1,9})(?:\.0*)?(?:\s*,\s*(\d{1,9}))?", stated.get("quantity") or "1")
+    if not counts:
+        raise InputError(
+            f"{log.source}: piece {name} has quantity {stated['quantity']!r}; write 2, or right,left as 1,1"
+        )
+    right, left = int(counts[1]), int(counts[2] or 0)
+    if not right + left:
+        log.warn("garment-piece", f"piece {name} has quantity 0 and is left out; give it a quantity to cut it")
+    slant = math.degrees(cmath.phase(grain[1] - grain[0])) if grain else 0.0
+    slant = (slant + 90) % 180 - 90
+    for draft in drafts:
+        draft.name = draft.identity = name
+        draft.material = Material(stated.get("material") or stated.get("fabric", ""))
+        if grain:
+            draft.rotations, draft.has_own_rotations = (0.0, 180.0), True
+    hands = [replace(d, quantity=right, pose=Pose(False, tidy_angle(-slant))) for d in drafts if right]
+    return hands + [
+        replace(d, quantity=left, pose=Pose(True, tidy_angle(slant)), name=f"{name} mirrored") for d in drafts if left
+    ]
+
+
+def _line_on(items: Sequence[Drawn], layer: str) -> tuple[complex, complex] | None:
+    lines = (i.entity.points for i in items if i.entity.style.layer == layer and i.entity.kind in ("line", "polyline"))
+    chords = (max(itertools.pairwise(points), key=lambda ends: abs(ends[1] - ends[0])) for points in lines)
+    longest = max(chords, key=lambda ends: abs(ends[1] - ends[0]), default=None)
+    return longest if longest and longest[0] != longest[1] else None
+
+
+def _unfolded(items: list[Drawn], fold: tuple[complex, complex], drafts: Sequence[Draft]) -> list[Drawn] | None:
+    """Both halves, if the piece lies wholly on one side of its mirror line."""
+    start, along = fold[0], (fold[1] - fold[0]) / abs(fold[1] - fold[0])
+    sides = [((complex(x, y) - start) / along).imag for draft in drafts for x, y in draft.outline.ring.tolist()]
+    if not sides or min(max(sides), -min(sides)) > tolerances.GAP:
+        return None
+    reflection = Affine(0, along**2, start - along**2 * start.conjugate())
+
+    def is_on_fold(entity: Entity) -> bool:
+        return entity.kind == "line" and all(abs(((z - start) / along).imag) <= tolerances.GAP for z in entity.points)
+
+    whole = []
+    for item in items:
+        if item.entity.kind in TEXTS or item.entity.style.layer == _GRAIN_LAYER:
+            whole.append(item)
+            continue
+        for entity in segments(item.entity) if item.entity.kind == "polyline" else [item.entity]:
+            if not is_on_fold(entity):
+                whole += [item._replace(entity=half) for half in (entity, *moved(entity, reflection))]
+    return whole

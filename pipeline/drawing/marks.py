@@ -1,0 +1,102 @@
+"""Hands each marking, text and open cut to the part that it lies on."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from pipeline import tolerances
+from pipeline.drawing import curves
+from pipeline.drawing.drafts import Draft
+from pipeline.drawing.entities import Entity
+from pipeline.geometry.strokes import Stroke, as_lines, as_polygons
+from pipeline.geometry.tangles import spans_under
+from pipeline.model import Points
+from pipeline.settings import Settings
+
+_LEAST_ON_ITS_PART = 0.1
+"""Of a closed marking's length. With less on a part, it belongs to something else."""
+
+
+def stroke_of(entity: Entity, tolerance: float) -> Stroke:
+    """Text stands in as a short tick at its anchor, which shows its direction; a point as a dot."""
+    if entity.is_curve:
+        return curves.flatten(entity, tolerance)
+    return Stroke(curves.as_points([entity.points[0], entity.points[min(1, len(entity.points) - 1)]]), 0.0)
+
+
+class Carrier:
+    def __init__(self, drafts: Sequence[Draft], settings: Settings) -> None:
+        self._drafts, self._settings = drafts, settings
+        self._shells = as_polygons([draft.outline.ring for draft in drafts])
+        self._areas = shapely.area(self._shells)
+        shapely.prepare(self._shells)
+        self._tree = shapely.STRtree(self._shells)
+        self._padded: dict[int, shapely.Geometry] = {}
+
+    def _find(self, line: shapely.Geometry) -> tuple[list[int], int | None]:
+        """The parts that a line meets, and the smallest that holds all of it."""
+        under = sorted(self._tree.query(line, "dwithin", distance=tolerances.SAME).tolist(), key=self._areas.item)
+        return under, next((k for k in under if self._shells[k].covers(line) or self._pad(k).covers(line)), None)
+
+    def carry_chain(self, points: Points, drawn: list[tuple[Entity, Stroke]]) -> float:
+        """Give the entities of one open line to the parts under it. Returns the length that lies on none."""
+        line = shapely.linestrings(points)
+        under, host = self._find(line)
+        if host is not None:
+            self._drafts[host].marks += drawn
+            return 0.0
+        only_touches = shapely.length(shapely.intersection(self._shells[under], line)).sum() < tolerances.CURVE
+        return sum((1 if only_touches else self.carry(entity)) * stroke.length for entity, stroke in drawn)
+
+    def carry(self, entity: Entity) -> float:
+        """Give the entity to the part or parts under it. Returns the share of it that lies on none."""
+        stroke = stroke_of(entity, self._settings.tolerance)
+        line = shapely.linestrings(stroke.points) if stroke.length else shapely.points(stroke.points[0])
+        under, host = self._find(line)
+        if host is not None:
+            self._drafts[host].marks.append((entity, stroke))
+            return 0.0
+        if not under or not stroke.length:
+            return 1.0
+        if len(stroke.points) > 3 and np.abs(stroke.points[0] - stroke.points[-1]).max() < tolerances.SAME:
+            host = max(under, key=lambda k: shapely.intersection(self._shells[k], line).length)
+            if self._shells[host].intersection(line).length > _LEAST_ON_ITS_PART * stroke.length:
+                self._drafts[host].marks.append((entity, stroke))
+                self._drafts[host].overhangs.append(stroke.points)
+                return 0.0
+        return max(0.0, 1 - sum(self._carry_inside(entity, stroke, k) for k in under) / stroke.length)
+
+    def _pad(self, index: int) -> shapely.Geometry:
+        """Bend lines end on the true outline, which the flattened one may fall short of."""
+        if index not in self._padded:
+            distance = self._drafts[index].error + tolerances.SAME
+            self._padded[index] = self._shells[index].buffer(distance, join_style="mitre", mitre_limit=2)
+        return self._padded[index]
+
+    def _carry_inside(self, entity: Entity, stroke: Stroke, index: int) -> float:
+        """What sticks out would run over a neighbour on the sheet, so only the stretches on the part go along."""
+        carried = 0.0
+        inside = shapely.get_parts(self._shells[index].intersection(shapely.linestrings(stroke.points)))
+        inside = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(inside[shapely.length(inside) > 0])))
+        for _, start, end in spans_under(stroke, list(map(shapely.get_coordinates, inside))):
+            part = curves.trimmed(entity, self._settings.tolerance, start, end)
+            self._drafts[index].marks.append((part, stroke_of(part, self._settings.tolerance)))
+            carried += self._drafts[index].marks[-1][1].length
+        return carried
+
+    def touches(self, shape: shapely.Geometry) -> bool:
+        return bool(len(self._tree.query(shape, "intersects")))
+
+    def runs_edge_to_edge(self, entity: Entity) -> bool:
+        """As a bend line does. A centre line runs past the edges, or stops short of them."""
+        if entity.kind not in ("line", "polyline") or len(entity.points) != 2 or entity.values:
+            return False
+        ends = shapely.points(curves.as_points(entity.points))
+        for index in self._tree.query(shapely.linestrings(curves.as_points(entity.points)), "intersects"):
+            draft = self._drafts[index]
+            rings = [np.concatenate([c.ring, c.ring[:1]]) for c in (draft.outline, *draft.holes)]
+            near = shapely.dwithin(as_lines(rings)[:, None], ends, self._settings.gap + draft.error)
+            if near.any(axis=0).all() and not near[1:].all(axis=1).any():
+                return True
+        return False

@@ -1,0 +1,60 @@
+"""Ctrl-C, in the command's own process.
+
+Libraries turn a KeyboardInterrupt into an ImportError or an exit, print it, or swallow it. So it is noted when it
+comes, and raised again wherever the command has the last word.
+"""
+
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_pressed = False
+_deferred: Callable[[], bool] | None = None
+
+
+def _handle(*_: object) -> None:
+    if not (_deferred and _deferred()):
+        note()
+        raise KeyboardInterrupt
+
+
+def note() -> None:
+    global _pressed
+    _pressed = True
+    sys.excepthook = lambda *_: None
+    sys.unraisablehook = lambda _: None
+
+
+def check() -> None:
+    if _pressed:
+        raise KeyboardInterrupt
+
+
+@contextmanager
+def caught() -> Iterator[None]:
+    """Whatever ends the block after a Ctrl-C leaves it as a KeyboardInterrupt."""
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # A job in the background ignores it.
+        signal.signal(signal.SIGINT, _handle)
+    try:
+        yield
+    finally:
+        release()
+        check()
+
+
+def release() -> None:
+    """There is nothing left to tidy up or to say, so the system may simply end the process."""
+    if signal.getsignal(signal.SIGINT) is _handle:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+@contextmanager
+def deferred_if(takes_it: Callable[[], bool]) -> Iterator[None]:
+    """A Ctrl-C interrupts nothing if `takes_it` says that it will be dealt with."""
+    global _deferred
+    _deferred = takes_it
+    try:
+        yield
+    finally:
+        _deferred = None

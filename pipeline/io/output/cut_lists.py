@@ -1,0 +1,97 @@
+"""The CSV files for people and spreadsheets: the cut list and the paired-parts report."""
+
+from collections import Counter
+from collections.abc import Sequence
+from decimal import ROUND_CEILING, Decimal
+
+import pandas as pd
+
+from pipeline.model import Cluster, Result, ring_area
+from pipeline.units import MILLIMETRES
+
+_DECIMALS = {"mm": 3, "cm": 4, "m": 6, "in": 4, "ft": 5}
+_LONGEST_CELL = 30_000
+"""Spreadsheets hold 32,767 characters in a cell."""
+
+
+def as_csv(rows: Sequence[dict[str, object]]) -> bytes:
+    return pd.DataFrame(rows, dtype=object).to_csv(index=False, lineterminator="\n").encode("utf-8", "replace")
+
+
+def as_text(text: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula, unless an apostrophe comes first."""
+    text = " ".join(text.split())
+    text = text if len(text) <= _LONGEST_CELL else text[:_LONGEST_CELL] + " ... (see result.json)"
+    return "'" + text if text.startswith(tuple("=+-@")) else text
+
+
+def rounded_up(length: float, unit: str) -> str:
+    exact = Decimal(repr(length)) / Decimal(repr(MILLIMETRES[unit]))
+    return f"{exact.quantize(Decimal(10) ** -_DECIMALS[unit], ROUND_CEILING).normalize():f}"
+
+
+def contents(cluster: Cluster) -> str:
+    counts = Counter(part.id for part, _ in cluster.members)
+    return " + ".join(name if count == 1 else f"{name} x{count}" for name, count in counts.items())
+
+
+def cut_list(result: Result) -> bytes:
+    unit = result.cut_list_units
+    return as_csv(
+        [
+            {
+                "cluster": as_text(cluster.id),
+                "width": rounded_up(cluster.width, unit),
+                "height": rounded_up(cluster.height, unit),
+                "quantity": cluster.quantity,
+                "can_turn": int(cluster.can_turn),
+                "units": unit,
+                "material": as_text(cluster.material.name),
+                "thickness": cluster.material.thickness,
+                "parts": as_text(contents(cluster)),
+            }
+            for cluster in result.clusters
+        ]
+    )
+
+
+def pairs_report(result: Result) -> pd.DataFrame:
+    """The paired-parts report: a row for each cluster, with the columns of pairs.csv. Lengths are mm, areas mm²."""
+    table = pd.DataFrame(list(map(_pair_row, result.clusters)))
+    return table.astype(dict.fromkeys(["least_hull_area", "width", "height", "thickness"], float))
+
+
+def pairs_csv(result: Result) -> bytes:
+    rows = list(map(_pair_row, result.clusters))
+    return as_csv([{name: as_text(v) if isinstance(v, str) else v for name, v in row.items()} for row in rows])
+
+
+def _pair_row(cluster: Cluster) -> dict[str, object]:
+    def number(value: float) -> float:
+        return round(value, 6) + 0.0
+
+    hull_area = abs(ring_area(cluster.hull))
+    poses = (
+        f"{part.id}: {'mirror, ' if pose.mirror else ''}angle {number(pose.angle):.10g}, "
+        f"x {number(pose.x):.12g}, y {number(pose.y):.12g}"
+        for part, pose in cluster.members
+    )
+    return {
+        "cluster": cluster.id,
+        "parts": contents(cluster),
+        "part_count": len(cluster.members),
+        "quantity": cluster.quantity,
+        "poses": "; ".join(poses),
+        "part_area": number(cluster.part_area),
+        "hull_area": number(hull_area),
+        "added_area": number(hull_area - sum(abs(ring_area(part.hull)) for part, _ in cluster.members)),
+        "least_hull_area": number(cluster.least_hull_area or hull_area) if len(cluster.members) <= 2 else None,
+        "width": rounded_up(cluster.width, "mm"),
+        "height": rounded_up(cluster.height, "mm"),
+        "rectangle_area": number(cluster.width * cluster.height),
+        "boxed_area": number(cluster.boxed_area),
+        "saving": number(cluster.saving),
+        "saving_percent": round(100 * cluster.saving / cluster.boxed_area, 2) + 0.0,
+        "material": cluster.material.name,
+        "thickness": cluster.material.thickness,
+    }

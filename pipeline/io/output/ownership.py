@@ -1,0 +1,84 @@
+"""Which files in a folder hullpair provably wrote, and so may replace.
+
+result.json lists the files of its run, each with a digest. Where there is none, as in a folder of the first release
+or beside a record that was cut short, a file must at least bear the marks that hullpair gives its kind.
+"""
+
+import hashlib
+import json
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+RESULT, PAIRS, CUT_LIST, CLUSTERS, REPORT = "result.json", "pairs.csv", "clusters.csv", "clusters.dxf", "report.html"
+STANDARD = (RESULT, PAIRS, CUT_LIST, CLUSTERS, REPORT)
+SHEET = re.compile(r"sheet-\d{3,}\.dxf")
+
+_EXPORT = re.compile(r"(packingsolver|cutlist-optimizer|sparrow)[-\w]*\.(csv|json)")
+_START = '{"format": 1,\n "spacing": '
+_HEAD_BYTES = 256 * 2**20
+"""Of result.json. The list of files stands in its first lines, and is shorter than this for a million sheets."""
+_DIGEST_LENGTH = 16
+_MARKS = {
+    PAIRS: rb"\Acluster,parts,part_count,quantity,poses,part_area,",
+    CUT_LIST: rb"\Acluster,width,height,quantity,can_turn,units,material,thickness,parts\s",
+    REPORT: rb'(?s)<title>Cutting report.*<section id="clusters"',
+}
+_DXF_MARKS = rb"(?s)\$HANDSEED\s+5\s+FFFFFFF\s.*\nHULLPAIR_(SHEET|HULL)\s"
+
+
+class Earlier(NamedTuple):
+    """The files of the last run."""
+
+    ours: set[str]
+    changed: set[str]
+    """Someone has edited these since, so they are no longer ours."""
+
+
+def sheet_file(number: int) -> str:
+    return f"sheet-{number:03}.dxf"
+
+
+def digest(content: bytes) -> str:
+    """The same for either kind of line ending, which version control and mail change of their own accord."""
+    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:_DIGEST_LENGTH]
+
+
+def earlier_files(folder: Path, *, record_is_ours: bool = False) -> Earlier:
+    """`record_is_ours` says that result.json was read as a result, whoever wrote it."""
+    if not (folder / RESULT).is_file():
+        return Earlier(set(), set())
+    with (folder / RESULT).open("rb") as file:
+        head = file.read(_HEAD_BYTES).decode("utf-8-sig", "replace").replace("\r\n", "\n")
+    present = {entry.name for entry in folder.iterdir() if entry.is_file() and _is_output(entry.name)} - {RESULT}
+    listed, digests = _value(head, "files"), _value(head, "digests")
+    if isinstance(listed, list) and all(name in listed for name in STANDARD) and _value(head, "format"):
+        present.intersection_update(map(str, listed))
+        ours = {name for name in present if _is_unchanged(folder / name, digests)}
+        return Earlier(ours | {RESULT}, present - ours)
+    ours = {name for name in present if not _EXPORT.fullmatch(name) and _bears_marks(folder / name)}
+    is_cut_short = _START.startswith(head[: len(_START)].rstrip("\0")) and {REPORT, CLUSTERS} <= ours
+    return Earlier(ours | {RESULT} if record_is_ours or is_cut_short else set(), set())
+
+
+def _is_output(name: str) -> bool:
+    return name in STANDARD or bool(SHEET.fullmatch(name) or _EXPORT.fullmatch(name))
+
+
+def _value(head: str, key: str) -> Any:
+    """Read by itself, so that the rest of the file may be huge or damaged."""
+    try:
+        found = re.search(rf'"{key}"\s*:\s*', head)
+        return found and json.JSONDecoder().raw_decode(head, found.end())[0]
+    except (ValueError, RecursionError):
+        return None
+
+
+def _is_unchanged(path: Path, digests: object) -> bool:
+    if isinstance(digests, dict):
+        return bool(digests.get(path.name) == digest(path.read_bytes()))
+    return bool(_EXPORT.fullmatch(path.name)) or _bears_marks(path)
+
+
+def _bears_marks(path: Path) -> bool:
+    return bool(re.search(_MARKS.get(path.name, _DXF_MARKS), path.read_bytes()))

@@ -1,0 +1,243 @@
+"""result.json, the record from which everything else in an output folder can be written again."""
+
+import json
+import math
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, cast
+
+import numpy as np
+
+from pipeline.drawing.drafts import plain_contour
+from pipeline.drawing.entities import Entity, Pen, Style, is_well_formed
+from pipeline.errors import InputError
+from pipeline.geometry.hulls import convex_ring
+from pipeline.io.files import read_json
+from pipeline.model import (
+    Cluster,
+    Material,
+    Member,
+    Notice,
+    Part,
+    Placement,
+    Points,
+    Pose,
+    Result,
+    Sheet,
+    Stock,
+    Usage,
+    usage,
+)
+from pipeline.settings import EXPORTS
+from pipeline.units import unit_named
+
+FORMAT = 1
+_MOST_BYTES = 2 * 2**30
+
+Json = dict[str, Any]
+
+
+def parts_and_warnings(parts: Sequence[Part], warnings: Sequence[Notice]) -> str:
+    return json.dumps({"parts": list(map(_part, parts)), "warnings": [warning._asdict() for warning in warnings]})
+
+
+def dump(result: Result, digests: Mapping[str, str]) -> bytes:
+    styles: dict[Style, int] = {}
+
+    def entity(drawn: Entity) -> list[Any]:
+        points = [coordinate for z in drawn.points for coordinate in (z.real, z.imag)]
+        return [drawn.kind, styles.setdefault(drawn.style, len(styles)), points, drawn.values, drawn.text]
+
+    sheets = {sheet: _sheet(sheet) for sheet in result.distinct_sheets()}
+    record = {
+        "format": FORMAT,
+        "spacing": result.spacing,
+        "margin": result.margin,
+        "stock": {side: size if math.isfinite(size) else None for side, size in result.stock._asdict().items()},
+        "files": result.files,
+        "digests": digests,
+        "exports": result.exports,
+        "cut_list_units": result.cut_list_units,
+        "stock_used": usage(result.sheets, result.stock, result.margin)._asdict() if result.sheets else None,
+        "unpaired": result.unpaired and result.unpaired._asdict(),
+        "warnings": [warning._asdict() for warning in result.warnings],
+        "notes": [note._asdict() for note in result.notes],
+        "parts": [
+            _part(part) | {"hull": part.hull.tolist(), "entities": [entity(cast(Entity, e)) for e in part.entities]}
+            for part in result.parts
+        ],
+        "styles": [s._asdict() | {"layer_pen": s.layer_pen._asdict(), "pen": s.pen._asdict()} for s in styles],
+        "clusters": list(map(_cluster, result.clusters)),
+        "sheets": [sheets[sheet] for sheet in result.sheets],
+    }
+    lines = (f'"{key}": {json.dumps(value, allow_nan=False, separators=(",", ":"))}' for key, value in record.items())
+    return ("{" + ",\n ".join(lines) + "}\n").encode()
+
+
+def _part(part: Part) -> Json:
+    return {
+        "id": part.id,
+        "quantity": part.quantity,
+        "rotations": part.rotations,
+        "mirror": part.mirror,
+        "material": part.material.name,
+        "thickness": part.material.thickness,
+        "sources": part.sources,
+        "outline": part.outline.tolist(),
+        "holes": [hole.tolist() for hole in part.holes],
+    }
+
+
+def _cluster(cluster: Cluster) -> Json:
+    measures = ("id", "quantity", "width", "height", "can_turn", "boxed_area", "saving", "least_hull_area")
+    return {name: getattr(cluster, name) for name in measures} | {
+        "hull": cluster.hull.tolist(),
+        "members": [{"part": part.id, **pose._asdict()} for part, pose in cluster.members],
+    }
+
+
+def _sheet(sheet: Sheet) -> Json:
+    poses = ((placement.cluster.id, placement.pose) for placement in sheet.placements)
+    placements = [{"cluster": name, "angle": pose.angle, "x": pose.x, "y": pose.y} for name, pose in poses]
+    return {"width": sheet.width, "height": sheet.height, "placements": placements}
+
+
+def damaged(path: Path, detail: str) -> InputError:
+    return InputError(f"{path}: the file is damaged ({detail}); run hullpair pair again")
+
+
+def load(path: Path) -> Result:
+    record = read_json(path, _MOST_BYTES)
+    version = record.get("format") if isinstance(record, dict) else None
+    if type(version) is not int or version < 1:
+        raise damaged(path, "it states no format")
+    if version > FORMAT:
+        raise InputError(
+            f"{path}: format {version} is newer than this hullpair, which reads format {FORMAT}; upgrade hullpair"
+        )
+    try:
+        return _result(record)
+    except KeyError as error:
+        raise damaged(path, f"{error} is missing") from None
+    except (TypeError, ValueError, IndexError, AttributeError, OverflowError) as error:
+        raise damaged(path, str(error)) from None
+
+
+def _number(value: Any, least: float = -math.inf) -> float:
+    if isinstance(value, str | bool) or not (math.isfinite(value) and value >= least):
+        raise ValueError(f"{value!r} is no number in its range")
+    return float(value)
+
+
+def _count(value: Any) -> int:
+    if type(value) is not int or value < 1:
+        raise ValueError(f"{value!r} is no quantity")
+    return value
+
+
+def _ring(points: Any) -> Points:
+    ring = np.array(points, np.float64)
+    if ring.ndim != 2 or ring.shape[1] != 2 or len(ring) < 3 or not np.isfinite(ring).all():
+        raise ValueError("an outline is not a ring of points")
+    return ring
+
+
+def _result(record: Json) -> Result:
+    """Only the keys of the documented core are required, so that other programs can write the file too."""
+
+    def pen(fields: Json) -> Pen:
+        true_color = None if fields["true_color"] is None else int(fields["true_color"])
+        dashes = tuple(map(_number, fields["dashes"]))
+        return Pen(int(fields["color"]), true_color, str(fields["linetype"]), dashes, int(fields["lineweight"]))
+
+    styles = [
+        Style(str(s["layer"]), pen(s["layer_pen"]), pen(s["pen"]), str(s["font"]), str(s["layer_role"]))
+        for s in record.get("styles", [])
+    ]
+    parts = {part["id"]: _read_part(part, styles) for part in record["parts"]}
+    spacing = _number(record["spacing"], 0)
+    clusters = {cluster["id"]: _read_cluster(cluster, parts, spacing) for cluster in record["clusters"]}
+    if not clusters or len(parts) < len(record["parts"]) or len(clusters) < len(record["clusters"]):
+        raise ValueError("it has no clusters, or an id stands twice")
+    stock = record.get("stock", {})
+    return Result(
+        parts=tuple(parts.values()),
+        clusters=tuple(clusters.values()),
+        spacing=spacing,
+        margin=_number(record["margin"], 0),
+        stock=Stock(*(math.inf if stock.get(side) is None else _number(stock[side], 0) for side in Stock._fields)),
+        sheets=tuple(_read_sheet(sheet, clusters) for sheet in record["sheets"]),
+        unpaired=Usage(**record["unpaired"]) if record.get("unpaired") else None,
+        warnings=tuple(Notice(str(w["code"]), str(w["message"])) for w in record.get("warnings", [])),
+        notes=tuple(Notice(str(n["code"]), str(n["message"])) for n in record.get("notes", [])),
+        exports=tuple(EXPORTS[EXPORTS.index(name)] for name in record.get("exports", [])),
+        cut_list_units=unit_named(record.get("cut_list_units", "mm")),
+        files=tuple(record.get("files", [])),
+    )
+
+
+def _read_part(part: Json, styles: list[Style]) -> Part:
+    outline, holes = _ring(part["outline"]), tuple(map(_ring, part["holes"]))
+    if "entities" in part:
+        entities = [
+            Entity(
+                kind,
+                tuple(map(complex, points[::2], points[1::2])),
+                tuple(map(_number, values)),
+                styles[style],
+                str(text),
+            )
+            for kind, style, points, values, text in part["entities"]
+        ]
+    else:
+        entities = [plain_contour(ring).curves[0][0] for ring in (*holes, outline)]
+    if not entities or not all(map(is_well_formed, entities)):
+        raise ValueError(f"the entities of part {part['id']} are incomplete")
+    loaded = Part(
+        id=str(part["id"]),
+        quantity=_count(part["quantity"]),
+        outline=outline,
+        holes=holes,
+        hull=_ring(part["hull"] if "hull" in part else convex_ring(outline)),
+        rotations=None if part["rotations"] is None else tuple(map(_number, part["rotations"])),
+        mirror=bool(part["mirror"]),
+        material=Material(str(part.get("material", "")), part.get("thickness") and _number(part["thickness"], 0)),
+        sources=tuple(map(str, part.get("sources", []))),
+        entities=tuple(entities),
+    )
+    if not loaded.polygon.is_valid:
+        raise ValueError(f"the outline of part {loaded.id} crosses itself")
+    return loaded
+
+
+def _read_cluster(cluster: Json, parts: dict[str, Part], spacing: float) -> Cluster:
+    members = tuple(
+        Member(parts[m["part"]], Pose(bool(m["mirror"]), _number(m["angle"]), _number(m["x"]), _number(m["y"])))
+        for m in cluster["members"]
+    )
+    if not members:
+        raise ValueError(f"cluster {cluster['id']} is empty")
+    width, height = _number(cluster["width"], 0), _number(cluster["height"], 0)
+    least_hull = cluster.get("least_hull_area")
+    return Cluster(
+        id=str(cluster["id"]),
+        quantity=_count(cluster["quantity"]),
+        width=width,
+        height=height,
+        can_turn=bool(cluster["can_turn"]),
+        hull=_ring(cluster["hull"]),
+        members=members,
+        boxed_area=_number(cluster.get("boxed_area", (width + spacing) * (height + spacing)), sys.float_info.min),
+        saving=_number(cluster.get("saving", 0)),
+        least_hull_area=least_hull and _number(least_hull, 0),
+    )
+
+
+def _read_sheet(sheet: Json, clusters: dict[str, Cluster]) -> Sheet:
+    placements = []
+    for pose in sheet["placements"]:
+        cluster, turned = clusters[pose["cluster"]], pose["angle"] == 90
+        left = _number(pose["x"]) - (cluster.height if turned else 0)
+        placements.append(Placement(cluster, left, _number(pose["y"]), turned))
+    return Sheet(_number(sheet["width"], 0), _number(sheet["height"], 0), tuple(placements))

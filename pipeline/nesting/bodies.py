@@ -1,0 +1,92 @@
+"""The area that a piece keeps to itself, as directed edges with the inside on their left.
+
+A *body* is the true outline grown by half the spacing and by the error of its curves, so two pieces keep
+the spacing exactly when their bodies do not overlap. With `--shape convex` it is the grown hull.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+import shapely
+
+from pipeline.geometry import hulls
+from pipeline.geometry.clearance import grown
+from pipeline.model import Floats, Part, Pose
+from pipeline.pairing.pieces import Piece, Rules
+
+Edges = Floats
+"""(n, 4) float: x0, y0, x1, y1."""
+
+_HULL_REACH = 2.1
+"""In curve errors. A hull's corners, where tangents meet, lie twice as far out as the curve; a body must reach them."""
+_PLAIN_ENOUGH = 100
+"""Vertices. An outline with more is searched on an enclosing simplification."""
+_COARSE_ERROR = 0.002
+"""Of a part's size, at first."""
+_COARSEST_ERROR = 0.03
+"""Of a part's size. A coarser outline would waste more than its speed is worth."""
+
+
+def posed_edges(edges: Edges, pose: Pose) -> Edges:
+    moved = pose.apply(edges.reshape(-1, 2)).reshape(-1, 4)
+    return moved[:, [2, 3, 0, 1]].copy() if pose.mirror else moved
+
+
+def _edges_of(shape: shapely.Geometry) -> Edges:
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape)))
+    points, owners = shapely.get_coordinates(rings, return_index=True)
+    edges: Edges = np.hstack([points[:-1], points[1:]])[owners[:-1] == owners[1:]]
+    return edges
+
+
+class Bodies:
+    def __init__(self, parts: Iterable[Part], rules: Rules) -> None:
+        self._rules = rules
+        self._least_area = min(part.area for part in parts)
+        self._shapes: dict[Part, shapely.Geometry] = {}
+        self._edges: dict[tuple[Part | Piece, bool], Edges] = {}
+
+    def edges(self, piece: Piece, *, coarse: bool = False) -> Edges:
+        if (piece, coarse) not in self._edges:
+            members = [posed_edges(self._part_edges(part, coarse), pose) for part, pose in piece.members]
+            self._edges[piece, coarse] = np.concatenate(members)
+        return self._edges[piece, coarse]
+
+    def area(self, piece: Piece) -> float:
+        return sum(self._shape(part).area for part, _ in piece.members)
+
+    def _part_edges(self, part: Part, coarse: bool) -> Edges:
+        if (part, coarse) not in self._edges:
+            self._edges[part, coarse] = _edges_of(_simplified(self._shape(part)) if coarse else self._shape(part))
+        return self._edges[part, coarse]
+
+    def _shape(self, part: Part) -> shapely.Geometry:
+        if part not in self._shapes:
+            body: shapely.Geometry = shapely.polygons(hulls.offset_ring(part.hull, self._rules.spacing / 2))
+            if self._rules.true_shape:
+                clear = part.footprint or part.polygon
+                usable = [hole for hole in clear.interiors if shapely.Polygon(hole).area >= self._least_area]
+                outline = grown(
+                    shapely.Polygon(clear.exterior, usable), self._rules.spacing / 2 + _HULL_REACH * part.curve_error
+                )
+                # The hull follows the true curves closely, so it takes back what straight edges do not need.
+                body = _clipped(outline, body) if part.curve_error else outline
+            self._shapes[part] = body
+        return self._shapes[part]
+
+
+def _simplified(shape: shapely.Geometry) -> shapely.Geometry:
+    """Encloses the shape, and stays within its bounding box."""
+    error = _COARSE_ERROR * shape.area**0.5
+    simple = shape
+    while shapely.get_num_coordinates(simple) > _PLAIN_ENOUGH and error < _COARSEST_ERROR * shape.area**0.5:
+        simple = shapely.simplify(shape, error)
+        error *= 2
+    if simple is shape:
+        return shape
+    return _clipped(grown(simple, error / 2), shape.envelope)
+
+
+def _clipped(shape: shapely.Geometry, window: shapely.Geometry) -> shapely.Geometry:
+    parts = shapely.get_parts(shape.intersection(window))
+    return shapely.multipolygons(parts[shapely.area(parts) > 0])

@@ -1,0 +1,135 @@
+"""Shortens a layout step by step: cut a slice out of it, and have the overlaps pulled apart."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from pipeline import compiled, progress
+from pipeline.model import Integers
+from pipeline.nesting.grid import separation
+from pipeline.nesting.grid.board import Board
+from pipeline.nesting.grid.scanlines import ROWS, WIDTH
+from pipeline.nesting.grid.separation import FIRST, LENGTH, SEED, SHAPE, WORK, X, Y
+from pipeline.pairing.pieces import Piece
+
+_SEARCHERS = 2
+"""Fixed, whatever the number of cores, so that the result is too."""
+_STAGES = 6
+"""At least. More would keep the searchers from going their own ways, and fewer from sharing what they find."""
+_LONGEST_CALL = 20_000_000
+"""Work after which the kernel comes back, so that progress shows and a stop is not kept waiting."""
+_FIRST_CUT, _LAST_CUT = 0.02, 0.001
+"""Of the length. The slices thin out as the work goes on."""
+_CUT_SPREAD = 0.5
+"""A slice is up to this much thinner or thicker, so that one that failed is not tried again."""
+_WORK_OF_A_CUT = 3000
+"""What the Python round a cut takes, counted in overlaps."""
+_IMPOSSIBLE_CUTS = 200
+"""A searcher gives up after this many cuts that leave no room for some item."""
+_PATIENCE, _TRIES = 50, 5
+"""Rounds without gain before the search goes back to its best, and how often it does so for one cut."""
+_FAILURES_BEFORE_SHAKING = 4
+"""In a row. By then small moves have found what they can."""
+_SHAKE_UNTIL = 0.75
+"""Of the work. Later there is no time to recover."""
+_SHAKE_POWER = 8
+"""Of the heft: items are swapped in proportion to the square of their area."""
+_HEIGHTS_IN_A_PART, _HEIGHTS_IN_ALL = 8, 300
+"""At most so many are tried for each item of the first layout, which need only be a start."""
+
+
+def shorter_layouts(board: Board, items: Sequence[Piece], work: int) -> Iterator[tuple[int, Integers]]:
+    """After each stage: the work done, and the shortest layout without overlap, from which all searchers go on."""
+    layout = _first_layout(board, items)
+    searchers = [_Searcher(board, items, seed, work) for seed in range(1, _SEARCHERS + 1)]
+    stages = max(_STAGES, work // _LONGEST_CALL)
+    for stage in range(1, stages + 1):
+        until = work * stage // stages
+        shorten = partial(_Searcher.shorten, best=layout, until=until)
+        layout = min(compiled.in_threads(shorten, searchers), key=board.length)
+        yield until, layout
+
+
+def _first_layout(board: Board, items: Sequence[Piece]) -> Integers:
+    """Each item in turn as far left as it goes."""
+    scene = board.scene(items)
+    scene.state[LENGTH] = board.columns * (1 if board.is_endless else len(items))
+    stride = max(1, int(np.median(board.shapes.table[:, ROWS])) // _HEIGHTS_IN_A_PART, board.rows // _HEIGHTS_IN_ALL)
+    for item in range(len(items)):
+        progress.advance()
+        separation.place_leftmost(scene, item, stride)
+    return scene.layout
+
+
+class _Searcher:
+    def __init__(self, board: Board, items: Sequence[Piece], seed: int, work: int) -> None:
+        self._board, self._scene, self._work = board, board.scene(items), work
+        self._scene.state[SEED] = seed
+        self._random = np.random.default_rng(seed)
+        self._failures = 0
+
+    def shorten(self, best: Integers, until: int) -> Integers:
+        scene, state = self._scene, self._scene.state
+        while state[WORK] < until:
+            done, length = state[WORK] / self._work, self._board.length(best)
+            cut = _FIRST_CUT * (_LAST_CUT / _FIRST_CUT) ** done * self._random.uniform(1 - _CUT_SPREAD, 1 + _CUT_SPREAD)
+            state[LENGTH] = length - max(1, int(cut * length))
+            state[WORK] += _WORK_OF_A_CUT
+            trial = self._closed_up(best, length)
+            if trial is None:
+                state[WORK] += self._work // _IMPOSSIBLE_CUTS
+                continue
+            if self._failures >= _FAILURES_BEFORE_SHAKING and done < _SHAKE_UNTIL:
+                self._shake(trial)
+            scene.weights.fill(1)
+            for _ in range(_TRIES):
+                separation.load(scene, trial)
+                if not separation.separate(scene, _PATIENCE, until, trial):
+                    best, self._failures = trial, 0
+                    break
+                self._failures += 1
+        return best
+
+    def _sizes(self, layout: Integers) -> Integers:
+        return self._board.shapes.table[layout[:, SHAPE]][:, [WIDTH, ROWS]].astype(np.int64)
+
+    def _closed_up(self, layout: Integers, length: int) -> Integers | None:
+        """The layout pressed into the scene's length; None if an item is too long for that."""
+        board, target = self._board, int(self._scene.state[LENGTH])
+        layout, widths = layout.copy(), self._sizes(layout)[:, 0]
+        last_bin = (length - 1) // board.columns * board.columns
+        in_last = layout[:, X] >= last_bin
+        layout[in_last & (layout[:, X] + widths // 2 > self._random.integers(last_bin, length)), X] -= length - target
+        layout[in_last, X] = np.maximum(last_bin, np.minimum(layout[in_last, X], target - widths[in_last]))
+        for item in np.flatnonzero(layout[:, X] + widths > target):
+            first, end, _ = self._scene.choices[item]
+            fitting = first + np.flatnonzero(
+                (board.shapes.table[first:end, [WIDTH, ROWS]] <= (target - last_bin, board.rows)).all(axis=1)
+            )
+            if len(fitting):
+                shape = self._random.choice(fitting)
+                layout[item] = shape, last_bin, min(layout[item, Y], board.rows - board.shapes.table[shape, ROWS])
+            elif target >= board.columns:
+                start = self._random.integers(target // board.columns) * board.columns
+                layout[item, X] = start + self._random.integers(board.columns - widths[item] + 1)
+            else:
+                return None
+        return layout
+
+    def _shake(self, layout: Integers) -> None:
+        """Swap two large items of different kinds, which no sequence of small moves would do."""
+        board, kinds, chances = self._board, self._scene.choices[:, FIRST], self._scene.heft**_SHAKE_POWER
+        one = self._random.choice(len(kinds), p=chances / chances.sum())
+        if (chances := chances * (kinds != kinds[one])).any():
+            both = [one, self._random.choice(len(kinds), p=chances / chances.sum())]
+            sizes = self._sizes(layout[both])
+            middles = (layout[both, X:] + sizes // 2)[::-1]
+            starts = middles[:, 0] // board.columns * board.columns
+            lowest = np.column_stack([starts, [0, 0]])
+            highest = (
+                np.column_stack([np.minimum(starts + board.columns, self._scene.state[LENGTH]), [board.rows] * 2])
+                - sizes
+            )
+            if (highest >= lowest).all():
+                layout[both, X:] = np.clip(middles - sizes // 2, lowest, highest)

@@ -1,0 +1,91 @@
+"""Greedy matching on a graph: kinds of piece are nodes with a quantity, and proposals are edges weighted by saving.
+
+The heaviest edge is taken as often as its nodes allow, and a spent node leaves with all its edges. Two of one kind
+are a loop. A proposal of more than two kinds is an edge between the first two, and draws on the others' nodes too.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import networkx as nx
+
+from pipeline import limits, progress, tolerances
+from pipeline.model import Pose
+from pipeline.pairing import pieces
+from pipeline.pairing.pieces import Piece, Pool, Rules
+
+Arrangement = Sequence[tuple[Piece, Pose]]
+
+
+class Proposal(NamedTuple):
+    uses: Mapping[Piece, int]
+    saving: float
+    """Of one copy. An estimate, which should not be too low."""
+    arrange: Callable[[], Arrangement | None]
+    """Works out the exact poses. Called only when the proposal is next in line."""
+    most: int = limits.PARTS
+    """Copies."""
+
+
+def proposal_graph(pool: Pool, proposals: Iterable[Proposal]) -> nx.MultiGraph[Piece]:
+    graph: nx.MultiGraph[Piece] = nx.MultiGraph()
+    graph.add_nodes_from((piece, {"quantity": quantity}) for piece, quantity in pool.items())
+    for proposal in proposals:
+        one, *others = proposal.uses
+        graph.add_edge(one, others[0] if others else one, weight=proposal.saving, proposal=proposal)
+    return graph
+
+
+def take_greedily(graph: nx.MultiGraph[Piece], rules: Rules) -> Pool:
+    """The new pieces. What is left of the old ones stays in the graph."""
+    edges = enumerate(graph.edges(keys=True, data=True))
+    queue = [(-facts["weight"], order, (one, other, key)) for order, (one, other, key, facts) in edges]
+    heapq.heapify(queue)
+    made: Pool = {}
+    kinds = len(graph)
+    while queue:
+        _, order, edge = heapq.heappop(queue)
+        if not graph.has_edge(*edge):
+            continue
+        facts = graph.edges[edge]
+        proposal, estimate = facts["proposal"], facts["weight"]
+        if not (times := _times_possible(graph, proposal)):
+            continue
+        if "piece" not in facts:
+            progress.advance(1 - len(graph) / kinds)
+            facts["piece"], facts["weight"] = _worked_out(proposal, rules)
+        if not facts["weight"]:
+            graph.remove_edge(*edge)
+        elif facts["weight"] < estimate * (1 - tolerances.ESTIMATE):
+            heapq.heappush(queue, (-facts["weight"], order, edge))  # Others may now be ahead of it.
+        else:
+            made[facts["piece"]] = times
+            _spend(graph, proposal, times)
+    return made
+
+
+def unmatched(graph: nx.MultiGraph[Piece]) -> Pool:
+    return {kind: facts["quantity"] for kind, facts in graph.nodes(data=True)}
+
+
+def _times_possible(graph: nx.MultiGraph[Piece], proposal: Proposal) -> int:
+    if not all(kind in graph for kind in proposal.uses):
+        return 0
+    return min(proposal.most, *(int(graph.nodes[kind]["quantity"]) // n for kind, n in proposal.uses.items()))
+
+
+def _worked_out(proposal: Proposal, rules: Rules) -> tuple[Piece | None, float]:
+    """The piece and its true saving, which is 0 if it may not be cut."""
+    arrangement = proposal.arrange()
+    piece = pieces.join(arrangement, rules) if arrangement else None
+    return piece, pieces.saving(piece, rules) if piece else 0.0
+
+
+def _spend(graph: nx.MultiGraph[Piece], proposal: Proposal, times: int) -> None:
+    for kind, count in proposal.uses.items():
+        graph.nodes[kind]["quantity"] -= times * count
+        if not graph.nodes[kind]["quantity"]:
+            graph.remove_node(kind)

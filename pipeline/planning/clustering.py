@@ -1,0 +1,128 @@
+"""Which proposers run, and in what order: each sequence gives one way to cluster the job."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+from pipeline import progress
+from pipeline.model import Part
+from pipeline.nesting.bodies import Bodies
+from pipeline.nesting.fill import filled_pieces
+from pipeline.nesting.interlock import interlocked_pairs
+from pipeline.nesting.rows import repeated_pieces
+from pipeline.nesting.tiles import stock_tiles
+from pipeline.pairing.convex import convex_pairs
+from pipeline.pairing.graph import Proposal
+from pipeline.pairing.matching import Proposer, match
+from pipeline.pairing.pieces import QUARTER_TURNS, Freedom, Pool, Rules, single
+
+COMMON_ROTATIONS = ((0.0,), (0.0, 180.0), QUARTER_TURNS)
+
+_FEW_KINDS = 20
+"""With more, rows and growing are slow, and the packer loses on them what they gain over tiles."""
+_ROW_WAVES = 3
+"""A full grid, a smaller one of what is left, and one more."""
+_PAIRS_OF_PAIRS = (4, 8)
+"""Most parts in a cluster after each further round of pairing."""
+_CONVEX_TIME, _INTERLOCK_TIME, _TILE_TIME, _ROW_TIME, _GROWING_TIME = 1, 2, 20, 2, 3
+"""For the progress bar, at effort 1."""
+
+
+class Clustering:
+    """Offers the parts singly first, and then in ever larger clusters, as far as the rules allow."""
+
+    def __init__(self, singles: Pool, rules: Rules, offer: Callable[[Pool], None]) -> None:
+        self._singles, self._rules, self._offer = singles, rules, offer
+        self._bodies = bodies = Bodies((piece.members[0].part for piece in singles), rules)
+        self._pairing = convex_pairs, partial(interlocked_pairs, bodies)
+        self._filling = partial(filled_pieces, bodies)
+
+    def run(self) -> None:
+        singles, rules = self._singles, self._rules
+        self._offer(singles)
+        if rules.max_cluster < 2:
+            return
+        times: list[float] = [_CONVEX_TIME, _INTERLOCK_TIME if rules.true_shape else 0]
+        if rules.max_cluster > 2:
+            times += [_TILE_TIME * rules.effort if rules.room.is_known else 0, _ROW_TIME, _GROWING_TIME]
+        convex, interlocking, *larger = progress.shares(times)
+        with progress.stage(convex, f"Pairing {len(singles):,} kind{'' if len(singles) == 1 else 's'} of part"):
+            self._offer(pairs := self._joined(singles, convex_pairs, most=2))
+        if rules.true_shape:
+            with progress.stage(interlocking, "Interlocking pairs"):
+                self._offer(pairs := self._joined(singles, *self._pairing, most=2))
+        if larger:
+            self._beyond_pairs(pairs, *larger)
+
+    def _beyond_pairs(self, pairs: Pool, tile_share: float, row_share: float, growing_share: float) -> None:
+        with progress.stage(tile_share):
+            tiled = self._tiled()
+        is_settled = len(self._singles) > _FEW_KINDS and self._rules.area(tiled) < self._rules.area(pairs)
+        with progress.stage(row_share, "Laying out rows"):
+            if self._rules.room.is_known:
+                self._in_rows(is_settled, to_the_stock=True)
+            if not (self._rules.room.is_known and is_settled):
+                self._in_rows(is_settled, to_the_stock=False)
+        if not is_settled:
+            with progress.stage(growing_share, "Growing clusters"):
+                self._grow(pairs)
+
+    def _joined(self, pool: Pool, *proposers: Proposer, most: int | None = None, waves: int | None = None) -> Pool:
+        rules = replace(self._rules, max_cluster=min(most, self._rules.max_cluster)) if most else self._rules
+        return match(pool, rules, proposers, waves)
+
+    def _briefly(self, pool: Pool, *proposers: Proposer, most: int | None = None, waves: int | None = None) -> Pool:
+        """One of several short steps, of which the progress bar shows only that each was made."""
+        with progress.stage(1 / 4):
+            return self._joined(pool, *proposers, most=most, waves=waves)
+
+    def _tiled(self) -> Pool:
+        def meanwhile(proposals: Sequence[Proposal]) -> None:
+            with progress.stage(0):
+                self._offer(self._joined(self._singles, lambda _: proposals, waves=1))
+
+        tiled = self._joined(self._singles, partial(stock_tiles, self._bodies, meanwhile), waves=1)
+        if tiled != self._singles:
+            self._offer(tiled := self._briefly(tiled, *self._pairing, most=2))
+        return tiled
+
+    def _in_rows(self, is_settled: bool, *, to_the_stock: bool) -> None:
+        rows = partial(repeated_pieces, self._bodies, to_the_stock=to_the_stock)
+        in_rows = self._briefly(self._singles, rows, waves=1 if is_settled else _ROW_WAVES)
+        if in_rows != self._singles:
+            in_rows = self._briefly(in_rows, *self._pairing, most=2)
+            self._offer(in_rows if is_settled else self._briefly(in_rows, self._filling, waves=1))
+
+    def _grow(self, pairs: Pool) -> None:
+        self._offer(self._briefly(pairs, self._filling, waves=1))
+        if (filled := self._briefly(self._singles, self._filling, waves=1)) != self._singles:
+            self._offer(self._briefly(filled, *self._pairing))
+        for most in _PAIRS_OF_PAIRS:
+            if self._rules.max_cluster > most / 2:
+                self._offer(pairs := self._briefly(pairs, *self._pairing, most=most))
+        self._offer(self._briefly(pairs, self._filling, waves=1))
+
+
+def variants(singles: Pool, rules: Rules, narrower: Sequence[tuple[float, ...]]) -> Iterator[tuple[Pool, Rules]]:
+    """The job under each narrower freedom in which its parts still fit, and last as it is."""
+    parts = [piece.members[0].part for piece in singles]
+    for freedom in _freedoms(parts, narrower)[:-1] if narrower and rules.max_cluster > 1 else ():
+        own_rules = replace(rules, freedom=freedom)
+        own = {piece: part.quantity for part in parts if (piece := single(part, own_rules))}
+        if len(own) == len(parts):
+            yield own, own_rules
+    yield singles, rules
+
+
+def _freedoms(parts: Sequence[Part], angles: Sequence[tuple[float, ...]]) -> list[Freedom]:
+    """The job's own freedom, last, and before it those narrower ones that really restrict it.
+
+    A heuristic can do worse for being given more choice. Taking the best over these makes sure that it does not.
+    """
+    distinct: dict[object, Freedom] = {}
+    for mirror in (True, False):
+        for limit in (None, *reversed(angles)):
+            freedom = Freedom(limit, mirror)
+            effect = tuple((frozenset(freedom.rotations(part) or ()), part.mirror and mirror) for part in parts)
+            distinct.setdefault(effect, freedom)
+    return list(distinct.values())[::-1]

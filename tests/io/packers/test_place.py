@@ -1,0 +1,205 @@
+import csv
+import importlib
+import json
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+import rectpack
+import shapely
+
+import pipeline
+from tests import references
+from tests.drawings import TRIANGLE, box, instance, snapshot, totals
+
+FORMAT_1 = Path(__file__).parents[2] / "fixtures" / "format-1"
+
+
+def rows(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def through_rectpack(folder, answer, width, height, spacing, margin):
+    """Whole thousandths of the cut list's unit."""
+    packer, sizes = rectpack.newPacker(), {}
+    for row in rows(folder / "clusters.csv"):
+        sizes[row["cluster"]] = [round((float(row[side]) + spacing) * 10_000) for side in ("width", "height")]
+        for _ in range(int(row["quantity"])):
+            packer.add_rect(*sizes[row["cluster"]], row["cluster"])
+    packer.add_bin(*(int((side - 2 * margin + spacing) * 10_000) for side in (width, height)), count=100)
+    packer.pack()
+    lines = [
+        f"{b + 1},{name},{x / 1e4 + margin},{y / 1e4 + margin},{int(w != sizes[name][0])}"
+        for b, x, y, w, _, name in packer.rect_list()
+    ]
+    answer.write_text("\n".join(["sheet,cluster,x,y,turned", *lines]))
+    return answer
+
+
+def sheets_of(folder):
+    return pipeline.inspect(sorted(folder.glob("sheet-*.dxf")))
+
+
+def test_job_goes_through_rectpack_with_only_the_moved_folder(samples, tmp_path):
+    shutil.copytree(samples, tmp_path / "source")
+    job = pipeline.pair(tmp_path / "source/brackets.csv", tmp_path / "out", spacing=2, margin=5)
+    shutil.rmtree(tmp_path / "source")
+    moved = (tmp_path / "out").rename(tmp_path / "moved")
+    pipeline.place(moved, through_rectpack(moved, moved / "answer.csv", 1200, 800, 2, 5), sheet="1200x800")
+    assert len(references.checked(moved)["sheets"]) == 2
+    assert totals(sheets_of(moved)) == pytest.approx(totals(job), rel=1e-5)
+
+
+def test_answer_to_an_inch_cut_list_is_in_inches(samples, tmp_path):
+    pipeline.pair(samples / "stairs.dxf", tmp_path, spacing="1/8in", cut_list_units="in", sheet="96x48in")
+    pipeline.place(tmp_path, through_rectpack(tmp_path, tmp_path / "answer.csv", 96, 48, 0.125, 0))
+    assert references.checked(tmp_path)["sheets"][0]["width"] == pytest.approx(2438.4)
+
+
+@pytest.mark.skipif(sys.version_info < (3, 12), reason="PyPI's packingsolver needs Python 3.12")
+@pytest.mark.parametrize("solver", ["rectangle", "rectangleguillotine"])
+@pytest.mark.parametrize("rotations", ["any", "0,180"])
+def test_job_goes_through_packingsolver(samples, tmp_path, solver, rotations):
+    module = importlib.import_module(f"packingsolver.{solver}")
+    options = {"spacing": 2.345, "margin": 5.5, "sheet": "48x30in", "rotations": rotations, "copies": 3}
+    job = pipeline.pair(samples / "brackets.csv", tmp_path, export="packingsolver", **options)
+    builder = module.InstanceBuilder()
+    builder.read_item_types(str(tmp_path / "packingsolver-items.csv"))
+    builder.read_bin_types(str(tmp_path / "packingsolver-bins.csv"))
+    builder.read_parameters(str(tmp_path / "packingsolver-parameters.csv"))
+    parameters = module.OptimizeParameters()
+    parameters.time_limit, parameters.verbosity_level = 4, 0
+    module.optimize(builder.build(), parameters).solution.write(str(tmp_path / "answer.csv"))
+    pipeline.place(tmp_path, tmp_path / "answer.csv", sheet="48x30in")
+    references.checked(tmp_path)
+    assert totals(sheets_of(tmp_path)) == pytest.approx(totals(job), rel=1e-5)
+
+
+@pytest.fixture
+def two_plates(tmp_path):
+    """C1, 100 x 50, twice, which may not turn."""
+    path = instance(tmp_path / "job.json", (box(100, 50), 2, [0]))
+    pipeline.pair(path, tmp_path / "out", spacing=2, margin=5, sheet="300x200", export=["packingsolver"])
+
+    def place(text):
+        (tmp_path / "answer.csv").write_bytes(text.encode() if isinstance(text, str) else text)
+        return pipeline.place(tmp_path / "out", tmp_path / "answer.csv", sheet="300x200")
+
+    return place
+
+
+HEADER = "sheet,cluster,x,y,turned\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        HEADER + "1,C1,5,5,0\n1,C1,107.5,5,0\n",
+        "Layout\n\nTurned;Y;X;Cluster;Sheet;Note\nFALSE;5;107,5;c1;0;x\n\nno;5,0;5;C1;0;\n".encode("utf-16"),
+        "TYPE,ID,COPIES,BIN,X,Y,LX,LY\nBIN,0,1,0,0,0,292000,192000\nITEM,0,1,0,0,0,102000,52000\nITEM,0,1,0,102500,0,102000,52000\n",
+        "PLATE_ID,COPIES,NODE_ID,X,Y,WIDTH,HEIGHT,TYPE,CUT,PARENT\n0,1,0,0,0,292000,192000,0,0,\n"
+        "0,1,1,0,0,102000,52000,0,1,0\n0,1,2,102000,0,500,52000,-1,1,0\n0,1,3,102500,0,102000,52000,0,1,0\n",
+    ],
+)
+def test_answers_in_every_form(two_plates, text):
+    assert [(p.left, p.bottom) for p in two_plates(text).sheets[0].placements] == [(5, 5), (107.5, 5)]
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        ("1,C1,5,5,0", "C1 is placed 1 times, not 2: 1 missing"),
+        ("1,C1,5,5,0\n2,C1,5,5,0\n3,C1,5,5,0", "C1 .* 1 surplus"),
+        ("1,C1,5,5,0\n1,C1,100,5,0", r"sheet 1: C1 at \(5, 5\) overlaps C1 at \(100, 5\) by 5 mm"),
+        ("1,C1,5,5,0\n1,C1,106,5,0", "is 1 mm from C1 .* spacing of 2"),
+        ("1,C1,5,5,0\n2,C1,5,5,1", "sheet 2: C1 .* is turned"),
+        ("1,C1,5,5,0\n1,C1,196,5,0", "C1 .* 1 mm outside the 5 mm margin"),
+        ("1,C1,5,5,0\n1,C9,5,90,0", "line 3: there is no cluster C9"),
+        ("1,C1,nan,5,0\n1,C1,5,,0", "(?s)line 2: x 'nan'.*line 3: y ''"),
+        ("", "places nothing"),
+    ],
+)
+def test_bad_answer_is_refused_by_name_and_changes_nothing(two_plates, tmp_path, lines, words):
+    before = snapshot(tmp_path / "out")
+    with pytest.raises(pipeline.InputError, match=words):
+        two_plates(HEADER + lines)
+    assert snapshot(tmp_path / "out") == before
+
+
+def test_materials_may_not_share_a_sheet_and_are_exported_apart(tmp_path):
+    (tmp_path / "job.csv").write_text("length,width,qty,material\n10,10,1,oak\n20,20,1,ash\n")
+    result = pipeline.pair(tmp_path / "job.csv", tmp_path / "out", sheet="99x99", export="packingsolver,sparrow")
+    assert {"packingsolver-1-items.csv", "packingsolver-2-items.csv", "sparrow-2.json"} < set(result.files)
+    (tmp_path / "answer.csv").write_text(HEADER + "1,C1,0,0,0\n1,C2,50,0,0")
+    with pytest.raises(pipeline.InputError, match="different materials"):
+        pipeline.place(tmp_path / "out", tmp_path / "answer.csv")
+
+
+def test_exports_round_items_up_and_bins_down(tmp_path):
+    path = instance(tmp_path / "job.json", (box(100.0004, 50), 3, [0, 180]), (TRIANGLE, 2, None))
+    exports = ["packingsolver", "cutlist-optimizer", "sparrow"]
+    pipeline.pair(path, tmp_path, sheet="999.9999x500", spacing=2, margin=5, export=exports, cut_list_units="in")
+    assert rows(tmp_path / "packingsolver-items.csv")[1] == {
+        "WIDTH": "102001",
+        "HEIGHT": "52000",
+        "COPIES": "3",
+        "ORIENTED": "1",
+    }
+    assert rows(tmp_path / "packingsolver-bins.csv") == [{"WIDTH": "991999", "HEIGHT": "492000", "COPIES": "4"}]
+    assert rows(tmp_path / "cutlist-optimizer.csv")[1] == {
+        "Length": "3.9371",
+        "Width": "1.9686",
+        "Qty": "3",
+        "Label": "C2",
+        "Enabled": "true",
+    }
+    assert (tmp_path / "clusters.csv").read_text().startswith("cluster,width,height,quantity,can_turn")
+    sparrow = json.loads((tmp_path / "sparrow.json").read_bytes())
+    assert sparrow["strip_height"] == 492
+    assert [(item["id"], item["demand"], item.get("allowed_orientations")) for item in sparrow["items"]] == [
+        (0, 1, None),
+        (1, 3, [0, 180]),
+    ]
+    assert shapely.Polygon(sparrow["items"][1]["shape"]["data"]).bounds == pytest.approx((-1, -1, 101.0004, 51))
+
+
+def test_folder_of_format_1_always_opens(tmp_path):
+    """The fixture is what the first release wrote. It is never written again."""
+    folder = shutil.copytree(FORMAT_1, tmp_path / "out")
+    result = pipeline.place(folder, folder / "placements.csv", sheet="1200x800")
+    references.checked(folder)
+    assert {part.id: part.quantity for part in result.parts} == {"gusset": 4, "bracket": 2, "cam": 1, "shim": 2}
+    assert totals(sheets_of(folder)) == pytest.approx(totals(result), rel=1e-5)
+    text = (folder / "sheet-001.dxf").read_text(encoding="utf-8")
+    assert all(f"\n{word}\n" in text for word in ("ARC", "CIRCLE", "ELLIPSE", "SPLINE", "MTEXT", "G-180", "DASHED"))
+
+
+def _changed(change):
+    def edit(data):
+        record = json.loads(data)
+        change(record)
+        return json.dumps(record).encode()
+
+    return edit
+
+
+@pytest.mark.parametrize(
+    ("damage", "words"),
+    [
+        (lambda data: data[: len(data) // 2], "not valid JSON"),
+        (lambda data: b"[]", "damaged"),
+        (_changed(lambda r: r.update(format=2)), "format 2 is newer"),
+        (_changed(lambda r: r.pop("clusters")), "damaged"),
+        (_changed(lambda r: r.update(spacing="wide")), "damaged"),
+        (_changed(lambda r: r["parts"][0].update(quantity=99)), "damaged .*99"),
+        (_changed(lambda r: r["parts"][0]["entities"][0][2].pop()), "damaged"),
+        (_changed(lambda r: r["clusters"][0].update(width=1)), "damaged .*rectangle"),
+    ],
+)
+def test_damaged_or_newer_result_is_refused_by_name(tmp_path, damage, words):
+    folder = shutil.copytree(FORMAT_1, tmp_path / "out")
+    (folder / "result.json").write_bytes(damage((folder / "result.json").read_bytes()))
+    with pytest.raises(pipeline.InputError, match=f"result.json.*{words}"):
+        pipeline.place(folder, folder / "placements.csv", sheet="1200x800")
