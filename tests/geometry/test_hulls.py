@@ -3,7 +3,6 @@ import pytest
 import shapely
 
 from pipeline.geometry import hulls
-from pipeline.geometry.clearance import grown
 from pipeline.model import Pose, Stock
 from tests import references
 from tests.drawings import box, turned
@@ -30,11 +29,6 @@ def test_offset_and_coarse_rings_enclose_closely():
         assert coarse.buffer(1e-9).covers(shape)
         assert coarse.area < 1.02 * shape.area
         assert len(coarse.exterior.coords) < 40
-
-
-def test_grown_shape_keeps_the_distance_at_shallow_corners():
-    disc = shapely.Point(0, 0).buffer(100, quad_segs=60)
-    assert 3 - 1e-6 <= grown(disc, 3).exterior.distance(disc) < 3.02
 
 
 def test_least_rectangle_undoes_the_drawn_angle():

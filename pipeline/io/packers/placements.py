@@ -1,5 +1,6 @@
 """A packer's answer: our own placements CSV, or the certificate of either of PackingSolver's solvers."""
 
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -88,7 +89,8 @@ def _our_reader(table: Table, result: Result, unit: str) -> Callable[[Row], Plac
             label = str(whole_number(cells["sheet"], "sheet"))
         except ValueError:
             label = folded(cells["sheet"])
-        turned = cells.get("turned") == "90" or yes_or_no(cells.get("turned", "0"), "turned")
+        turn = cells.get("turned", "0")
+        turned = bool(re.fullmatch(r"90([.,]0*)?°?", turn)) or yes_or_no(turn, "turned")
         x, y = (table.length(row, axis, unit) for axis in "xy")
         if not abs(x) + abs(y) < limits.COORDINATE:
             raise ValueError(f"{cluster.id} at ({x:g}, {y:g}) is far off any sheet; mend the row")

@@ -131,7 +131,7 @@ def _count_trailing_zeros(_: Any, bits: Any) -> Any:
 
 
 def lowest_bit(bits: int) -> int:
-    return (bits & -bits).bit_length() - 1
+    return int(bits & -bits).bit_length() - 1
 
 
 if not IS_PLAIN_PYTHON:

@@ -1,4 +1,5 @@
 import math
+import os
 from collections import Counter
 
 import ezdxf
@@ -7,8 +8,10 @@ import pytest
 import shapely
 
 import pipeline
+from pipeline.io.dxf.writer import DxfWriter
+from pipeline.model import Cluster, Member, Placement, Pose, Sheet
 from tests import references
-from tests.drawings import TRIANGLE, Sketch, box, totals
+from tests.drawings import TRIANGLE, Sketch, box, snapshot, totals
 
 
 def test_sheet_holds_the_users_own_entities(sketch, tmp_path):
@@ -73,3 +76,47 @@ def test_sheet_without_spacing_reads_back(tmp_path):
     again = pipeline.inspect(tmp_path / "out/sheet-001.dxf")
     assert totals(again) == pytest.approx((20, 0, 48_000))
     assert not again.warnings
+
+
+def test_markings_come_before_holes_and_small_parts_before_the_one_round_them(sketch, tmp_path):
+    sketch.circle(0, 0, 100).circle(0, 0, 60).circle(80, 0, 5, layer="Etch").circle(300, 0, 40).circle(300, 0, 10)
+    pipeline.nest(sketch.save(), tmp_path / "out", sheet="210x210", effort=0.05)
+    circles = ezdxf.readfile(tmp_path / "out/sheet-001.dxf").modelspace().query("CIRCLE")
+    assert [round(circle.dxf.radius) for circle in circles] == [10, 40, 5, 60, 100]
+
+
+def written(sketch, pose):
+    """The drawing's one part, written in this pose."""
+    (part,) = sketch.read().parts
+    cluster = Cluster("C1", 1, 500, 500, False, part.hull, (Member(part, pose),), 1, 0)
+    path = sketch.path.with_name("sheet.dxf")
+    path.write_bytes(DxfWriter([part]).sheet(Sheet(500, 500, (Placement(cluster, 0, 0, False),))))
+    return ezdxf.readfile(path).modelspace()
+
+
+def test_mirrored_arc_keeps_its_side(sketch):
+    sketch.ring(box(100, 100)).model.add_arc((30, 40), 10, 10, 80, dxfattribs={"layer": "Etch"})
+    (arc,) = written(sketch, Pose(True, 0, 100, 0)).query("ARC")
+    assert (*arc.dxf.center.vec2, arc.dxf.start_angle, arc.dxf.end_angle) == pytest.approx((70, 40, 100, 170))
+
+
+def test_mirrored_stretch_of_an_ellipse_keeps_its_side(sketch):
+    sketch.ring(box(100, 100)).model.add_ellipse((30, 40), (20, 0), 0.5, 0, math.pi / 2, dxfattribs={"layer": "Etch"})
+    (ellipse,) = written(sketch, Pose(True, 0, 100, 0)).query("ELLIPSE")
+    assert (*ellipse.start_point.vec2, *ellipse.end_point.vec2) == pytest.approx((70, 50, 50, 40))
+
+
+def test_mirrored_text_covers_the_same_place_and_stays_readable(sketch):
+    sketch.ring(box(100, 100)).model.add_text("left", height=5, dxfattribs={"insert": (10, 20)})
+    sketch.model.add_mtext("hand", dxfattribs={"insert": (10, 60), "attachment_point": 1})
+    model = written(sketch, Pose(True, 0, 100, 0))
+    (text,), (paragraph,) = model.query("TEXT"), model.query("MTEXT")
+    assert (text.dxf.rotation, text.dxf.halign, *text.dxf.align_point.vec2) == pytest.approx((0, 2, 90, 20))
+    assert (paragraph.get_rotation(), paragraph.dxf.attachment_point, *paragraph.dxf.insert.vec2) == (0, 3, 90, 60)
+
+
+def test_same_job_gives_the_same_bytes_in_another_process(command, samples, tmp_path):
+    for seed in "14":
+        command("pair", samples / "stairs.dxf", "-o", tmp_path / seed, env=os.environ | {"PYTHONHASHSEED": seed})
+    assert len(snapshot(tmp_path / "1")) == 5
+    assert snapshot(tmp_path / "1") == snapshot(tmp_path / "4")

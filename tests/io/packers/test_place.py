@@ -203,3 +203,18 @@ def test_damaged_or_newer_result_is_refused_by_name(tmp_path, damage, words):
     (folder / "result.json").write_bytes(damage((folder / "result.json").read_bytes()))
     with pytest.raises(pipeline.InputError, match=f"result.json.*{words}"):
         pipeline.place(folder, folder / "placements.csv", sheet="1200x800")
+
+
+@pytest.mark.parametrize("word", ["90", "1", "yes", "90.0", "90°"])
+def test_quarter_turn_in_every_spelling(tmp_path, word):
+    pipeline.pair(instance(tmp_path / "job.json", (box(100, 50), 1, [0, 90])), tmp_path / "out")
+    (tmp_path / "answer.csv").write_text(f"{HEADER}1,C1,5,5,{word}", encoding="utf-8")
+    (sheet,) = pipeline.place(tmp_path / "out", tmp_path / "answer.csv", sheet="200x200").sheets
+    ((part, pose),) = sheet.members()
+    assert shapely.Polygon(pose.apply(part.outline)).bounds == (5, 5, 55, 105)
+
+
+@pytest.mark.parametrize("item", ["0,1,0,0,0,101000,52000", "1,1,0,0,0,102000,52000", "-1,1,0,0,0,102000,52000"])
+def test_answer_to_another_export_is_refused(two_plates, item):
+    with pytest.raises(pipeline.InputError, match=r"line 2: .*another export"):
+        two_plates(f"TYPE,ID,COPIES,BIN,X,Y,LX,LY\nITEM,{item}\nITEM,0,1,0,150000,0,102000,52000\n")

@@ -1,0 +1,92 @@
+"""The progress bar and Ctrl-C, in a real process."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from tests import references
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals and a pseudo-terminal")
+
+INTERRUPTED_IMPORT = """
+import os, signal, sys
+module, reaction = sys.argv[1:3]
+class Finder:
+    def find_spec(self, name, *_):
+        if name == module and self in sys.meta_path:
+            sys.meta_path.remove(self)
+            try:
+                signal.raise_signal(signal.SIGINT)
+            except KeyboardInterrupt:
+                exec(reaction)
+sys.meta_path.insert(0, Finder())
+signal.signal(signal.SIGINT, signal.default_int_handler)
+del sys.argv[1:3]
+from pipeline.__main__ import main
+main()
+"""
+
+
+@pytest.mark.parametrize(
+    ("module", "reaction"),
+    [
+        ("pipeline.interrupts", "raise"),
+        ("typer", "raise"),
+        ("numpy", "raise"),
+        ("numpy", "sys.excepthook(*sys.exc_info()); raise ImportError"),
+        ("ezdxf", "pass"),
+    ],
+)
+def test_ctrl_c_while_importing_is_one_line(samples, tmp_path, module, reaction):
+    call = [
+        sys.executable,
+        "-c",
+        INTERRUPTED_IMPORT,
+        module,
+        reaction,
+        "pair",
+        samples / "stairs.dxf",
+        "-o",
+        tmp_path / "out",
+    ]
+    done = subprocess.run(call, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr.strip()) == (130, "error: interrupted; earlier output is unchanged")
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(("answer", "status"), [(b"y\n", 0), (b"\n", 130)])
+def test_terminal_shows_a_bar_and_ctrl_c_offers_the_best_so_far(samples, tmp_path, answer, status):
+    ours, theirs = os.openpty()
+    call = ["nest", samples / "brackets.csv", "-o", tmp_path / "out", "--sheet", "1000x600", "--effort", "30"]
+    process = subprocess.Popen(
+        [sys.executable, "-m", "pipeline", *call],
+        stdin=theirs,
+        stderr=theirs,
+        stdout=subprocess.DEVNULL,
+        env=os.environ | {"TERM": "xterm", "COLUMNS": "100", "PYTHONIOENCODING": "utf-8"},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    os.close(theirs)
+    screen = b""
+
+    def wait_for(words):
+        nonlocal screen
+        while words not in screen:
+            screen += os.read(ours, 4096)
+
+    try:
+        wait_for(b"Nesting by true shape")
+        assert "━".encode() in screen
+        assert b"%" in screen
+        process.send_signal(signal.SIGINT)
+        wait_for(b"x 1000 x 600 mm sheet")
+        os.write(ours, answer)
+        wait_for(b"interrupted" if status else b"search was stopped")
+        assert process.wait(60) == status
+    finally:
+        process.kill()
+        os.close(ours)
+    assert not (tmp_path / "out").exists() if status else references.checked(tmp_path / "out")["sheets"]
