@@ -70,6 +70,21 @@ def test_member_lies_within_the_rectangle(shift):
     assert found == ["cluster C1 does not lie within its rectangle"]
 
 
+def test_turned_member_is_measured_at_its_full_size():
+    plate = part(box(30, 20))
+    assert not faults_of(cluster(20, 30, (plate, Pose(False, 90, 20))))
+    assert faults_of(cluster(20, 29.99, (plate, Pose(False, 90, 20))))
+
+
+@pytest.mark.parametrize("size", [1, 1000])
+@pytest.mark.parametrize(("share", "is_fault"), [(2e-7, False), (2e-6, True)])
+def test_allowance_for_rounding_grows_with_the_part(size, share, is_fault):
+    """Two parts in contact may share 1e-7 of their size each. Ten times as much is an overlap."""
+    square, depth = part(box(size, size), 2), share * size
+    assert bool(faults_of(cluster(2 * size, size, (square, Pose()), (square, Pose(x=size - depth))))) == is_fault
+    assert bool(faults_of(cluster(size - depth, size, (square, Pose()), quantity=2))) == is_fault
+
+
 def test_true_curves_lie_within_the_rectangle():
     assert faults_of(cluster(80, 60, (part(TRIANGLE, hull=np.array(box(80.01, 60))), Pose())))
 
@@ -81,17 +96,21 @@ def test_true_curves_lie_within_the_rectangle():
         ({"rotations": (0,)}, Pose(False, 180, 80, 60), False, True),
         ({"rotations": (0,)}, Pose(False, 360 - 1e-9), False, False),
         ({"rotations": (0,)}, Pose(False, 0.001, 1), False, True),
+        ({"rotations": (0,)}, Pose(False, 359.5, 0, 1), False, True),
+        ({"rotations": (270,)}, Pose(False, 270 - 1e-9, 0, 80), False, False),
+        ({"rotations": (0, 270)}, Pose(False, 270, 0, 80), True, False),
         ({"rotations": (0, 180)}, Pose(), True, True),
         ({"rotations": (0, 270)}, Pose(), True, True),
         ({"rotations": (0, 90)}, Pose(), True, False),
         ({"rotations": (90,)}, Pose(), True, True),
         ({"rotations": (30,)}, Pose(False, 30, 30), False, False),
+        ({"rotations": (30,)}, Pose(False, 29.5, 30), False, True),
         ({"mirror": True}, Pose(True, 0, 80), False, False),
         ({"mirror": False}, Pose(True, 0, 80), False, True),
     ],
 )
 def test_poses_are_allowed_ones(fields, pose, can_turn, is_fault):
-    found = faults_of(cluster(100, 70, (part(TRIANGLE, **fields), pose), can_turn=can_turn))
+    found = faults_of(cluster(100, 90, (part(TRIANGLE, **fields), pose), can_turn=can_turn))
     assert found == (["cluster C1 holds part p in a forbidden pose"] if is_fault else [])
 
 
@@ -163,6 +182,20 @@ def test_rectangles_keep_the_spacing(other, words):
     assert [words in fault for fault in sheet_faults((100, 100), other)] == ([True] if words else [])
 
 
+@pytest.mark.parametrize(("across", "up"), [(1, 0), (-1, 0), (0, 1), (0, -1)])
+def test_wide_spacing_is_kept_on_every_side(across, up):
+    def found(gap):
+        return sheet_faults((100, 100), (100 + across * (30 + gap), 100 + up * (20 + gap)), spacing=25)
+
+    assert not found(25)
+    assert "is 24.99 mm from" in found(24.99)[0]
+
+
+def test_rounding_in_a_placement_is_no_fault():
+    assert not sheet_faults((5 - 1e-6, 5), (37 - 2e-6, 5))
+    assert not sheet_faults((100, 100), (130 - 1e-6, 100), spacing=0)
+
+
 def test_at_spacing_0_rectangles_may_touch():
     assert not sheet_faults((100, 100), (130, 100), spacing=0)
     assert "by 0.001 mm" in sheet_faults((100, 100), (129.999, 100), spacing=0)[0]
@@ -181,6 +214,24 @@ def test_turns_counts_and_stock_are_kept():
     assert sheet_faults((9, 9), quantity=1, repeats=3) == ["cluster C1 is placed 3 times, not 1: 2 surplus"]
     for size in ((1001, 500), (1000, 501)):
         assert sheet_faults((9, 9), size=size) == ["sheet 1: it is larger than the 1000 x 500 mm sheet"]
+
+
+def test_cluster_that_is_on_no_sheet_is_missed():
+    assert sheet_faults((9, 9), repeats=0) == ["cluster C1 is placed 0 times, not 1: 1 missing"]
+
+
+def test_sheet_may_be_smaller_than_the_stock_but_then_its_own_edge_counts():
+    assert not sheet_faults((5, 5), size=(40, 30))
+    assert sheet_faults((6, 5), size=(40, 30)) == ["sheet 1: C1 at (6, 5) lies 1 mm outside the 5 mm margin"]
+
+
+def test_two_materials_may_not_share_a_sheet():
+    parts = tuple(part(box(10, 10), material=Material(name)) for name in ("oak", "ash"))
+    oak, ash = (cluster(10, 10, (one, Pose()), name=name) for one, name in zip(parts, ("C1", "C2"), strict=True))
+    sheet = Sheet(*STOCK, (Placement(oak, 0, 0, False), Placement(ash, 50, 0, False)))
+    assert list(verify.sheet_faults(Result(parts, (oak, ash), 0, 0, STOCK, (sheet,)), STOCK)) == [
+        "sheet 1: different materials share it: oak (C1) and ash (C2)"
+    ]
 
 
 def test_overlap_that_the_search_lets_through_is_never_written(tmp_path, monkeypatch):

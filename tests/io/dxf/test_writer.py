@@ -1,6 +1,7 @@
 import math
 import os
 from collections import Counter
+from pathlib import Path
 
 import ezdxf
 import numpy as np
@@ -115,8 +116,158 @@ def test_mirrored_text_covers_the_same_place_and_stays_readable(sketch):
     assert (paragraph.get_rotation(), paragraph.dxf.attachment_point, *paragraph.dxf.insert.vec2) == (0, 3, 90, 60)
 
 
+QUARTER_TURN = Pose(False, 90, 100, 0)
+"""Takes (x, y) to (100 - y, x)."""
+
+
+def test_sheet_outline_is_the_closed_rectangle_of_the_sheet(sketch):
+    (outline,) = written(sketch.plate(), Pose()).query("*[layer=='HULLPAIR_SHEET']")
+    assert outline.closed
+    assert outline.get_points("xy") == box(500, 500)
+
+
+@pytest.mark.parametrize(
+    ("points", "closed"),
+    [
+        ([(10, 10, 0.5), (30, 10, 0)], False),
+        ([(10, 10, 0), (30, 10, 0.5), (30, 40, 0)], False),
+        ([(10, 10, 0), (30, 10, 0.5), (30, 40, 0), (10, 40, 0)], True),
+        ([(20, 20, 1), (40, 20, 0.5)], True),
+    ],
+)
+def test_polyline_stays_open_or_closed_with_its_bulges(sketch, points, closed):
+    sketch.ring(box(100, 100)).model.add_lwpolyline(points, format="xyb", close=closed, dxfattribs={"layer": "Etch"})
+    (polyline,) = written(sketch, QUARTER_TURN).query("LWPOLYLINE[layer=='Etch']")
+    assert polyline.closed == closed
+    assert polyline.get_points("xy") == [(100 - y, x) for x, y, _ in points]
+    segments = len(points) if closed else len(points) - 1
+    assert polyline.get_points("b")[:segments] == [(bulge,) for *_, bulge in points[:segments]]
+
+
+@pytest.mark.parametrize(("start", "end"), [(10, 80), (200, 340), (300, 20), (5, 355)])
+def test_turned_arc_keeps_its_stretch(sketch, start, end):
+    sketch.ring(box(100, 100)).model.add_arc((30, 40), 10, start, end, dxfattribs={"layer": "Etch"})
+    (arc,) = written(sketch, QUARTER_TURN).query("ARC")
+    assert (*arc.dxf.center, arc.dxf.radius) == pytest.approx((60, 30, 0, 10))
+    assert (arc.dxf.start_angle, arc.dxf.end_angle) == pytest.approx(((start + 90) % 360, (end + 90) % 360))
+
+
+@pytest.mark.parametrize(("start", "end"), [(0.5, 2), (3, 6), (5, 1)])
+def test_turned_stretch_of_a_tilted_ellipse_keeps_its_course(sketch, start, end):
+    drawn = sketch.ring(box(100, 100)).model.add_ellipse((30, 40), (16, 12), 0.5, start, end, {"layer": "Etch"})
+    (ellipse,) = written(sketch, QUARTER_TURN).query("ELLIPSE")
+    assert all(0 <= t <= math.tau for t in (ellipse.dxf.start_param, ellipse.dxf.end_param))
+    course = [(100 - y, x, 0) for x, y, _ in drawn.vertices(drawn.params(5))]
+    assert np.array(list(ellipse.vertices(ellipse.params(5)))) == pytest.approx(np.array(course))
+
+
+def test_arc_of_a_squashed_block_is_a_stretch_of_an_ellipse(sketch):
+    sketch.doc.blocks.new("ARC").add_arc((0, 0), 10, 0, 90, dxfattribs={"layer": "Etch"})
+    sketch.ring(box(100, 100)).model.add_blockref("ARC", (30, 40), dxfattribs={"yscale": 2})
+    (ellipse,) = written(sketch, QUARTER_TURN).query("ELLIPSE")
+    course = [(60, 40, 0), (60 - math.sqrt(200), 30 + math.sqrt(50), 0), (40, 30, 0)]
+    assert np.array(list(ellipse.vertices(ellipse.params(3)))) == pytest.approx(np.array(course))
+
+
+@pytest.mark.parametrize(("weights", "flags"), [([], 8), ([1, 0.5, 1], 12)])
+def test_spline_keeps_its_weights_and_says_whether_it_has_any(sketch, weights, flags):
+    """In DXF, 8 is planar and 4 rational; 1 and 2 would close the curve."""
+    drawn = sketch.ring(box(100, 100)).model.add_open_spline([(10, 10), (40, 10), (40, 30)], 2, None, {"layer": "Etch"})
+    drawn.weights = weights
+    (spline,) = written(sketch, QUARTER_TURN).query("SPLINE")
+    assert (spline.dxf.flags, spline.dxf.degree, list(spline.weights)) == (flags, 2, weights)
+    assert np.array(spline.control_points).tolist() == [[90, 10, 0], [90, 40, 0], [70, 40, 0]]
+
+
+def test_line_has_the_group_codes_of_the_dxf_reference(sketch):
+    """ezdxf forgives a stray code, which a machine's reader may not."""
+    model = written(sketch.lines(TRIANGLE), Pose())
+    lines = Path(model.doc.filename).read_text(encoding="utf-8").partition("\nLINE\n")[2].splitlines()
+    assert [int(code) for code in lines[:28:2]] == [5, 330, 100, 8, 100, 10, 20, 30, 11, 21, 31, 1001, 1071, 0]
+
+
+def test_point_moves_with_its_part(sketch):
+    sketch.ring(box(100, 100)).model.add_point((30, 40), dxfattribs={"layer": "Etch"})
+    (point,) = written(sketch, QUARTER_TURN).query("POINT")
+    assert point.dxf.location == (60, 30, 0)
+
+
+@pytest.mark.parametrize("height", [0.5, 5])
+@pytest.mark.parametrize(("pose", "column"), [(QUARTER_TURN, 2), (Pose(True, 90, 100, 100), 0)])
+def test_turned_text_keeps_its_words_size_and_font(sketch, height, pose, column):
+    sketch.ring(box(100, 100)).doc.styles.add("Stencil", font="isocp.shx")
+    right = {"insert": (50, 40), "align_point": (50, 40), "halign": 2, "width": 0.8, "style": "Stencil"}
+    sketch.model.add_text("A1", height=height, dxfattribs=right)
+    bottom_right = {"insert": (50, 40), "attachment_point": 9, "char_height": height, "width": 30}
+    sketch.model.add_mtext("two\\Plines", dxfattribs=bottom_right)
+    model = written(sketch, pose)
+    (text,), (paragraph,) = model.query("TEXT"), model.query("MTEXT")
+    assert (text.dxf.text, model.doc.styles.get(text.dxf.style).dxf.font) == ("A1", "isocp.shx")
+    assert (*text.dxf.align_point.vec2, text.dxf.rotation, text.dxf.halign) == pytest.approx((60, 50, 90, column))
+    assert (text.dxf.height, text.dxf.width) == pytest.approx((height, 0.8))
+    assert (paragraph.plain_text(), paragraph.dxf.attachment_point) == ("two\nlines", 7 + column)
+    assert (*paragraph.dxf.insert.vec2, paragraph.get_rotation()) == pytest.approx((60, 50, 90))
+    assert (paragraph.dxf.char_height, paragraph.dxf.width) == pytest.approx((height, 30))
+
+
+@pytest.mark.parametrize(
+    "pen", [{}, {"color": 1, "lineweight": 0}, {"color": 255, "lineweight": 35, "linetype": "DASHED"}]
+)
+def test_pens_of_entities_and_layers_are_kept(sketch, pen):
+    """Cutting software picks the tool by them."""
+    sketch.doc.layers.add("Etch", color=1, true_color=0x102030, lineweight=50)
+    sketch.ring(box(100, 100)).circle(30, 40, 5, layer="Etch", **pen)
+    model = written(sketch, Pose())
+    (circle,), layer = model.query("CIRCLE"), model.doc.layers.get("Etch")
+    assert circle.graphic_properties() == {"layer": "Etch", **pen}
+    assert (layer.color, layer.rgb, layer.dxf.lineweight) == (1, (0x10, 0x20, 0x30), 50)
+
+
+@pytest.mark.parametrize("colors", [(1, 3), (3, 1)])
+def test_layer_of_one_name_in_two_drawings_keeps_both_colours(tmp_path, colors):
+    paths = []
+    for color in colors:
+        sketch = Sketch(tmp_path / f"{len(paths)}.dxf").ring(box(100, 50 + len(paths)))
+        sketch.doc.layers.add("Etch", color=color)
+        paths.append(sketch.circle(30, 25, color, layer="Etch").circle(60, 25, 5, layer="Etch", color=5).save())
+    parts = pipeline.inspect(paths).parts
+    cluster = Cluster("C1", 1, 100, 200, False, parts[0].hull, tuple(map(Member, parts, (Pose(), Pose(y=99)))), 1, 0)
+    (tmp_path / "sheet.dxf").write_bytes(DxfWriter(parts).sheet(Sheet(500, 500, (Placement(cluster, 0, 0, False),))))
+    sheet = ezdxf.readfile(tmp_path / "sheet.dxf")
+    of_layer = sheet.layers.get("Etch").color
+    found = [(round(c.dxf.radius), c.dxf.get("color", of_layer)) for c in sheet.modelspace().query("CIRCLE")]
+    assert sorted(found) == [(1, 1), (3, 3), (5, 5), (5, 5)]
+
+
+def test_marking_on_a_layer_of_any_name_reads_back_as_a_marking(sketch, tmp_path):
+    sketch.ring(box(100, 50)).circle(30, 25, 10, layer="Blue")
+    pipeline.nest(sketch.save(), tmp_path / "out", sheet="200x200", mark_layers="Blue", effort=0.05)
+    assert totals(pipeline.inspect(tmp_path / "out/sheet-001.dxf")) == pytest.approx((1, 0, 5000))
+
+
+def test_drawing_of_the_clusters_shows_each_apart_in_its_hull_and_rectangle(sketch):
+    for k in range(12):
+        sketch.ring(box(100 + k, 20 + 5 * k, 200 * k))
+    parts = sketch.read().parts
+    clusters = []
+    for k, part in enumerate(parts):
+        pose = Pose(False, 0, *-part.outline.min(axis=0))
+        size = np.ptp(part.outline, axis=0).tolist()
+        clusters.append(Cluster(f"C{k}", 1, *size, False, pose.apply(part.hull), (Member(part, pose),), 1, 0))
+    path = sketch.path.with_name("clusters.dxf")
+    path.write_bytes(DxfWriter(parts).clusters(clusters))
+    model = ezdxf.readfile(path).modelspace()
+    outlines, hulls, rectangles = (
+        sorted(shapely.Polygon(ring.get_points("xy")).bounds for ring in model.query(f"*[layer=='{layer}']"))
+        for layer in ("0", "HULLPAIR_HULL", "HULLPAIR_RECTANGLE")
+    )
+    assert len(outlines) == 12
+    assert np.array([hulls, rectangles]) == pytest.approx(np.array([outlines, outlines]))
+    assert references.least_distance([shapely.box(*bounds) for bounds in outlines]) > 0
+
+
 def test_same_job_gives_the_same_bytes_in_another_process(command, samples, tmp_path):
-    for seed in "14":
+    for seed in "15":  # With these two, ezdxf by itself lists its classes in different orders.
         command("pair", samples / "stairs.dxf", "-o", tmp_path / seed, env=os.environ | {"PYTHONHASHSEED": seed})
     assert len(snapshot(tmp_path / "1")) == 5
-    assert snapshot(tmp_path / "1") == snapshot(tmp_path / "4")
+    assert snapshot(tmp_path / "1") == snapshot(tmp_path / "5")

@@ -10,6 +10,7 @@ import rectpack
 import shapely
 
 import pipeline
+from pipeline import limits
 from tests import references
 from tests.drawings import TRIANGLE, box, instance, snapshot, totals
 
@@ -118,6 +119,9 @@ def test_answers_in_every_form(two_plates, text):
         ("1,C1,5,5,0\n1,C1,196,5,0", "C1 .* 1 mm outside the 5 mm margin"),
         ("1,C1,5,5,0\n1,C9,5,90,0", "line 3: there is no cluster C9"),
         ("1,C1,nan,5,0\n1,C1,5,,0", "(?s)line 2: x 'nan'.*line 3: y ''"),
+        ("1,C1,5,5,0\n1,,5,90,0", "line 3: the cell for 'cluster' is empty"),
+        ("1,C1,5,5,0\n1,C1,107,5,5,0", "line 3: the row has more cells"),
+        ("1,C1,5,5,0\n1,C1,9000000000000,9000000000000,0", "line 3: C1 .* far off any sheet"),
         ("", "places nothing"),
     ],
 )
@@ -214,7 +218,103 @@ def test_quarter_turn_in_every_spelling(tmp_path, word):
     assert shapely.Polygon(pose.apply(part.outline)).bounds == (5, 5, 55, 105)
 
 
-@pytest.mark.parametrize("item", ["0,1,0,0,0,101000,52000", "1,1,0,0,0,102000,52000", "-1,1,0,0,0,102000,52000"])
+@pytest.mark.parametrize(
+    "item",
+    [
+        "0,1,0,0,0,101000,52000",
+        "0,1,0,0,0,103000,52000",
+        "1,1,0,0,0,102000,52000",
+        "2,1,0,0,0,102000,52000",
+        "-1,1,0,0,0,102000,52000",
+    ],
+)
 def test_answer_to_another_export_is_refused(two_plates, item):
     with pytest.raises(pipeline.InputError, match=r"line 2: .*another export"):
         two_plates(f"TYPE,ID,COPIES,BIN,X,Y,LX,LY\nITEM,{item}\nITEM,0,1,0,150000,0,102000,52000\n")
+
+
+RECTANGLE = "TYPE,ID,COPIES,BIN,X,Y,LX,LY\n"
+GUILLOTINE = "PLATE_ID,COPIES,NODE_ID,X,Y,WIDTH,HEIGHT,TYPE,CUT,PARENT\n"
+
+
+def layouts(result):
+    return [[placement.bounds for placement in sheet.placements] for sheet in result.sheets]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        RECTANGLE + "BIN,0,2,0,0,0,292000,192000\nDEFECT,0,1,0,0,0,9,9\nITEM,0,2,0,0,0,102000,52000\n",
+        GUILLOTINE + "0,2,0,0,0,292000,192000,0,0,\n0,2,1,0,0,102000,52000,0,1,0\n",
+        "TYPE,ID,BIN,X,Y,LX,LY\nBIN,0,0,0,0,292000,192000\nITEM,0,0,0,0,102000,52000\nITEM,0,1,0,0,102000,52000\n",
+        RECTANGLE + "BIN,0,0,0,0,0,292000,192000\nITEM,0,1,0,9000,0,102000,52000\n"
+        "BIN,0,2,1,0,0,292000,192000\nITEM,0,1,1,0,0,102000,52000\n",
+    ],
+    ids=["rectangle", "guillotine", "once if not told", "not at all"],
+)
+def test_solvers_sheet_is_cut_as_often_as_its_bin_says(two_plates, text):
+    assert layouts(two_plates(text)) == [[(5, 5, 105, 55)]] * 2
+
+
+def test_answer_of_too_many_copies_is_refused_before_they_are_made(two_plates):
+    items = "ITEM,0,1,0,0,0,102000,52000\nITEM,0,1,0,102000,0,102000,52000\n"
+    with pytest.raises(pipeline.InputError, match="more than the limit"):
+        two_plates(f"{RECTANGLE}BIN,0,{limits.PARTS_ON_SHEETS // 2 + 1},0,0,0,292000,192000\n{items}")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        RECTANGLE + "ITEM,0,1,0,0,0,50000,100000\nITEM,1,1,0,60000,0,40000,20000\n",
+        GUILLOTINE + "0,1,1,0,0,50000,100000,0,1,0\n0,1,2,60000,0,40000,20000,1,1,0\n",
+    ],
+    ids=["rectangle", "guillotine"],
+)
+def test_solvers_item_is_turned_if_its_sides_are_swapped(tmp_path, text):
+    path = instance(tmp_path / "job.json", (box(100, 50), 1, [0, 90]), (box(20, 40), 1, [0, 90]))
+    paired = pipeline.pair(path, tmp_path, sheet="300x200", export="packingsolver", max_cluster=1)
+    assert [(cluster.width, cluster.height) for cluster in paired.clusters] == [(100, 50), (20, 40)]
+    (tmp_path / "answer.csv").write_text(text)
+    assert layouts(pipeline.place(tmp_path, tmp_path / "answer.csv")) == [[(0, 0, 50, 100), (60, 0, 100, 20)]]
+
+
+def test_solvers_answer_keeps_the_scale_of_the_export_on_another_sheet(two_plates, tmp_path):
+    """Exported for 300 x 200, in thousandths. For a sheet of 3000 it would have been hundredths."""
+    (tmp_path / "answer.csv").write_text(RECTANGLE + "ITEM,0,1,0,0,0,102000,52000\nITEM,0,1,0,0,52000,102000,52000\n")
+    for _ in range(2):
+        result = pipeline.place(tmp_path / "out", tmp_path / "answer.csv", sheet="3000x200")
+        assert layouts(result) == [[(5, 5, 105, 55), (5, 57, 105, 107)]]
+        assert result.sheets[0].width == 3000
+
+
+@pytest.mark.parametrize(("stock", "units", "width"), [({"strip": 200}, 1000, 110), ({"sheet": "3000x200"}, 100, 3000)])
+def test_scale_is_set_by_the_height_of_a_strip_or_the_longer_side_of_a_sheet(tmp_path, stock, units, width):
+    path = instance(tmp_path / "job.json", (box(100, 50), 1, [0]))
+    pipeline.pair(path, tmp_path, margin=5, export="packingsolver", **stock)
+    (tmp_path / "answer.csv").write_text(f"{RECTANGLE}ITEM,0,1,0,0,{7 * units},{100 * units},{50 * units}\n")
+    result = pipeline.place(tmp_path, tmp_path / "answer.csv")
+    assert layouts(result) == [[(5, 12, 105, 62)]]
+    assert result.sheets[0].width == width
+
+
+def test_solver_gives_one_answer_for_each_material(tmp_path):
+    (tmp_path / "job.csv").write_text("length,width,qty,material\n20,20,1,ash\n10,10,1,oak\n")
+    pipeline.pair(tmp_path / "job.csv", tmp_path / "out", sheet="300x200", export="packingsolver")
+    ash, oak = tmp_path / "ash.csv", tmp_path / "oak.csv"
+    ash.write_text(RECTANGLE + "ITEM,0,1,0,0,0,20000,20000\n")
+    oak.write_text(RECTANGLE + "ITEM,0,1,0,0,0,10000,10000\n")
+    assert layouts(pipeline.place(tmp_path / "out", [ash, oak])) == [[(0, 0, 20, 20)], [(0, 0, 10, 10)]]
+    for answers in ([ash], [ash, oak, oak]):
+        with pytest.raises(pipeline.InputError, match="one answer for each"):
+            pipeline.place(tmp_path / "out", answers)
+
+
+def test_sheets_follow_their_labels_whatever_other_columns_there_are(two_plates):
+    result = two_plates("sheet,cluster,x,y,turned,width\nBoard 10,C1,9,5,0,100\nBoard 9,C1,5,5,0,100\n")
+    assert layouts(result) == [[(5, 5, 105, 55)], [(9, 5, 109, 55)]]
+
+
+def test_edited_cut_list_is_left_as_it_is(two_plates, tmp_path):
+    (tmp_path / "out/clusters.csv").write_text("my notes")
+    assert len(two_plates(HEADER + "1,C1,5,5,0\n2,C1,5,5,0").sheets) == 2
+    assert (tmp_path / "out/clusters.csv").read_text() == "my notes"
