@@ -9,12 +9,12 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-_pressed = False
+_pressed = _is_too_late = False
 _deferred: Callable[[], bool] | None = None
 
 
 def _handle(*_: object) -> None:
-    if not (_deferred and _deferred()):
+    if not (_is_too_late or (_deferred and _deferred())):
         note()
         raise KeyboardInterrupt
 
@@ -24,6 +24,13 @@ def note() -> None:
     _pressed = True
     sys.excepthook = lambda *_: None
     sys.unraisablehook = lambda _: None
+
+
+def too_late() -> None:
+    """The new output is about to replace the old, which takes no time and had better be finished."""
+    global _is_too_late
+    _is_too_late = True
+    check()
 
 
 def check() -> None:

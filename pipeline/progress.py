@@ -21,6 +21,9 @@ if TYPE_CHECKING:
 
 _Item = TypeVar("_Item")
 
+COMMITTING = "Putting the files in place"
+"""The last step of a run that writes. Until it begins, earlier output is unchanged."""
+
 _PAUSE = 0.1
 """Seconds. Within one step, the listener is called no more often than this."""
 
@@ -75,6 +78,7 @@ class _Run:
     fraction: float = 0.0
     span: tuple[float, float] = (0.0, 1.0)
     stoppable: bool = False
+    was_stopped: bool = False
     best: _Best | None = None
     told_at: float = 0.0
 
@@ -119,9 +123,13 @@ def stoppable() -> Iterator[None]:
     try:
         yield
     except _Stopped:
-        pass
+        run.was_stopped = True
     finally:
         run.stoppable = False
+
+
+def was_stopped() -> bool:
+    return (run := _current.get()) is not None and run.was_stopped
 
 
 @contextmanager

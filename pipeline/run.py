@@ -56,7 +56,7 @@ def pair(
     """Cluster the parts for a rectangle packer, and write the output folder if one is named."""
     settings = checked(**options)
     with progress.watched(listener, stop):
-        return _plan(_paths(inputs), output, settings, stop, pack=False)
+        return _plan(_paths(inputs), output, settings, pack=False)
 
 
 def nest(
@@ -71,7 +71,7 @@ def nest(
     given = {name: value for name, value in options.items() if value is not None}
     settings = checked(**{"shape": "true", "max_cluster": limits.PARTS, **given})
     with progress.watched(listener, stop):
-        return _plan(_paths(inputs), output, settings, stop, pack=True)
+        return _plan(_paths(inputs), output, settings, pack=True)
 
 
 def place(
@@ -117,13 +117,14 @@ def _place(output: Path, answers: list[Path], settings: Settings) -> Result:
     return _write(result, output, answers, adding_sheets=True)
 
 
-def _plan(paths: list[Path], output: FilePath | None, settings: Settings, stop: Event | None, *, pack: bool) -> Result:
+def _plan(paths: list[Path], output: FilePath | None, settings: Settings, *, pack: bool) -> Result:
     needs_stock = pack or "packingsolver" in settings.export
     no_stock = OptionError("the size of the stock is not known; pass --sheet WxH or --strip H")
     if needs_stock and not settings.stock().is_known and not any(path.suffix.lower() == ".json" for path in paths):
         raise no_stock
     if output is not None:
-        folder.check_writable(Path(output))
+        first_sheet = [ownership.sheet_file(1)] if pack else []
+        folder.check_writable(Path(output), [*ownership.STANDARD, *first_sheet])
     with progress.stage(_READING_SHARE):
         read = Inputs(settings).read(paths)
         job = read.job()
@@ -142,7 +143,7 @@ def _plan(paths: list[Path], output: FilePath | None, settings: Settings, stop: 
         plan = (plans.plan_sheets if pack else plans.plan_clusters)(job.parts, stock, settings, offer)
     progress.report("Checking the result")
     result = _checked(job, plan, stock, settings, pack=pack)
-    if stop is not None and stop.is_set():
+    if progress.was_stopped():
         result = replace(result, notes=(_STOPPED, *result.notes))
     if output is not None:
         result = _write(result, Path(output), read.files)

@@ -15,10 +15,11 @@ import typer
 
 from pipeline import interrupts
 from pipeline.errors import HullpairError, OptionError
+from pipeline.progress import COMMITTING, Progress
 
 if TYPE_CHECKING:
     from pipeline.model import Job, Notice, Result
-    from pipeline.progress import Progress
+
 
 _QUIET_SECONDS = 2.0
 """In a log file, progress shows only this often."""
@@ -44,6 +45,8 @@ class Watcher:
         self._said_at = time.monotonic()
 
     def __call__(self, now: Progress) -> None:
+        if now.step == COMMITTING:
+            interrupts.too_late()
         interrupts.check()
         if now.news:
             print(now.news, file=sys.stderr, flush=True)

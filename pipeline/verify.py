@@ -5,14 +5,15 @@ whether shrunken outlines meet, it measures distances and the thickness of what 
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from itertools import islice
 
 import numpy as np
 import shapely
 
 from pipeline import tolerances
-from pipeline.model import Cluster, Floats, Member, Part, Placement, Points, Pose, Result, Sheet, Stock
+from pipeline.model import Cluster, Floats, Part, Placement, Points, Pose, Result, Sheet, Stock
 
 _MOST_OVERLAPS = 20
 """Named for one sheet. More would bury the message."""
@@ -21,10 +22,10 @@ _AT_A_TIME = 50
 
 
 def cluster_faults(result: Result) -> Iterator[str]:
-    used = Counter[Part]()
+    used, claim = Counter[Part](), cache(_claim)
     for cluster in result.clusters:
         yield from _pose_faults(cluster)
-        yield from _shape_faults(cluster, result.spacing)
+        yield from _shape_faults(cluster, result.spacing, claim)
         for part, _ in cluster.members:
             used[part] += cluster.quantity
     wanted = Counter({part: part.quantity for part in result.parts})
@@ -55,20 +56,19 @@ def _posed_points(points: Points, pose: Pose) -> Points:
     return np.column_stack([z.real, z.imag])
 
 
-def _claim(member: Member) -> shapely.Geometry:
-    """The area that a part keeps to itself: with its overhanging markings, and without the holes that are not free."""
-    part, pose = member
-    shape = part.polygon
-    if part.footprint is not None:
-        shape = part.footprint.intersection(shapely.Polygon(part.hull), grid_size=_slack(part) / 10)
-    return shapely.transform(shape, lambda points: _posed_points(points, pose))
+def _claim(part: Part) -> shapely.Geometry:
+    """What a part keeps to itself: all that its true curves and its markings may cover, and holes that are not free."""
+    if part.footprint is None and not part.curve_error:
+        return part.polygon
+    shape = (part.footprint or part.polygon).buffer(part.curve_error, quad_segs=1)
+    return shape.intersection(shapely.Polygon(part.hull), grid_size=_slack(part) / 10)
 
 
 def _slack(part: Part) -> float:
     return tolerances.CHECK * float(np.hypot(*np.ptp(part.hull, axis=0)))
 
 
-def _shape_faults(cluster: Cluster, spacing: float) -> Iterator[str]:
+def _shape_faults(cluster: Cluster, spacing: float, claim: Callable[[Part], shapely.Geometry]) -> Iterator[str]:
     slack = max(map(_slack, {part for part, _ in cluster.members}))
     # The hull holds the true curves, which reach farther than the outline.
     points = np.concatenate([_posed_points(np.vstack([p.outline, p.hull]), pose) for p, pose in cluster.members])
@@ -77,7 +77,7 @@ def _shape_faults(cluster: Cluster, spacing: float) -> Iterator[str]:
         return
     if len(cluster.members) < 2:
         return
-    shapes = np.array(list(map(_claim, cluster.members)))
+    shapes = np.array([shapely.transform(claim(p), partial(_posed_points, pose=pose)) for p, pose in cluster.members])
     reach = max(spacing - slack, 0)
     for one, other in shapely.STRtree(shapes).query(shapes, "dwithin", distance=reach).T.tolist():
         if one < other and (reach or _overlap(shapes[one], shapes[other], slack)):

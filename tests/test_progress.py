@@ -133,3 +133,10 @@ def test_steps_are_logged_too(job, caplog):
     with caplog.at_level(logging.INFO, "hullpair"):
         pipeline.pair(job)
     assert "Pairing 3 kinds of part" in caplog.messages
+
+
+def test_stop_that_comes_after_the_search_is_not_told_of(job):
+    stop = threading.Event()
+    result = pipeline.pair(job, stop=stop, listener=lambda now: now.step.startswith("Checking") and stop.set())
+    assert stop.is_set()
+    assert not result.notes

@@ -90,3 +90,16 @@ def test_terminal_shows_a_bar_and_ctrl_c_offers_the_best_so_far(samples, tmp_pat
         process.kill()
         os.close(ours)
     assert not (tmp_path / "out").exists() if status else references.checked(tmp_path / "out")["sheets"]
+
+
+def test_ctrl_c_once_the_files_are_in_place_does_not_claim_that_they_are_not(samples, tmp_path):
+    script = (
+        "import shutil, signal; from pipeline.__main__ import main; real = shutil.rmtree\n"
+        "shutil.rmtree = lambda *a, **k: (signal.raise_signal(signal.SIGINT), real(*a, **k))\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler); main()"
+    )
+    (tmp_path / "out").mkdir()
+    call = [sys.executable, "-c", script, "pair", samples / "stairs.dxf", "-o", tmp_path / "out"]
+    done = subprocess.run(call, capture_output=True, text=True, check=False)
+    assert (done.returncode, "Written" in done.stdout) == (0, True)
+    assert [path.name for path in tmp_path.iterdir()] == ["out"]

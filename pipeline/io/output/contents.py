@@ -51,7 +51,7 @@ def _contents(
 def _left_alone(path: Path) -> Notice:
     if SHEET.fullmatch(path.name):
         return Notice(
-            "foreign-sheet", f"{path}: hullpair did not write this, so it was left; it is no sheet of this job"
+            "foreign-sheet", f"{path}: this is yours or was edited, so it was left; it is no sheet of this job"
         )
     return Notice("changed-file", f"{path}: this was changed after hullpair wrote it, so it was left as it is")
 

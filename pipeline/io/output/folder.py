@@ -13,8 +13,9 @@ import shutil
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
+from pipeline import progress
 from pipeline.errors import OutputError
-from pipeline.io.output.ownership import RESULT, SHEET, STANDARD, Earlier, earlier_files
+from pipeline.io.output.ownership import RESULT, SHEET, Earlier, earlier_files
 
 _LOCK, _UNDO, _STAGING, _JOURNAL = ".hullpair.lock", ".hullpair-undo", ".hullpair-new-", "arriving.json"
 _LOCK_SECONDS = 120
@@ -33,8 +34,8 @@ def _reported(path: Path) -> Iterator[None]:
         ) from None
 
 
-def check_writable(folder: Path) -> None:
-    """Fail before the work rather than after it."""
+def check_writable(folder: Path, names: Collection[str]) -> None:
+    """Fail before the work rather than after it, if files of these names could not be written."""
     with _reported(folder):
         nearest = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
         if not nearest.is_dir():
@@ -44,7 +45,7 @@ def check_writable(folder: Path) -> None:
         if folder.is_dir():
             with _locked(folder / _LOCK, _LOCK_SECONDS):
                 _roll_back(folder)
-                _check_nothing_is_lost(folder, earlier_files(folder), STANDARD, ())
+                _check_nothing_is_lost(folder, earlier_files(folder), names, ())
 
 
 def write_file(path: Path, content: bytes) -> None:
@@ -77,6 +78,7 @@ def replace_output(
         for name, content in files:
             (staged / name).write_bytes(content)
         if not folder.exists():
+            progress.report(progress.COMMITTING)
             with contextlib.suppress(OSError):  # Another run may just have made it.
                 staged.rename(folder.resolve())
                 return []
@@ -86,6 +88,7 @@ def replace_output(
             kept = earlier.changed.intersection(carried_over)
             new = sorted({entry.name for entry in staged.iterdir()} - kept)
             _check_nothing_is_lost(folder, earlier, new, inputs)
+            progress.report(progress.COMMITTING)
             _swap(folder, staged, earlier.ours, new)
             sheets = {entry.name for entry in folder.iterdir() if SHEET.fullmatch(entry.name)}
             return sorted((sheets | earlier.changed).difference(new))
@@ -166,9 +169,8 @@ def _staging(folder: Path) -> Iterator[Path]:
     try:
         with _locked(stage / _LOCK, 0):
             (stage / "new").mkdir()
-            for abandoned in stage.parent.glob(f"{_STAGING}*/new"):
-                if abandoned.parent != stage:
-                    _remove_if_abandoned(abandoned.parent)
+            for other in {inner.parent for inner in stage.parent.glob(f"{_STAGING}*/[!.]*")} - {stage}:
+                _remove_if_abandoned(other)
             yield stage / "new"
     finally:
         shutil.rmtree(stage, ignore_errors=True)

@@ -20,11 +20,14 @@ _HEAD_BYTES = 256 * 2**20
 """Of result.json. The list of files stands in its first lines, and is shorter than this for a million sheets."""
 _DIGEST_LENGTH = 16
 _MARKS = {
-    PAIRS: rb"\Acluster,parts,part_count,quantity,poses,part_area,",
-    CUT_LIST: rb"\Acluster,width,height,quantity,can_turn,units,material,thickness,parts\s",
-    REPORT: rb'(?s)<title>Cutting report.*<section id="clusters"',
+    r"pairs\.csv": rb"\Acluster,parts,part_count,quantity,poses,part_area,[\w,]+\s+(C\d+,.*\n)+\Z",
+    r"clusters\.csv": rb"\Acluster,width,height,quantity,can_turn,units,material,thickness,parts\s+(C\d+,.*\n)+\Z",
+    r"report\.html": rb'(?s)<title>Cutting report.*<section id="clusters".*</html>\s*\Z',
+    r".*\.dxf": rb"(?s)\A  0\s+SECTION.*?\$HANDSEED\s+5\s+FFFFFFF\s.*\nHULLPAIR_(SHEET|HULL)\s.*\nEOF\s*\Z",
+    r"packingsolver.*": rb"\A(WIDTH,HEIGHT,COPIES(,ORIENTED)?\s[\d,\s]+|NAME,VALUE\s+objective,[-\w]+\s+)\Z",
+    r"cutlist.*": rb"\ALength,Width,Qty,Label,Enabled\s+([\d.,]+C\d+,true\s+)+\Z",
+    r"sparrow.*": rb'\A\{"name": "sparrow[-\d]*", "items": .*\}\Z',
 }
-_DXF_MARKS = rb"(?s)\$HANDSEED\s+5\s+FFFFFFF\s.*\nHULLPAIR_(SHEET|HULL)\s"
 
 
 class Earlier(NamedTuple):
@@ -77,8 +80,9 @@ def _value(head: str, key: str) -> Any:
 def _is_unchanged(path: Path, digests: object) -> bool:
     if isinstance(digests, dict):
         return bool(digests.get(path.name) == digest(path.read_bytes()))
-    return bool(_EXPORT.fullmatch(path.name)) or _bears_marks(path)
+    return _bears_marks(path)
 
 
 def _bears_marks(path: Path) -> bool:
-    return bool(re.search(_MARKS.get(path.name, _DXF_MARKS), path.read_bytes()))
+    marks = next(marks for name, marks in _MARKS.items() if re.fullmatch(name, path.name))
+    return bool(re.search(marks, path.read_bytes()))

@@ -74,3 +74,25 @@ def test_place_takes_a_record_that_another_program_wrote(job, tmp_path):
     (tmp_path / "out/result.json").write_text(json.dumps(core))
     (tmp_path / "answer.csv").write_text(HEADER + "1,C1,0,0,0\n2,C1,0,0,0")
     assert "sheet-002.dxf" in pipeline.place(tmp_path / "out", tmp_path / "answer.csv", sheet="120x60").files
+
+
+@pytest.mark.parametrize("name", ["clusters.csv", "pairs.csv", "packingsolver-items.csv", "sheet-001.dxf"])
+def test_note_added_to_a_file_of_the_first_release_is_not_lost(job, tmp_path, name):
+    out = shutil.copytree(FORMAT_1, tmp_path / "out")
+    with (out / name).open("a") as file:
+        file.write("cut on Monday\n")
+    with pytest.raises(pipeline.OutputError, match=f"{name}: this was changed"):
+        pipeline.nest(job, out, sheet="120x60", export="packingsolver")
+
+
+def test_edited_first_sheet_is_refused_before_the_search(job, tmp_path):
+    pipeline.nest(job, tmp_path, sheet="120x60")
+    (tmp_path / "sheet-001.dxf").write_text("edited")
+    with pytest.raises(pipeline.OutputError, match="this was changed"):
+        pipeline.nest(job, tmp_path, sheet="120x60", listener=lambda now: now.stoppable and pytest.fail("too late"))
+
+
+def test_old_files_that_a_killed_run_left_beside_the_folder_are_swept_up(job, tmp_path):
+    (tmp_path / ".hullpair-new-0123/old").mkdir(parents=True)
+    pipeline.pair(job, tmp_path / "out")
+    assert not list(tmp_path.glob(".*"))
