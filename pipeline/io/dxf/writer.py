@@ -28,7 +28,7 @@ from pipeline.drawing.entities import (
     moved,
     polygon,
 )
-from pipeline.model import Cluster, Member, Part, Pose, Sheet
+from pipeline.model import Cluster, Member, Part, Pose, Sheet, ring_area
 
 _FIRST_HANDLE = 0x100000
 _FIXED_VALUES = {
@@ -79,7 +79,7 @@ class DxfWriter:
     def sheet(self, sheet: Sheet) -> bytes:
         outline = _rectangle(sheet.width, sheet.height, _SHEET)
         # Small parts first: one that lies in another's hole must be cut before the hole drops out.
-        members = sorted(sheet.members(), key=lambda member: member.part.polygon.envelope.area)
+        members = sorted(sheet.members(), key=lambda member: abs(ring_area(member.part.outline)))
         return self._file([_SHEET], sheet.width, sheet.height, [outline], members)
 
     def clusters(self, clusters: Sequence[Cluster]) -> bytes:

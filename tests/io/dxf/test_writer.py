@@ -12,7 +12,7 @@ import pipeline
 from pipeline.io.dxf.writer import DxfWriter
 from pipeline.model import Cluster, Member, Placement, Pose, Sheet
 from tests import references
-from tests.drawings import TRIANGLE, Sketch, box, snapshot, totals
+from tests.drawings import TRIANGLE, Sketch, box, snapshot, totals, turned
 
 
 def test_sheet_holds_the_users_own_entities(sketch, tmp_path):
@@ -271,3 +271,10 @@ def test_same_job_gives_the_same_bytes_in_another_process(command, samples, tmp_
         command("pair", samples / "stairs.dxf", "-o", tmp_path / seed, env=os.environ | {"PYTHONHASHSEED": seed})
     assert len(snapshot(tmp_path / "1")) == 5
     assert snapshot(tmp_path / "1") == snapshot(tmp_path / "5")
+
+
+def test_part_drawn_at_a_slant_is_cut_before_the_slot_that_it_lies_in(sketch, tmp_path):
+    sketch.ring(box(200, 40)).ring(box(180, 20, 10, 10)).ring(turned(box(160, 10), 45, (400, 0)))
+    assert len(pipeline.nest(sketch.save(), tmp_path / "out", sheet="205x45", effort=0.05).sheets) == 1
+    rings = ezdxf.readfile(tmp_path / "out/sheet-001.dxf").modelspace().query("LWPOLYLINE[layer=='0']")
+    assert [round(shapely.Polygon(ring.get_points("xy")).area) for ring in rings] == [1600, 3600, 8000]
