@@ -24,7 +24,7 @@ app = typer.Typer(
 )
 
 Inputs = Annotated[
-    list[Path], typer.Argument(metavar="INPUT...", help="DXF files, folders, job lists or strip instances.")
+    list[Path], typer.Argument(metavar="INPUT...", help="DXF and SVG files, folders, job lists or strip instances.")
 ]
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")]
 
@@ -54,22 +54,39 @@ _READING: list[_Option] = [
     ("copies", int, "N", "Multiplies every quantity."),
     ("rotations", str, "ANGLES", "any, or a list such as 0,180. A part's own setting wins. Default: any."),
     ("mirror", bool, None, "Parts may be flipped."),
-    ("units", str, "UNIT", "The drawing's unit (mm, cm, m, in, ft), whatever its header says."),
+    ("units", str, "UNIT", "The unit of DXF drawings (mm, cm, m, in, ft), whatever their headers say."),
+    ("dpi", float, "N", "Of an SVG that states no size. Default: that of its editor."),
     ("layers", list[str], "NAMES", "Cut these layers and no others. Names may have wildcards."),
     ("mark_layers", list[str], "NAMES", "Carry these layers along with their parts."),
     ("ignore_layers", list[str], "NAMES", "Leave these layers out."),
     ("linetypes", list[str], "NAMES", "Cut these line types, though they are dashed."),
     ("mark_linetypes", list[str], "NAMES", "Carry these line types along."),
     ("ignore_linetypes", list[str], "NAMES", "Leave these line types out."),
+    ("colors", list[str], "COLORS", "Cut these colours and no others: names, index numbers or #rrggbb."),
+    ("mark_colors", list[str], "COLORS", "Carry these colours along, as engraving."),
+    ("ignore_colors", list[str], "COLORS", "Leave these colours out."),
     ("mark_area", list[str], "X0,Y0,X1,Y1", "Carry along what lies wholly in this area of the drawing."),
     ("ignore_area", list[str], "X0,Y0,X1,Y1", "Leave out what lies wholly in this area of the drawing."),
     ("frame", str, "stock|part", "What a rectangle round other shapes is. Default: guess and warn."),
     ("concentric", str, "countersink|part", "What a circle in a round hole is. Default: guess and warn."),
     ("shared_lines", str, "split|keep", "Whether a line across a shape divides it. Default: guess and warn."),
+    ("scrap", str, "drop|keep", "What a piece is that common cuts enclose. Default: guess and warn."),
+    ("in_holes", str, "parts|recess|inlay", "What shapes inside a hole are. Default: guess and warn."),
+    ("stacked_layers", str, "apart|together", "Whether each layer is a plate of its own. Default: guess and warn."),
+    ("wide_lines", str, "centre|edges", "Where a wide or outlined line is cut. Default: centre, and warn."),
+    ("fills", str, "cut|mark|ignore", "What a fill without an outline is. Default: a marking, unless all is fills."),
+    ("sizes", list[str], "S:2,M:3", "Which sizes of a graded garment file, and how many of each."),
+    ("encoding", str, "NAME", "Code page of job lists and drawings that are not Unicode. Default: guess."),
+    ("accept", list[str], "CODES", "Take the reading as it is, and make notes of these warnings."),
     ("gap", str, "LENGTH", "Widest gap that is closed. Default: 0.1."),
     ("tolerance", str, "LENGTH", "Error of flattened curves. Default: 0.01."),
     ("strict", bool, None, "A warning is an error."),
 ]
+
+
+def _flags(name: str) -> list[str]:
+    flag = "--" + name.replace("_", "-")
+    return list(dict.fromkeys([flag, flag.replace("colors", "colours")]))
 
 
 def _command(*options: _Option) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -84,7 +101,7 @@ def _command(*options: _Option) -> Callable[[Callable[..., None]], Callable[...,
                 default=False if kind is bool else None,
                 annotation=Annotated[
                     kind | None,
-                    typer.Option("--" + name.replace("_", "-"), metavar=word, help=text, show_default=False),
+                    typer.Option(*_flags(name), metavar=word, help=text, show_default=False),
                 ],
             )
             for name, kind, word, text in options
@@ -105,7 +122,7 @@ def inspect(
     ] = None,
     **options: Any,
 ) -> None:
-    """Show what was read: parts, layers and doubts."""
+    """Show what was read: parts, layers, colours and doubts."""
     with terminal.working() as watcher:
         job = pipeline.inspect(inputs, draw=draw, listener=watcher, **options)
     terminal.show_job(job, as_json)

@@ -7,6 +7,13 @@ ENTITIES = 1_000_000
 POINTS = 20_000_000
 """In one drawing, with every curve flattened."""
 BLOCK_DEPTH = 64
+SVG_DEPTH = 200
+"""Of elements, with every `use` expanded."""
+SVG_ENTITY_TEXT = 10_000_000
+"""Characters that the entities of an SVG's DOCTYPE may expand to."""
+CELLS = 5_000_000
+"""In a workbook, with repeated and merged cells counted."""
+DPI = 100_000
 COORDINATE = 1e12
 LENGTH = 1e9
 """mm, in an option."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -98,8 +98,10 @@ class Part:
     """How far the true curves may lie from the outline and the holes."""
     footprint: shapely.Polygon | None = field(default=None, repr=False)
     """The area to keep clear, where markings make it larger than the part."""
+    grain: float | None = None
+    """The angle at which the grain runs in the part, if it must follow the stock's."""
     entities: tuple[object, ...] = field(default=(), repr=False)
-    """The user's own entities, opaque outside `pipeline.io`."""
+    """The user's own entities, opaque outside `pipeline.drawing` and `pipeline.io`."""
 
     @cached_property
     def polygon(self) -> shapely.Polygon:
@@ -205,6 +207,11 @@ class Stock(NamedTuple):
     def is_known(self) -> bool:
         return math.isfinite(self.height)
 
+    @property
+    def grain(self) -> float:
+        """The angle at which its grain runs: along the longer side."""
+        return 90.0 if self.height > self.width else 0.0
+
     def grown(self, by: float) -> Stock:
         return Stock(self.width + by, self.height + by)
 
@@ -218,11 +225,38 @@ class Stock(NamedTuple):
         return f"{self.height:g} mm strip" if self.is_strip else f"{self.width:g} x {self.height:g} mm sheet"
 
 
-class Notice(NamedTuple):
+class Remedy(NamedTuple):
+    """One answer to a warning: added to the command, these options settle it."""
+
+    label: str
+    options: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Notice:
     """A warning (something is in doubt) or a note (something harmless was mended or left out)."""
 
     code: str
     message: str
+    remedies: tuple[Remedy, ...] = ()
+    source: str = ""
+    """The input that it is about."""
+    left_out: int = 0
+    """How many shapes are missing from the job on its account."""
+
+    def __iter__(self) -> Iterator[str]:
+        """Unpacks as `code, message`."""
+        return iter((self.code, self.message))
+
+
+class ColorUse(NamedTuple):
+    """What became of the entities of one colour in one drawing."""
+
+    source: str
+    color: str
+    role: str
+    reason: str
+    entities: int
 
 
 class LayerUse(NamedTuple):
@@ -243,7 +277,10 @@ class Job:
     warnings: tuple[Notice, ...] = ()
     notes: tuple[Notice, ...] = ()
     layers: tuple[LayerUse, ...] = ()
+    colors: tuple[ColorUse, ...] = ()
     strip_height: float | None = None
+    spacing: float = 0.0
+    """The least that a strip instance asks for."""
 
 
 class Usage(NamedTuple):

@@ -128,6 +128,7 @@ def _plan(paths: list[Path], output: FilePath | None, settings: Settings, *, pac
     with progress.stage(_READING_SHARE):
         read = Inputs(settings).read(paths)
         job = read.job()
+    settings = replace(settings, spacing=max(settings.spacing, job.spacing))
     stock = settings.stock(job.strip_height)
     if needs_stock and not stock.is_known:
         raise no_stock

@@ -1,12 +1,13 @@
 """Options as users give them, and the checked settings that the stages read."""
 
+import codecs
 import math
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Literal, TypedDict
 
-from pipeline import limits, tolerances
+from pipeline import colors, limits, tolerances
 from pipeline.errors import OptionError
 from pipeline.model import Rotations, Stock
 from pipeline.units import MILLIMETRES, millimetres, split_length, unit_named
@@ -17,6 +18,15 @@ Names = str | Sequence[str]
 Area = tuple[float, float, float, float]
 
 EXPORTS = ("packingsolver", "cutlist-optimizer", "sparrow")
+WARNINGS = (
+    *("units-assumed", "units-doubtful", "color-role", "no-such-color", "no-such-layer", "no-such-size"),
+    *("open-outline", "stray-line", "cut-left-out", "shared-line", "scrap", "outlines-touch", "outlines-overlap"),
+    *("stock-frame", "sheet-repeated", "side-view", "layers-stacked", "concentric-circles", "shapes-in-hole"),
+    *("wide-lines", "fill-role", "marks-left-out", "layer-left-out", "clipped", "not-flat", "entity-unread"),
+    *("image-left-out", "damaged", "garment-piece", "code-page", "materials-alike", "given-twice"),
+    *("layout-left-out", "worksheet-left-out", "folder-left-out", "dwg-left-out"),
+)
+"""The codes of the warnings about inputs."""
 
 
 class ReadOptions(TypedDict, total=False):
@@ -27,11 +37,23 @@ class ReadOptions(TypedDict, total=False):
     linetypes: Names
     mark_linetypes: Names
     ignore_linetypes: Names
+    colors: Names
+    mark_colors: Names
+    ignore_colors: Names
     mark_area: Sequence[str | Area]
     ignore_area: Sequence[str | Area]
     frame: Literal["auto", "stock", "part"]
     concentric: Literal["auto", "countersink", "part"]
     shared_lines: Literal["auto", "split", "keep"]
+    scrap: Literal["auto", "drop", "keep"]
+    in_holes: Literal["auto", "parts", "recess", "inlay"]
+    stacked_layers: Literal["auto", "apart", "together"]
+    wide_lines: Literal["auto", "centre", "edges"]
+    fills: Literal["auto", "cut", "mark", "ignore"]
+    dpi: float
+    encoding: str
+    sizes: Names | Mapping[str, int]
+    accept: Names
     gap: Length
     tolerance: Length
     copies: int
@@ -62,11 +84,23 @@ class Settings:
     linetypes: tuple[str, ...] = ()
     mark_linetypes: tuple[str, ...] = ()
     ignore_linetypes: tuple[str, ...] = ()
+    colors: tuple[str, ...] = ()
+    mark_colors: tuple[str, ...] = ()
+    ignore_colors: tuple[str, ...] = ()
     mark_area: tuple[Area, ...] = ()
     ignore_area: tuple[Area, ...] = ()
     frame: str = "auto"
     concentric: str = "auto"
     shared_lines: str = "auto"
+    scrap: str = "auto"
+    in_holes: str = "auto"
+    stacked_layers: str = "auto"
+    wide_lines: str = "auto"
+    fills: str = "auto"
+    dpi: float | None = None
+    encoding: str | None = None
+    sizes: tuple[tuple[str, int], ...] = ()
+    accept: tuple[str, ...] = ()
     gap: float = tolerances.GAP
     tolerance: float = tolerances.CURVE
     copies: int = 1
@@ -93,11 +127,36 @@ class Settings:
             raise OptionError(f"--margin {self.margin:g} leaves nothing of the {stock}; give a smaller margin")
         return stock
 
+    def with_flags(self, words: Sequence[str]) -> "Settings":
+        """As if these reading options were added to the command: lists grow, and anything else is replaced."""
+        settings, waiting = self, list(words)
+        while waiting:
+            flag, has_value, value = waiting.pop(0).partition("=")
+            name = _spelled(flag.lstrip("-").replace("-", "_").lower())
+            if name not in _OF_ONE_DRAWING:
+                known = ", ".join("--" + name.replace("_", "-") for name in _OF_ONE_DRAWING)
+                raise OptionError(f"{flag} is no option for reading a drawing; those are {known}")
+            if not has_value and not waiting:
+                raise OptionError(f"{flag} needs a value after it")
+            parsed = getattr(checked(**{name: value if has_value else waiting.pop(0)}), name)
+            settings = replace(
+                settings, **{name: getattr(settings, name) + parsed if type(parsed) is tuple else parsed}
+            )
+        return settings
+
+
+_OF_THE_JOB = ("copies", "rotations", "mirror", "strict")
+_OF_ONE_DRAWING = [name for name in ReadOptions.__annotations__ if name not in _OF_THE_JOB]
+
+
+def _spelled(name: str) -> str:
+    return name.replace("colours", "colors")
+
 
 def checked(**options: object) -> Settings:
     """Settings from options of the command line or the Python API. None stands for the default."""
     values = {}
-    for name, given in options.items():
+    for name, given in zip(map(_spelled, options), options.values(), strict=True):
         if name not in _PARSERS:
             raise OptionError(f"there is no option {name!r}; the options are {', '.join(_PARSERS)}")
         try:
@@ -144,8 +203,32 @@ def _sheet(given: str | tuple[Length, Length]) -> Stock:
 
 
 def _names(given: Names) -> tuple[str, ...]:
-    items = [given] if isinstance(given, str) else given
-    return tuple(name.strip() for item in items for name in item.split(",") if name.strip())
+    items = [given] if isinstance(given, str | int) else given
+    return tuple(name.strip() for item in items for name in str(item).split(",") if name.strip())
+
+
+def _sizes(given: Names | Mapping[str, int]) -> tuple[tuple[str, int], ...]:
+    sizes = []
+    for item in [f"{size}:{count}" for size, count in given.items()] if isinstance(given, Mapping) else _names(given):
+        size, _, count = item.rpartition(":") if ":" in item else (item, "", "1")
+        if not (size.strip() and re.fullmatch(r" *0*[1-9]\d{0,8}", count)):
+            raise ValueError(f"{item!r} is not a size with a count from 1 up; write sizes as S:2,M:3")
+        sizes.append((size.strip(), int(count)))
+    return tuple(sizes)
+
+
+def _dpi(given: float | str) -> float:
+    if not 1 / limits.DPI <= float(given) <= limits.DPI:
+        raise ValueError(f"{given!r} is out of range; give a number such as 72, 90 or 96")
+    return float(given)
+
+
+def _encoding(given: str) -> str:
+    try:
+        b"text".decode(given, "replace")
+    except (LookupError, UnicodeError):
+        raise ValueError(f"{given!r} is no encoding; write one such as cp1252, cp1251, gbk or cp932") from None
+    return codecs.lookup(given).name
 
 
 def _areas(given: str | Sequence[str | Area]) -> tuple[Area, ...]:
@@ -184,10 +267,22 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "units": unit_named,
     **dict.fromkeys(["layers", "mark_layers", "ignore_layers"], _names),
     **dict.fromkeys(["linetypes", "mark_linetypes", "ignore_linetypes"], _names),
+    **dict.fromkeys(
+        ["colors", "mark_colors", "ignore_colors"], lambda given: tuple(map(colors.checked, _names(given)))
+    ),
     **dict.fromkeys(["mark_area", "ignore_area"], _areas),
     "frame": _choice("auto", "stock", "part"),
     "concentric": _choice("auto", "countersink", "part"),
     "shared_lines": _choice("auto", "split", "keep"),
+    "scrap": _choice("auto", "drop", "keep"),
+    "in_holes": _choice("auto", "parts", "recess", "inlay"),
+    "stacked_layers": _choice("auto", "apart", "together"),
+    "wide_lines": lambda given: _choice("auto", "centre", "edges")(str(given).replace("center", "centre")),
+    "fills": _choice("auto", "cut", "mark", "ignore"),
+    "dpi": _dpi,
+    "encoding": _encoding,
+    "sizes": _sizes,
+    "accept": lambda given: tuple(map(_choice(*WARNINGS), _names(given))),
     **dict.fromkeys(["gap", "spacing", "margin"], _length(0)),
     "tolerance": _length(tolerances.FINEST_CURVE),
     **dict.fromkeys(["copies", "max_cluster"], _count),

@@ -163,6 +163,8 @@ def show_job(job: Job, as_json: bool) -> None:
 
         print(parts_and_warnings(job.parts, job.warnings))
     else:
+        from pipeline.io.output.summary import counted, left_out
+
         rows = []
         for part in job.parts:
             width, height = part.outline.max(axis=0) - part.outline.min(axis=0)
@@ -173,7 +175,13 @@ def show_job(job: Job, as_json: bool) -> None:
         if job.layers:
             print()
             _show_table(("file", "layer", "role", "why", "entities"), job.layers)
-        print(f"\n{sum(part.quantity for part in job.parts):,} part(s) of {len(job.parts):,} kind(s)", flush=True)
+        if job.colors:
+            print()
+            _show_table(("file", "colour", "role", "why", "entities"), job.colors)
+        print(f"\n{counted(sum(part.quantity for part in job.parts), 'part')} of {counted(len(job.parts), 'kind')}")
+        if missing := left_out(job.warnings, job.notes):
+            print(f"Left out: {missing}")
+        sys.stdout.flush()
     _show_notices(job.notes, job.warnings)
 
 

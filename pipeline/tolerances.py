@@ -17,6 +17,9 @@ GAP = 0.1
 WELD = 1e-5
 """mm. End points this close are one point: exporters write about six decimals."""
 
+EXPORT = 2e-5
+"""Relative to the largest part's size. A length that was a round number survives any export this nearly."""
+
 FAR_WELD = 1e-14
 """Relative to the largest coordinate. What rounding adds to WELD, far from the origin."""
 

@@ -3,9 +3,10 @@
 import re
 
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "ft": 304.8}
+NAMES = {"mm": "millimetres", "cm": "centimetres", "m": "metres", "in": "inches", "ft": "feet"}
 _SPELLINGS = {
-    "mm": r"mm|millimet(er|re)s?",
-    "cm": r"cm|[cz]entimet(er|re)s?",
+    "mm": r"mm|millimet(er|re)s?|мм|毫米",
+    "cm": r"cm|[cz]entimet(er|re)s?|см|厘米",
     "m": r"m|met(er|re)s?",
     "in": r"in\.?|inch(es)?|zoll|[\"″”]",
     "ft": r"ft|foot|feet|'",

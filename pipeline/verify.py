@@ -131,8 +131,20 @@ def _rule_faults(sheet: Sheet, stock: Stock) -> Iterator[str]:
     for placement in sheet.placements:
         if placement.turned and not placement.cluster.can_turn:
             yield f"{_named(placement)} is turned, which its parts do not allow"
+    if crosswise := next((p for p in sheet.placements if _is_across_the_grain(p, stock)), None):
+        yield (
+            f"{_named(crosswise)} lies across the grain of the {stock}, which runs along its longer side "
+            "(pair has to be given this sheet)"
+        )
     if len(materials := {placement.cluster.material: placement for placement in sheet.placements}) > 1:
         yield "different materials share it: " + " and ".join(f"{m} ({p.cluster.id})" for m, p in materials.items())
+
+
+def _is_across_the_grain(placement: Placement, stock: Stock) -> bool:
+    """Mirroring negates the grain's angle, which changes nothing at quarter turns."""
+    wanted = 90 if stock.height > stock.width else 0
+    angles = (part.grain + pose.angle for part, pose in placement.cluster.members if part.grain is not None)
+    return any(abs((angle + placement.pose.angle - wanted + 90) % 180 - 90) > tolerances.ANGLE for angle in angles)
 
 
 def _edge_faults(sheet: Sheet, rectangles: Floats, margin: float, slack: float) -> Iterator[str]:

@@ -29,6 +29,7 @@ TOP_DOWN = [
     "geometry",
     "compiled",
     "settings",
+    "colors",
     "progress",
     "model",
     "units",

@@ -38,6 +38,15 @@ def flatten(entity: Entity, tolerance: float) -> Stroke:
     return Stroke(as_points(points), length, error)
 
 
+def stroke_of(entity: Entity, tolerance: float) -> Stroke:
+    """Of any entity. A fill stands in by its outer ring; text and a notch by a tick that shows their direction."""
+    if entity.is_curve:
+        return flatten(entity, tolerance)
+    if entity.kind == "fill":
+        return flatten(Entity("polyline", entity.points[: int(entity.values[1])], (), entity.style), tolerance)
+    return Stroke(as_points([entity.points[0], entity.points[min(1, len(entity.points) - 1)]]), 0.0)
+
+
 def _sample(entity: Entity, tolerance: float) -> tuple[Complexes, Floats, float, float]:
     """Points, their parameters, the true length and the error."""
     if entity.kind in CONICS:

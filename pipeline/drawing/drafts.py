@@ -3,16 +3,18 @@
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 import shapely
 
 from pipeline import tolerances
-from pipeline.drawing import curves
-from pipeline.drawing.entities import TEXTS, Affine, Entity, Style, moved, polygon
+from pipeline.drawing import curves, fills, texts
+from pipeline.drawing.entities import HOLE, MARKING, OUTLINE, TEXTS, Affine, Entity, Style, moved, polygon
+from pipeline.drawing.roles import is_engraving_layer
 from pipeline.geometry.congruence import Figure, congruent_groups
 from pipeline.geometry.hulls import convex_ring
-from pipeline.geometry.strokes import Stroke, as_lines
+from pipeline.geometry.strokes import Stroke, as_polygons
 from pipeline.model import Material, Part, Points, Pose, Rotations, ring_area, without_repeats
 
 _PLAIN_STYLE = Style("CUT")
@@ -23,6 +25,8 @@ class Contour:
     ring: Points
     length: float
     curves: list[tuple[Entity, Stroke]]
+    is_free: bool = True
+    """For a hole: whether it is sure to be cut out, so that another part may lie in it."""
 
 
 @dataclass(eq=False)
@@ -46,12 +50,17 @@ class Draft:
     """Mirrors and turns the draft into the part, as when the grain is laid along x."""
     rotations: Rotations = None
     has_own_rotations: bool = False
+    grain: float | None = None
+    """The angle at which the grain runs in the part, if it must follow the stock's."""
     mirror: bool = False
     material: Material = field(default=Material())
 
     @property
     def error(self) -> float:
         return max(stroke.error for contour in (self.outline, *self.holes) for _, stroke in contour.curves)
+
+    def curves(self) -> list[tuple[Entity, Stroke]]:
+        return [*self.marks, *(curve for contour in (*self.holes, self.outline) for curve in contour.curves)]
 
 
 def plain_contour(ring: Points) -> Contour:
@@ -64,7 +73,7 @@ def plain_contour(ring: Points) -> Contour:
 def merged(drafts: Sequence[Draft]) -> list[list[Draft]]:
     """The drafts in groups of congruent copies."""
     kinds = [
-        (d.identity, d.material, d.mirror, d.pose.mirror, round(d.pose.angle, tolerances.ANGLE_DECIMALS))
+        (d.identity, d.material, d.grain, d.mirror, d.pose.mirror, round(d.pose.angle, tolerances.ANGLE_DECIMALS))
         for d in drafts
     ]
     groups = congruent_groups([_figure(draft) for draft in drafts], kinds, [draft.rotations for draft in drafts])
@@ -75,12 +84,17 @@ def _figure(draft: Draft) -> Figure:
     def closed(contour: Contour) -> Points:
         return np.concatenate([contour.ring, contour.ring[:1]])
 
-    layers = frozenset(entity.style.layer for contour in (draft.outline, *draft.holes) for entity, _ in contour.curves)
-    lines: dict[Hashable, list[Points]] = {layers: [closed(draft.outline)]}
-    if draft.holes:
-        lines["holes"] = [closed(hole) for hole in draft.holes]
+    def pens(contour: Contour) -> frozenset[tuple[str, int]]:
+        return frozenset((style.layer, style.color) for style in {entity.style for entity, _ in contour.curves})
+
+    lines: dict[Hashable, list[Points]] = {pens(draft.outline): [closed(draft.outline)]}
+    for hole in draft.holes:
+        lines.setdefault((pens(hole), hole.is_free), []).append(closed(hole))
     for entity, stroke in draft.marks:
-        lines.setdefault((entity.style.layer, entity.style.line_pen.linetype, entity.text), []).append(stroke.points)
+        style = entity.style
+        details = entity.values if entity.kind == "notch" else entity.values[3:] if entity.kind == "text" else ()
+        key = style.layer, style.color, style.line_pen.linetype, entity.text, entity.kind == "fill", details
+        lines.setdefault(key, []).append(stroke.points)
     lengths = [draft.outline.length, *sorted(hole.length for hole in draft.holes)]
     if draft.marks:
         lengths.append(sum(stroke.length for _, stroke in draft.marks))
@@ -112,10 +126,12 @@ def as_part(name: str, copies: Sequence[Draft], multiplier: int, *, move_home: b
         x, y = -pose.apply(draft.outline.ring).min(axis=0)
         pose = pose._replace(x=float(x), y=float(y))
     outline, holes = _valid_rings(pose.apply(draft.outline.ring), [pose.apply(hole.ring) for hole in draft.holes])
-    reach = [draft.outline.ring, *draft.overhangs]
+    overhangs = [*draft.overhangs, *_engraved_past_the_edge(draft)]
+    reach = [draft.outline.ring, *overhangs]
     reach += [curves.cover(entity, stroke) for entity, stroke in draft.outline.curves if stroke.error]
     # Cutting order: markings while the part is held, then holes, then the outline.
-    drawn = [*draft.marks, *(curve for contour in (*draft.holes, draft.outline) for curve in contour.curves)]
+    uses = [(MARKING, draft.marks), *((HOLE if hole.is_free else "", hole.curves) for hole in draft.holes)]
+    drawn = [_used_as(entity, use) for use, own in [*uses, (OUTLINE, draft.outline.curves)] for entity, _ in own]
     affine = Affine.from_pose(pose)
     return Part(
         id=name,
@@ -128,9 +144,25 @@ def as_part(name: str, copies: Sequence[Draft], multiplier: int, *, move_home: b
         material=draft.material,
         sources=tuple(dict.fromkeys(copy.source for copy in copies)),
         curve_error=draft.error,
-        footprint=_footprint(draft, pose, outline, holes),
-        entities=tuple(piece for entity, _ in drawn for piece in moved(entity, affine)),
+        footprint=_footprint(draft, pose, outline, holes, overhangs),
+        grain=draft.grain,
+        entities=tuple(piece for entity in drawn for piece in moved(entity, affine)),
     )
+
+
+def _used_as(entity: Entity, use: str) -> Entity:
+    return Entity(entity.kind, entity.points, entity.values, _style_for(entity.style, use), entity.text)
+
+
+@lru_cache(maxsize=1024)
+def _style_for(style: Style, use: str) -> Style:
+    return style._replace(use=use)
+
+
+def _engraved_past_the_edge(draft: Draft) -> list[Points]:
+    """Engraved text that runs over the part's edge would land on its neighbour."""
+    boxes = [texts.box(e) for e, _ in draft.marks if e.kind in TEXTS and is_engraving_layer(e.style.layer)]
+    return [box for box in boxes if not shapely.Polygon(draft.outline.ring).covers(shapely.Polygon(box))]
 
 
 def _valid_rings(outline: Points, holes: list[Points]) -> tuple[Points, tuple[Points, ...]]:
@@ -138,6 +170,7 @@ def _valid_rings(outline: Points, holes: list[Points]) -> tuple[Points, tuple[Po
     if holes and not shapely.Polygon(outline, holes).is_valid:
         rest = shapely.Polygon(outline).difference(shapely.union_all([shapely.Polygon(hole) for hole in holes]))
         pieces = shapely.get_parts(rest)
+        pieces = pieces[shapely.area(pieces) > tolerances.LONE_SPECK**2]
         # Holes that cut the part in pieces are no holes to put anything in; the whole outline stays reserved.
         rings = shapely.get_rings(pieces[0]) if len(pieces) == 1 else [shapely.LinearRing(outline)]
         outline, *holes = (shapely.get_coordinates(ring)[:-1] for ring in rings)
@@ -149,24 +182,29 @@ def _valid_rings(outline: Points, holes: list[Points]) -> tuple[Points, tuple[Po
     return wound(outline, 1), tuple(wound(hole, -1) for hole in holes)
 
 
-def _footprint(draft: Draft, pose: Pose, outline: Points, holes: tuple[Points, ...]) -> shapely.Polygon | None:
-    """The part with the overhangs, and without the holes that a marking runs over: it would spoil a part put there."""
+def _footprint(
+    draft: Draft, pose: Pose, outline: Points, holes: tuple[Points, ...], overhanging: list[Points]
+) -> shapely.Polygon | None:
+    """The part with the overhangs, and without the holes that a part put there might not come whole out of."""
+    spoilers = [shapely.Polygon(hole.ring) for hole in draft.holes if not hole.is_free]
+    spoilers += [_covered_by(*mark) for mark in draft.marks] if holes else []
     free = list(holes)
-    if holes and draft.marks:
-        marks = [pose.apply(stroke.points) for entity, stroke in draft.marks if entity.kind not in TEXTS]
-        lines = shapely.multilinestrings(as_lines(marks)) if marks else shapely.Point()
-        shapely.prepare(lines)
-        spaces = [shapely.Polygon(hole) for hole in holes]
-        free = [
-            hole
-            for hole, space in zip(holes, spaces, strict=True)
-            if not (lines.intersects(space) and lines.intersects(space.buffer(-tolerances.GAP)))
-        ]
-    if len(free) == len(holes) and not draft.overhangs:
+    if holes and spoilers:
+        tree = shapely.STRtree(shapely.transform(spoilers, pose.apply))
+        spaces = as_polygons(holes)
+        met = np.unique(tree.query(spaces, "intersects")[0])
+        spoilt = set(met[tree.query(shapely.buffer(spaces[met], -tolerances.GAP), "intersects")[0]].tolist())
+        free = [hole for k, hole in enumerate(holes) if k not in spoilt]
+    if len(free) == len(holes) and not overhanging:
         return None
     overhangs = [
-        shapely.Polygon(convex_ring(pose.apply(ring))).buffer(draft.error + tolerances.CURVE)
-        for ring in draft.overhangs
+        shapely.multipoints(pose.apply(ring)).convex_hull.buffer(draft.error + tolerances.CURVE) for ring in overhanging
     ]
     whole = shapely.union_all([shapely.Polygon(outline, free), *overhangs])
     return whole if isinstance(whole, shapely.Polygon) else shapely.Polygon(convex_ring(shapely.get_coordinates(whole)))
+
+
+def _covered_by(entity: Entity, stroke: Stroke) -> shapely.Geometry:
+    if entity.kind in TEXTS:
+        return shapely.Polygon(texts.box(entity))
+    return fills.as_polygon(entity) if entity.kind == "fill" else shapely.linestrings(stroke.points)

@@ -6,22 +6,30 @@ points is the affine map of the entity:
 | kind                 | points                              | values                                  |
 |----------------------|-------------------------------------|-----------------------------------------|
 | line, point          | its ends; the point                 |                                         |
+| notch                | the point, and one unit along it    | depth, width, 1 if it has a direction   |
+| fill                 | its rings, then its hatching        | see `fills`                             |
 | polyline             | vertices, the first again if closed | one bulge for each segment, or none     |
 | arc, circle, ellipse | c, c + u, c + v                     | t0, t1 of c + u cos t + v sin t         |
 | spline               | control points                      | degree, knots, then weights if rational |
 | text, mtext          | anchor, one height along, one up    | column, row, width factor or box width  |
+
+A text may have two more values: its slant in degrees, and the flags BACKWARD and UPSIDE_DOWN.
 """
 
 import cmath
 import math
 from typing import NamedTuple
 
-from pipeline import tolerances
+from pipeline import colors, tolerances
 from pipeline.model import Pose, cos_sin
 
 CONICS = ("arc", "circle", "ellipse")
 TEXTS = ("text", "mtext")
+SPOTS = ("point", "notch")
 BY_LAYER = 256
+BACKWARD, UPSIDE_DOWN = 2, 4
+MARKING, HOLE, OUTLINE = "mark", "hole", "outline"
+"""What an entity is to its part."""
 APPLICATION = "HULLPAIR"
 """Names the extended data that says which part an entity belongs to, so that parts which touch read back apart."""
 SHEET_LAYER = "HULLPAIR_SHEET"
@@ -46,10 +54,17 @@ class Style(NamedTuple):
     font: str = ""
     layer_role: str = ""
     """`cut` or `mark`, where the layer's name would not tell. It is written with the layer, and read back."""
+    use: str = ""
+    """MARKING, HOLE or OUTLINE, once that is settled. It is written with the entity, and read back."""
 
     @property
     def line_pen(self) -> Pen:
         return self.pen if self.pen.linetype else self.layer_pen
+
+    @property
+    def color(self) -> int:
+        pen = self.layer_pen if self.pen.color == BY_LAYER and self.pen.true_color is None else self.pen
+        return colors.from_index(pen.color) if pen.true_color is None else colors.ink(pen.true_color & colors.WHITE)
 
 
 class Entity(NamedTuple):
@@ -61,8 +76,8 @@ class Entity(NamedTuple):
 
     @property
     def is_curve(self) -> bool:
-        """Anything with a length, straight lines included: not text, and not a point."""
-        return self.kind not in TEXTS and self.kind != "point"
+        """Anything with a length, straight lines included: not text, a point or a fill."""
+        return self.kind not in (*TEXTS, *SPOTS, "fill")
 
 
 class Affine(NamedTuple):
@@ -106,9 +121,11 @@ def is_well_formed(entity: Entity) -> bool:
     elif kind == "spline":
         fits = bool(values) and 0 < values[0] < len(points) and (len(values) - values[0] - 2) / len(points) in (1, 2)
     elif kind in TEXTS:
-        fits = sizes == (3, 3) and points[0] not in points[1:]
+        fits = sizes in ((3, 3), (3, 5)) and points[0] not in points[1:]
+    elif kind == "fill":
+        fits = bool(values) and 0 < values[0] < len(values) and sum(values[1 : int(values[0]) + 1]) <= len(points)
     else:
-        fits = sizes == {"line": (2, 0), "point": (1, 0), **dict.fromkeys(CONICS, (3, 2))}.get(kind)
+        fits = sizes == {"line": (2, 0), "point": (1, 0), "notch": (2, 3), **dict.fromkeys(CONICS, (3, 2))}.get(kind)
     return fits and cmath.isfinite(sum(points + values))
 
 
@@ -125,6 +142,19 @@ def moved(entity: Entity, affine: Affine) -> list[Entity]:
             kind = "ellipse"
         return [Entity(kind, tuple([affine(z) for z in points]), values, style, text)]
     return [Entity(kind, tuple([turn * z + shift for z in points]), values, style, text)]
+
+
+def as_seen(entity: Entity) -> Entity:
+    """Text that its drawing mirrors is marked as backward. Only text on a part that hullpair flips is made readable."""
+    if entity.kind != "text":
+        return entity
+    anchor, along, up = entity.points
+    if ((along - anchor).conjugate() * (up - anchor)).imag >= 0:
+        return entity
+    slant, flags = entity.values[3:] or (0, 0)
+    return entity._replace(
+        points=(anchor, 2 * anchor - along, up), values=(*entity.values[:3], slant, int(flags) ^ BACKWARD)
+    )
 
 
 def line(start: complex, end: complex, style: Style) -> Entity:

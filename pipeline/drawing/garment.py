@@ -4,22 +4,24 @@ import cmath
 import itertools
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from pipeline import tolerances
-from pipeline.drawing.assemble import Assembly
+from pipeline.drawing.assemble import assemble
 from pipeline.drawing.drafts import Draft
 from pipeline.drawing.drawn import Drawn
 from pipeline.drawing.entities import TEXTS, Affine, Entity, moved, segments
 from pipeline.drawing.log import Log
+from pipeline.drawing.roles import Role, Verdict
 from pipeline.errors import InputError
 from pipeline.geometry.hulls import tidy_angle
 from pipeline.model import Material, Pose
 from pipeline.settings import Settings
 
-_FOLD_LAYER, _GRAIN_LAYER = "6", "7"
+_FOLD_LAYER, _GRAIN_LAYER, _ANNOTATION_LAYER = "6", "7", "15"
 
 
 def facts_in(texts: Iterable[str]) -> dict[str, str]:
@@ -33,31 +35,57 @@ def read_pieces(drawn: Sequence[Drawn], stem: str, settings: Settings, log: Log)
         pieces.setdefault(item.instances[:1], []).append(item)
     # Text outside the blocks describes the style, and has been read as that.
     outside = [item for item in pieces.pop((), []) if item.entity.kind not in TEXTS]
-    drafts = Assembly(outside, stem, settings, log).drafts()
+    drafts = assemble(outside, stem, settings, log).drafts
     facts = {key: facts_in(i.entity.text for i in items if i.entity.kind in TEXTS) for key, items in pieces.items()}
     # In a graded nest, often only the sample size states the quantity and the material.
     shared: dict[str | None, dict[str, str]] = {}
     for stated in facts.values():
         shared[stated.get("piecename")] = stated | shared.get(stated.get("piecename"), {})
     shared.pop(None, None)
+    sizes = {key: stated.get("size", stated.get("sizename", "")) for key, stated in facts.items()}
+    counts = _counts(list(dict.fromkeys(filter(None, sizes.values()))), settings, log)
     for key, items in pieces.items():
         stated = shared.get(facts[key].get("piecename"), {}) | facts[key]
-        name = " ".join(
-            filter(None, [stated.get("piecename") or key[0].block, stated.get("size", stated.get("sizename"))])
-        )
-        drafts += _read_piece(items, name, stated, settings, log)
+        name = " ".join(filter(None, [stated.get("piecename") or key[0].block, sizes[key]]))
+        if count := counts[sizes[key].casefold()]:
+            own = _read_piece(list(map(_off_the_cut_layers, items)), name, stated, settings, log)
+            drafts += [replace(draft, quantity=draft.quantity * count) for draft in own]
     return drafts
+
+
+def _counts(sizes: list[str], settings: Settings, log: Log) -> Counter[str]:
+    """How many of each size are cut. A piece of no size belongs to every garment."""
+    if not settings.sizes or not sizes:
+        if len(sizes) > 1:
+            log.note("sizes", f"the sizes {', '.join(sizes)} are cut once each; pass --sizes to choose")
+        return Counter(size.casefold() for size in [*sizes, ""])
+    counts = Counter[str]()
+    for size, count in settings.sizes:
+        if size.casefold() not in map(str.casefold, sizes):
+            raise InputError(f"{log.source}: it has no size {size}, only {', '.join(sizes)}; mend --sizes")
+        counts.update({size.casefold(): count, "": count})
+    if others := [size for size in sizes if size.casefold() not in counts]:
+        log.note("sizes", f"left out the size(s) {', '.join(others)}")
+    return counts
+
+
+def _off_the_cut_layers(item: Drawn) -> Drawn:
+    """The standard puts a piece's name on the layer of its boundary, where a cutter might cut it out."""
+    if item.entity.kind not in TEXTS or item.verdict.role != Role.CUT:
+        return item
+    style = item.entity.style._replace(layer=_ANNOTATION_LAYER, layer_role=Role.MARK.value)
+    return item._replace(entity=item.entity._replace(style=style), verdict=Verdict(Role.MARK, "garment standard"))
 
 
 def _read_piece(items: list[Drawn], name: str, stated: dict[str, str], settings: Settings, log: Log) -> list[Draft]:
     fold, grain = (_line_on(items, layer) for layer in (_FOLD_LAYER, _GRAIN_LAYER))
     items = [item for item in items if item.entity.style.layer != _FOLD_LAYER]
-    drafts = Assembly(items, name, settings, log).drafts()
+    drafts = assemble(items, name, settings, log).drafts
     if fold and (whole := _unfolded(items, fold, drafts)):
-        drafts = Assembly(whole, name, settings, Log(log.source)).drafts()
+        drafts = assemble(whole, name, settings, log.blank()).drafts
         log.note("unfolded", f"piece {name} is drawn as a half, and was unfolded about its mirror line")
     if len(drafts) != 1:
-        log.warn("garment-piece", f"piece {name} has {len(drafts)} closed boundaries on layer 1, not one; check it")
+        log.warn("garment-piece", f"piece {name} has {len(drafts)} closed boundaries on layer 1, not one")
     counts = re.fullmatch(r"(\d{1,9})(?:\.0*)?(?:\s*,\s*(\d{1,9}))?", stated.get("quantity") or "1")
     if not counts:
         raise InputError(
@@ -65,17 +93,18 @@ def _read_piece(items: list[Drawn], name: str, stated: dict[str, str], settings:
         )
     right, left = int(counts[1]), int(counts[2] or 0)
     if not right + left:
-        log.warn("garment-piece", f"piece {name} has quantity 0 and is left out; give it a quantity to cut it")
+        log.warn("garment-piece", f"piece {name} has quantity 0 and is left out", left_out=1)
+    # The line's direction is the nap's, which matters on one-way cloth; the other hand is flipped about the line.
     slant = math.degrees(cmath.phase(grain[1] - grain[0])) if grain else 0.0
-    slant = (slant + 90) % 180 - 90
     for draft in drafts:
         draft.name = draft.identity = name
         draft.material = Material(stated.get("material") or stated.get("fabric", ""))
-        if grain:
-            draft.rotations, draft.has_own_rotations = (0.0, 180.0), True
+        draft.grain = 0.0 if grain else None
     hands = [replace(d, quantity=right, pose=Pose(False, tidy_angle(-slant))) for d in drafts if right]
     return hands + [
-        replace(d, quantity=left, pose=Pose(True, tidy_angle(slant)), name=f"{name} mirrored") for d in drafts if left
+        replace(d, quantity=left, pose=Pose(True, tidy_angle(slant + 180 if grain else 0)), name=f"{name} mirrored")
+        for d in drafts
+        if left
     ]
 
 

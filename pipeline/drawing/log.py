@@ -1,53 +1,144 @@
-"""Warnings and notes about one input, with the places that they point at."""
+"""Warnings and notes about one input, with the places that they point at and the options that settle them."""
 
+import shlex
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
-from pipeline.model import Notice
+from pipeline.model import Notice, Remedy
+
+Place = tuple[float, float]
 
 _MOST_OF_A_KIND = 5
+_LONGEST_OPTIONS = 200
+"""Characters. Longer options would bury the message."""
+
+
+class Answer(NamedTuple):
+    """A remedy for one doubt. Answers of one label to doubts of one code are offered as one remedy for them all."""
+
+    label: str
+    options: tuple[tuple[str, str], ...]
+    confirms: bool = False
+    """It says that the reading is right as it is."""
+    needs_trial: bool = False
+    """Whether it works shows only when the drawing is read again."""
+
+
+def answer(label: str, *, confirms: bool = False, needs_trial: bool = False, **options: str | Iterable[str]) -> Answer:
+    pairs = [
+        ("--" + name.replace("_", "-"), value)
+        for name, given in options.items()
+        for value in ([given] if isinstance(given, str) else given)
+    ]
+    return Answer(label, tuple(pairs), confirms, needs_trial)
+
+
+@dataclass
+class Doubt:
+    code: str
+    message: str
+    answers: list[Answer]
+    place: Place | None
+    left_out: int
 
 
 @dataclass
 class Log:
     source: str
+    accepted: tuple[str, ...] = ()
+    """Codes of doubts that the user has looked at. They are told as notes."""
     scale: float = 1.0
     """Millimetres in the input's unit. Places are given in that unit, so that the user can find them."""
-    spots: list[tuple[float, float, str]] = field(default_factory=list)
-    _warnings: list[Notice] = field(default_factory=list)
-    _notes: dict[str, str] = field(default_factory=dict)
-    _counts: Counter[str] = field(default_factory=Counter)
+    doubts: list[Doubt] = field(default_factory=list)
+    _notes: list[Notice] = field(default_factory=list)
 
-    def at(self, place: tuple[float, float]) -> str:
+    def at(self, place: Place) -> str:
         digits = 1 if self.scale <= 1 else 3
         return f"({place[0] / self.scale:z.{digits}f}, {place[1] / self.scale:z.{digits}f})"
 
-    def warn(self, code: str, message: str, place: tuple[float, float] | None = None) -> None:
-        """Something is in doubt, and the result may be wrong."""
-        self._warnings.append(Notice(code, f"{self.source}: {message}"))
-        if place:
-            self.spots.append((*place, message))
+    def area(self, bounds: Iterable[float], margin: float) -> str:
+        """As --ignore-area takes it."""
+        sides = (side + outwards * margin for side, outwards in zip(bounds, (-1, -1, 1, 1), strict=True))
+        return ",".join(f"{round(side / self.scale, 4):.12g}" for side in sides)
 
-    def note(self, code: str, message: str) -> None:
+    def warn(self, code: str, message: str, *answers: Answer, place: Place | None = None, left_out: int = 0) -> None:
+        """Something is in doubt, and the result may be wrong."""
+        if code in self.accepted:
+            self.note(code, message, left_out)
+        else:
+            self.doubts.append(Doubt(code, message, list(answers), place, left_out))
+
+    def note(self, code: str, message: str, left_out: int = 0) -> None:
         """Something harmless was mended or left out. Only the first of a kind is spelled out."""
-        self._notes.setdefault(code, f"{self.source}: {message}")
-        self._counts[code] += 1
+        self._notes.append(Notice(code, f"{self.source}: {message}", (), self.source, left_out))
+
+    def has(self, code: str) -> bool:
+        return any(doubt.code == code for doubt in self.doubts)
+
+    def blank(self) -> "Log":
+        """For a reading that may be thrown away."""
+        return Log(self.source, self.accepted, self.scale)
+
+    def absorb(self, other: "Log") -> None:
+        self.doubts += other.doubts
+        self._notes += other._notes
+
+    def remedy(self, code: str, label: str) -> Remedy:
+        answers = (one for doubt in self.doubts if doubt.code == code for one in doubt.answers if one.label == label)
+        pairs = dict.fromkeys(pair for one in answers for pair in one.options)
+        return Remedy(label, tuple(word for pair in pairs for word in pair))
+
+    def exchange(self, code: str, label: str, *others: Answer) -> None:
+        """Put other answers, or none, in the place of one."""
+        for doubt in self.doubts:
+            if doubt.code == code:
+                doubt.answers = [new for old in doubt.answers for new in (others if old.label == label else [old])]
+
+    @property
+    def spots(self) -> list[tuple[float, float, str]]:
+        return [(*doubt.place, doubt.message) for doubt in self.doubts if doubt.place]
 
     @property
     def warnings(self) -> list[Notice]:
-        totals, seen = Counter(code for code, _ in self._warnings), Counter[str]()
+        by_code: dict[str, list[Doubt]] = {}
+        for doubt in self.doubts:
+            by_code.setdefault(doubt.code, []).append(doubt)
         listed = []
-        for code, message in self._warnings:
-            seen[code] += 1
-            if seen[code] == _MOST_OF_A_KIND < totals[code]:
-                message += f" ({totals[code] - seen[code]} more like this; inspect --draw rings them all)"
-            if seen[code] <= _MOST_OF_A_KIND:
-                listed.append(Notice(code, message))
+        for doubts in by_code.values():
+            shown, more = doubts[:_MOST_OF_A_KIND], doubts[_MOST_OF_A_KIND:]
+            if more:
+                message = f"{shown[-1].message} ({len(more)} more like this; inspect --draw rings them all)"
+                shown[-1] = replace(shown[-1], message=message, left_out=sum(d.left_out for d in [shown[-1], *more]))
+            listed += map(self._notice, shown)
         return listed
+
+    def _notice(self, doubt: Doubt) -> Notice:
+        remedies = [self.remedy(doubt.code, one.label) for one in doubt.answers]
+        if not any(one.confirms for one in doubt.answers):
+            remedies.append(Remedy("Keep it as read", ("--accept", doubt.code)))
+        advice = ", or ".join(f"{_typed(options)} to {label[0].lower()}{label[1:]}" for label, options in remedies)
+        message = f"{self.source}: {doubt.message}; pass {advice}"
+        return Notice(doubt.code, message, tuple(remedies), self.source, doubt.left_out)
 
     @property
     def notes(self) -> list[Notice]:
+        counts, missing, firsts = Counter[str](), Counter[str](), dict[str, Notice]()
+        for note in self._notes:
+            firsts.setdefault(note.code, note)
+            counts[note.code] += 1
+            missing[note.code] += note.left_out
         return [
-            Notice(code, message + (f" (and {self._counts[code] - 1} more)" if self._counts[code] > 1 else ""))
-            for code, message in self._notes.items()
+            replace(note, message=f"{note.message} (and {counts[code] - 1} more)", left_out=missing[code])
+            if counts[code] > 1
+            else note
+            for code, note in firsts.items()
         ]
+
+
+def _typed(options: tuple[str, ...]) -> str:
+    """As one would type them. An area follows an equals sign, since it may start with a minus."""
+    pairs = zip(options[::2], options[1::2], strict=True)
+    text = " ".join(f"{flag}{'=' if flag.endswith('area') else ' '}{shlex.quote(value)}" for flag, value in pairs)
+    return text if len(text) <= _LONGEST_OPTIONS else f"the {options[0]} options that inspect --json lists"

@@ -8,7 +8,7 @@ import shapely
 from pipeline import tolerances
 from pipeline.drawing import curves
 from pipeline.drawing.drafts import Draft
-from pipeline.drawing.entities import Entity
+from pipeline.drawing.entities import SPOTS, Entity
 from pipeline.geometry.strokes import Stroke, as_lines, as_polygons
 from pipeline.geometry.tangles import spans_under
 from pipeline.model import Points
@@ -18,16 +18,11 @@ _LEAST_ON_ITS_PART = 0.1
 """Of a closed marking's length. With less on a part, it belongs to something else."""
 
 
-def stroke_of(entity: Entity, tolerance: float) -> Stroke:
-    """Text stands in as a short tick at its anchor, which shows its direction; a point as a dot."""
-    if entity.is_curve:
-        return curves.flatten(entity, tolerance)
-    return Stroke(curves.as_points([entity.points[0], entity.points[min(1, len(entity.points) - 1)]]), 0.0)
-
-
 class Carrier:
-    def __init__(self, drafts: Sequence[Draft], settings: Settings) -> None:
+    def __init__(self, drafts: Sequence[Draft], groups: Sequence[int], settings: Settings) -> None:
+        """`groups` are the drafts' numbers, in a file that hullpair wrote."""
         self._drafts, self._settings = drafts, settings
+        self._numbered = {group: k for k, group in enumerate(groups) if group}
         self._shells = as_polygons([draft.outline.ring for draft in drafts])
         self._areas = shapely.area(self._shells)
         shapely.prepare(self._shells)
@@ -49,11 +44,17 @@ class Carrier:
         only_touches = shapely.length(shapely.intersection(self._shells[under], line)).sum() < tolerances.CURVE
         return sum((1 if only_touches else self.carry(entity)) * stroke.length for entity, stroke in drawn)
 
-    def carry(self, entity: Entity) -> float:
+    def carry(self, entity: Entity, group: int = 0) -> float:
         """Give the entity to the part or parts under it. Returns the share of it that lies on none."""
-        stroke = stroke_of(entity, self._settings.tolerance)
+        stroke = curves.stroke_of(entity, self._settings.tolerance)
         line = shapely.linestrings(stroke.points) if stroke.length else shapely.points(stroke.points[0])
         under, host = self._find(line)
+        if group in self._numbered and self._shells[self._numbered[group]].convex_hull.intersects(line):
+            host = self._numbered[group]
+            if stroke.length and not self._pad(host).covers(line):
+                self._drafts[host].overhangs.append(stroke.points)
+        elif host is None and entity.kind in SPOTS:  # A notch is rounded to just outside its edge as often as not.
+            host = next(iter(self._tree.query_nearest(line, max_distance=tolerances.LONE_SPECK).tolist()), None)
         if host is not None:
             self._drafts[host].marks.append((entity, stroke))
             return 0.0
@@ -65,6 +66,8 @@ class Carrier:
                 self._drafts[host].marks.append((entity, stroke))
                 self._drafts[host].overhangs.append(stroke.points)
                 return 0.0
+        if entity.kind == "fill":
+            return 1.0
         return max(0.0, 1 - sum(self._carry_inside(entity, stroke, k) for k in under) / stroke.length)
 
     def _pad(self, index: int) -> shapely.Geometry:
@@ -81,7 +84,7 @@ class Carrier:
         inside = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(inside[shapely.length(inside) > 0])))
         for _, start, end in spans_under(stroke, list(map(shapely.get_coordinates, inside))):
             part = curves.trimmed(entity, self._settings.tolerance, start, end)
-            self._drafts[index].marks.append((part, stroke_of(part, self._settings.tolerance)))
+            self._drafts[index].marks.append((part, curves.stroke_of(part, self._settings.tolerance)))
             carried += self._drafts[index].marks[-1][1].length
         return carried
 

@@ -4,12 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from ezdxf.tools.text import fast_plain_mtext, plain_text
-
 from pipeline.drawing.drafts import Draft
 from pipeline.drawing.drawn import Instance
-from pipeline.drawing.entities import TEXTS, Entity
+from pipeline.drawing.entities import TEXTS
 from pipeline.drawing.roles import is_bend_layer
+from pipeline.drawing.texts import words
 
 _MADE_UP = re.compile(r"\*.*|A\$C.*|(block|bloc|group|grp|gruppe|unnamed|untitled)[\W\d_]*|\W*\d{0,2}", re.IGNORECASE)
 _NO_LABEL = re.compile(r"(up|down|oben|unten|qty|quantity)\b.*|.*(°|%%).*", re.IGNORECASE)
@@ -31,11 +30,7 @@ def name_parts(drafts: Sequence[Draft], blocks: Sequence[Sequence[Instance]]) ->
 
 def _label(draft: Draft) -> str:
     texts = {
-        _words(entity) for entity, _ in draft.marks if entity.kind in TEXTS and not is_bend_layer(entity.style.layer)
+        words(entity) for entity, _ in draft.marks if entity.kind in TEXTS and not is_bend_layer(entity.style.layer)
     }
     labels = [text for text in texts if not _NO_LABEL.fullmatch(text)]
     return labels[0] if len(labels) == 1 and len(labels[0]) <= _LONGEST_LABEL else ""
-
-
-def _words(entity: Entity) -> str:
-    return " ".join(str(fast_plain_mtext(entity.text) if entity.kind == "mtext" else plain_text(entity.text)).split())

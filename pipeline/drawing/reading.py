@@ -1,91 +1,109 @@
 """The content of one drawing in, drafts of its parts out."""
 
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 import shapely
 
-from pipeline.drawing import garment, selection
-from pipeline.drawing.assemble import Assembly
+from pipeline import colors
+from pipeline.drawing import garment, selection, unit_evidence, views
+from pipeline.drawing.assemble import Assembly, assemble
 from pipeline.drawing.drafts import Draft
 from pipeline.drawing.drawn import Content, Drawn
 from pipeline.drawing.entities import SHEET_LAYER
 from pipeline.drawing.log import Log
-from pipeline.drawing.roles import Role
+from pipeline.drawing.roles import BY_DEFAULT, COLOR_BY_OPTION, Role, Verdict, color_role
 from pipeline.errors import InputError
-from pipeline.model import LayerUse
+from pipeline.model import ColorUse, LayerUse
 from pipeline.settings import Settings
-
-_SMALLEST_LIKELY = 5.0
-"""mm, for the largest part of a drawing."""
-_LARGEST_LIKELY = 13_000.0
-_LARGEST_LIKELY_CONVERTED = 3_100.0
-"""mm. A ten-foot sheet: beyond it, a header that says inches or metres is more often wrong than right."""
 
 
 class Reading(NamedTuple):
     drafts: list[Draft]
     log: Log
     layers: list[LayerUse]
+    colors: list[ColorUse]
     drawn: list[Drawn]
+    inks: set[int]
+    """All colours in use."""
+    is_garment: bool
 
 
-def interpret(path: Path, content: Content, unit_name: str, settings: Settings, log: Log) -> Reading:
+def interpret(content: Content, settings: Settings) -> Reading:
     """A drawing without parts gives no drafts."""
-    selection.settle_stock(content, log)
-    if settings.frame == "auto" and any(
-        layer == SHEET_LAYER or verdict == selection.FRAME for layer, verdict in content.uses
-    ):
-        settings = replace(settings, frame="part")  # The frame has been found, so no other shape is one.
-    drawn = selection.by_area(content.drawn, settings, log)
+    path, log = content.path, content.log
     try:
-        if content.is_garment:
-            drafts = garment.read_pieces(drawn, path.stem, settings, log)
-        else:
-            assembly = Assembly(drawn + selection.bare_fills(content, drawn, log), path.stem, settings, log)
-            drafts = assembly.drafts(annotated=any(content.annotations.values()))
+        frames = selection.settle_stock(content, settings)
+        has_frame = any(layer == SHEET_LAYER or verdict == selection.FRAME for layer, verdict in content.uses)
+        if settings.frame == "auto" and has_frame:
+            settings = replace(settings, frame="part")  # The frame has been found, so no other shape is one.
+        drawn, assembly = _assembled(content, settings)
+        views.warn_of_repeated_sheets(assembly.drafts, frames + assembly.frames, log)
     except shapely.errors.GEOSException as error:
         raise InputError(
             f"{path}: its lines could not be untangled ({error}); tidy the drawing near that place"
         ) from None
-    _tell_of_the_rest(content, log)
-    if drafts and not settings.units:
-        _check_size_is_likely(drafts, unit_name, log)
-    layers = [
-        LayerUse(path.name, layer, _shown(v.role), v.reason, count)
-        for (layer, v), count in sorted(content.uses.items())
-    ]
-    return Reading(drafts, log, layers, drawn)
+    _tell_of_the_rest(content)
+    unit_evidence.weigh_units(assembly.drafts, path.stem, content.unit, log)
+    uses = sorted(content.uses.items())
+    layers = [LayerUse(path.name, layer, _shown(v.role), v.reason, count) for (layer, v), count in uses]
+    color_uses = list(_color_uses(content, drawn, assembly, settings))
+    inks = {style.color for style in {item.entity.style for item in drawn}} | {
+        color for color, _ in content.ignored_colors
+    }
+    return Reading(assembly.drafts, log, layers, color_uses, drawn, inks, content.is_garment)
+
+
+def _assembled(content: Content, settings: Settings) -> tuple[list[Drawn], Assembly]:
+    """The first of the selections that gives a part or, if none does, the plainest."""
+    stem, annotated = content.path.stem, any(content.annotations.values())
+    attempts = []
+    for drawn, log in selection.selections(content, settings):
+        if content.is_garment:
+            assembly = Assembly(garment.read_pieces(drawn, stem, settings, log), [], set())
+        else:
+            assembly = assemble(drawn, stem, settings, log, annotated=annotated)
+        attempts.append((drawn, assembly, log))
+        if assembly.drafts or log.has("open-outline"):
+            break
+    drawn, assembly, log = attempts[-1] if attempts[-1][1].drafts else attempts[0]
+    content.log.absorb(log)
+    return drawn, assembly
 
 
 def _shown(role: Role) -> str:
-    return {Role.CENTRE: "bend or ignore", Role.AID: "ignore"}.get(role, role.value)
+    return {Role.CENTRE: "bend or ignore", Role.AID: "ignore", Role.BACKDROP: "ignore"}.get(role, role.value)
 
 
-def _check_size_is_likely(drafts: list[Draft], unit_name: str, log: Log) -> None:
-    largest = max(float(np.ptp(draft.outline.ring, axis=0).max()) for draft in drafts)
-    if not _SMALLEST_LIKELY <= largest <= (_LARGEST_LIKELY if log.scale == 1 else _LARGEST_LIKELY_CONVERTED):
-        log.warn(
-            "units-doubtful",
-            f"read in {unit_name}, its largest part is {largest:,.6g} mm across; "
-            "pass --units to confirm or change that",
-        )
+def _color_uses(content: Content, drawn: list[Drawn], assembly: Assembly, settings: Settings) -> Iterator[ColorUse]:
+    counts = Counter[tuple[int, str, str]]()
+    styles = Counter((item.entity.style, item.verdict) for item in drawn if item.verdict.role != Role.AID)
+    for (style, verdict), count in styles.items():
+        if verdict.role == Role.CUT and color_role(style.color, settings):
+            verdict = Verdict(Role.CUT, COLOR_BY_OPTION)
+        elif verdict == BY_DEFAULT and style.color in assembly.engraved:
+            verdict = Verdict(Role.MARK, "looks like lettering")
+        reason = verdict.reason.replace("by name", "by its layer's name")
+        counts[style.color, _shown(verdict.role), reason] += count
+    counts.update({(color, "ignore", verdict.reason): n for (color, verdict), n in content.ignored_colors.items()})
+    for (color, role, reason), count in sorted(counts.items()):
+        yield ColorUse(content.path.name, colors.name_of(color), role, reason, count)
 
 
-def _tell_of_the_rest(content: Content, log: Log) -> None:
+def _tell_of_the_rest(content: Content) -> None:
+    log = content.log
     for what, count in (+content.unread).items():
-        log.warn(
-            "entity-unread", f"{count} × {what} cannot be read, so parts may be missing; explode it to lines and arcs"
-        )
+        message = f"{count} × {what} cannot be read, so parts may be missing; explode it to lines and arcs"
+        log.warn("entity-unread", message, left_out=count)
     if content.tilted:
         point, layer = content.tilted[0].points[0], content.tilted[0].style.layer
         log.warn(
             "not-flat",
             f"{len(content.tilted)} entities, first on layer {layer} at {log.at((point.real, point.imag))}, "
             "slope out of the XY plane and were read as seen from above; export the flat face or the flat pattern",
-            (point.real, point.imag),
+            place=(point.real, point.imag),
         )
     left_out = [f"{count} × {kind}" for kind, count in sorted((+content.annotations).items())] + [
         f"{count} entities on layer {layer} ({verdict.reason})"

@@ -1,4 +1,4 @@
-"""What a layer or a line type is for, from the user's options or else from its name."""
+"""What a layer, a line type or a colour is for, from the user's options or else from its name."""
 
 import re
 import unicodedata
@@ -7,7 +7,8 @@ from fnmatch import fnmatchcase
 from functools import cache
 from typing import NamedTuple
 
-from pipeline.drawing.entities import ROLE_PREFIX, Style
+from pipeline import colors
+from pipeline.drawing.entities import MARKING, ROLE_PREFIX, Style
 from pipeline.settings import Settings
 
 
@@ -20,6 +21,8 @@ class Role(StrEnum):
     """Ignored if it is a frame round the parts, cut if not: a part may well be called frame or sheet."""
     BORDER = "border"
     """Ignored, with a warning if it holds nothing but what look like holes."""
+    BACKDROP = "backdrop"
+    """Ignored, but its rectangles show where the sheets are."""
     AID = "aid"
     """Ignored, on the strength of one word in its name; outlines on it that may be parts are warned of."""
     CENTRE = "centre"
@@ -33,6 +36,9 @@ class Verdict(NamedTuple):
 
 BY_DEFAULT = Verdict(Role.CUT, "by default")
 DASHED = Verdict(Role.MARK, "dashed line")
+CHAIN_LINE = Verdict(Role.CENTRE, "chain line")
+AS_WRITTEN = "as written by hullpair"
+COLOR_BY_OPTION, NOT_IN_COLORS = COLOR_REASONS = "colour, by option", "not in --colors"
 
 
 def _words(pattern: str) -> re.Pattern[str]:
@@ -63,6 +69,7 @@ _VOCABULARY = (
     (Role.IGNORE, _words("do_not_cut don_t_cut no_cut* not_cut* non_cut* nicht_schneiden no_cortar ne_pas_couper")),
     (Role.IGNORE, _words("hullpair_(sheet|hull|rectangle|label)")),
     (Role.IGNORE, _words("tangent* bend_extent* (arc|tool)_centers? bounding_box* defpoints adsk_constraints")),
+    (Role.BACKDROP, _words("no_print* non_print* no_plot* non_plot* nplt nicht_drucken")),
     (Role.CUT, _words("reliefs? freistich* ausklink*")),
     (Role.MARK, _BENDS),
     (Role.IGNORE, _words(_TITLE)),
@@ -71,10 +78,13 @@ _VOCABULARY = (
         etch* engrav* grav(ur|ier|age|er|ir|ad|ac|y)* grabad* grabar incis* grawer* гравир*
         mark marks marking* markier* marqu* marca(do|je|tura|cao|r)* маркир* znaceni* scrib* score scoring
         pocket* tasche* poche* cajeado* tasca counter_(sink|bore)* senkung* csk raster
+        chamfer* fillet_on_line v_carve* v_groove* grooves? rebates? rabbets? dado(s|es)? recess(es)? blind
         iv_feature iv_altrep iv_unconsumed form(ing)?_(tool|feature)* *雕刻* *刻印* *打标* *ケガキ*""")),
     (Role.CUT, _words("""cut cuts cut(ting|out|through|line)* outline* outer inner profile* contour* kontur*
         holes? bores? slots? through thru schnitt* schneid* zuschnitt* ausschnitt* durchbr* bohrung* decoupe*
-        coupe corte* taglio snij* ciecie rez izrez рез резка контур *切割* *切断* *外形* sheet_metal visible""")),
+        coupe corte* taglio snij* ciecie rez izrez рез резка контур *切割* *切断* *外形* sheet_metal visible
+        outside""")),
+    (Role.MARK, _words(r"\d+_(mm|in)?_(deep|depth|tief) (depth|tiefe)_\d+")),
     (Role.BORDER, _words("borders?")),
     (Role.AID, _words("""dim dims dimension* bemass* masse mass_linie* masslinie* cotes? cotation* cotas? acota*
         quote quotatur* maatvoering bemating wymiar* koty размер* *标注* *尺寸* *寸法*
@@ -87,6 +97,8 @@ _VOCABULARY = (
     (Role.STOCK, _words("""stock sheets? frames? boards? bed material* rahmen tafel rohteil blatt cadre tole marco
         cornice foglio kader ramka рамка лист plate_h_\\d+""")),
 )  # fmt: skip
+_INNER = _words("holes? bores? slots? drill* inner inside interior innen* in_cut bohrung* ausschnitt* durchbr*")
+_ENGRAVING = _words("etch* engrav* grav* grab* incis* grawer* гравир* mark* marqu* scrib* *雕刻* *刻印* *打标*")
 _FILLER = _words(r"\d+ \w lines? linien? layer ansi iso din text* geometry drawing sheet page")
 _ANNOTATION_BLOCKS = _words(_TITLE + " ^borders?$ sw_(note|centermark|table|datum|gtol|sfsymbol|weld)* seannot*")
 _CHAIN_LINES = _words("cent(er|re)* *dash_dot* phantom* divide* mitte* strichpunkt* *axes?* acad_iso_(0[4-689]|1)*")
@@ -106,6 +118,23 @@ def is_bend_layer(name: str) -> bool:
 
 
 @cache
+def is_inner_layer(name: str) -> bool:
+    """Whether its name says that it holds the holes of parts that are drawn on another."""
+    return bool(_INNER.search(_spaced(name)))
+
+
+@cache
+def is_engraving_layer(name: str) -> bool:
+    return bool(_ENGRAVING.search(_spaced(name)))
+
+
+def depth_of(name: str) -> float | None:
+    """The last size in a router layer's name, as in TOP-HOLE-6MM-DIAM_14MM, unless that is a diameter."""
+    last = re.search(r"(?i)(\d+(?:[._]\d{1,3})?)\s*mm[\W_]*(deep|inside|outside)?$", name)
+    return float(last[1].replace("_", ".")) if last else None
+
+
+@cache
 def role_by_name(layer: str) -> Role | None:
     spaced = _spaced(layer)
     for role, words in _VOCABULARY:
@@ -115,9 +144,19 @@ def role_by_name(layer: str) -> Role | None:
     return None
 
 
+def role_to_write(layer: str, verdict: Verdict) -> str:
+    """For a sheet's layer, if its name would not tell the role that it has here."""
+    return verdict.role.value if verdict.role != (role_by_name(layer) or Role.CUT) else ""
+
+
 def matches(name: str, pattern: str) -> bool:
     name, pattern = name.strip().casefold(), pattern.casefold()
     return name == pattern or fnmatchcase(name, pattern)
+
+
+def as_pattern(name: str) -> str:
+    """What an option needs, to match this name: commas part names there, and brackets are wildcards."""
+    return name if "," not in name else name.replace("[", "[[]").replace(",", "?")
 
 
 def _chosen(name: str, cut: tuple[str, ...], mark: tuple[str, ...], ignore: tuple[str, ...]) -> Role | None:
@@ -127,19 +166,39 @@ def _chosen(name: str, cut: tuple[str, ...], mark: tuple[str, ...], ignore: tupl
     return min(found, key=lambda hit: hit[0])[1] if found else None
 
 
-def judge_line(style: Style, verdict: Verdict, settings: Settings) -> Verdict:
+def judge_entity(style: Style, verdict: Verdict, settings: Settings) -> Verdict:
     """The role of an entity in this style, on a layer with this verdict."""
-    if verdict.role in (Role.IGNORE, Role.BORDER, Role.AID):
+    if verdict.role in (Role.IGNORE, Role.BORDER, Role.BACKDROP, Role.AID):
         return verdict
+    verdict = _judge_line(style, verdict, settings)
+    role = color_role(style.color, settings)
+    if role in (Role.MARK, Role.IGNORE) and verdict.role != Role.IGNORE:
+        return Verdict(role, COLOR_BY_OPTION)
+    if settings.colors and not role and verdict.role in (Role.CUT, Role.STOCK):
+        return Verdict(Role.IGNORE, NOT_IN_COLORS)
+    return verdict
+
+
+def color_role(color: int, settings: Settings) -> Role | None:
+    """The role that an option gives. The nearest shade wins."""
+    options = ((Role.IGNORE, settings.ignore_colors), (Role.MARK, settings.mark_colors), (Role.CUT, settings.colors))
+    found = [(colors.closeness(color, text), role) for role, texts in options for text in texts]
+    hits = [(distance, role) for distance, role in found if distance is not None]
+    return min(hits, key=lambda hit: hit[0])[1] if hits else None
+
+
+def _judge_line(style: Style, verdict: Verdict, settings: Settings) -> Verdict:
     pen = style.line_pen
     if role := _chosen(pen.linetype, settings.linetypes, settings.mark_linetypes, settings.ignore_linetypes):
         return Verdict(role, "line type, by option")
+    if style.use and verdict.role == Role.CUT and verdict.reason != "by option":
+        return Verdict(Role.MARK if style.use == MARKING else Role.CUT, AS_WRITTEN)
     # A layer that is meant to be cut is cut in whatever line type it has.
     if verdict.role != Role.CUT or (verdict != BY_DEFAULT and pen.linetype == style.layer_pen.linetype):
         return verdict
     name = _spaced(pen.linetype)
     if _CHAIN_LINES.search(name) or sum(dash < 0 for dash in pen.dashes) > 1:
-        return Verdict(Role.CENTRE, "chain line")
+        return CHAIN_LINE
     return DASHED if _DASHED_LINES.search(name) or any(dash < 0 for dash in pen.dashes) else verdict
 
 
@@ -149,7 +208,7 @@ def judge_layer(layer: str, description: str, switched_off: bool, garment: bool,
     if switched_off:
         return Verdict(Role.IGNORE, "switched off")
     if description in (ROLE_PREFIX + Role.CUT, ROLE_PREFIX + Role.MARK):
-        verdict = Verdict(Role(description.removeprefix(ROLE_PREFIX)), "as written by hullpair")
+        verdict = Verdict(Role(description.removeprefix(ROLE_PREFIX)), AS_WRITTEN)
     elif garment and layer.isdigit() and layer != "0":
         role = (
             Role.CUT if layer in _GARMENT_CUT_LAYERS else Role.IGNORE if layer in _GARMENT_IGNORED_LAYERS else Role.MARK

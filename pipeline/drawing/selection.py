@@ -1,53 +1,78 @@
 """Which of a drawing's entities count, where that takes a look at the whole drawing."""
 
 import cmath
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 import shapely
 
 from pipeline import tolerances
-from pipeline.drawing.drawn import Content, Drawn
+from pipeline.drawing import curves, fills
+from pipeline.drawing.drawn import Content, Drawn, Fill
 from pipeline.drawing.entities import Entity
-from pipeline.drawing.log import Log
-from pipeline.drawing.marks import stroke_of
-from pipeline.drawing.roles import BY_DEFAULT, Role, Verdict
+from pipeline.drawing.linework import outlines_in, rules_of
+from pipeline.drawing.log import Log, answer
+from pipeline.drawing.roles import BY_DEFAULT, CHAIN_LINE, DASHED, Role, Verdict, as_pattern, is_inner_layer
 from pipeline.settings import Settings
 
 FRAME = Verdict(Role.IGNORE, "stock or border, by name")
 
+_TRIANGLE_POINTS = 4
 
-def settle_stock(content: Content, log: Log) -> None:
-    """A layer named like stock is ignored if it is all square lines round other geometry, and cut if not."""
-    for layer, verdict in [use for use in content.uses if use[1].role in (Role.STOCK, Role.BORDER)]:
-        settled = FRAME if _is_frame(layer, verdict, content.drawn, log) else BY_DEFAULT
+
+def settle_stock(content: Content, settings: Settings) -> list[shapely.Polygon]:
+    """A layer named like stock is ignored if it is all square lines round other geometry, and cut if not.
+
+    Returns the rectangles that were ignored.
+    """
+    frames = []
+    for layer, verdict in [use for use in content.uses if use[1].role in (Role.STOCK, Role.BORDER, Role.BACKDROP)]:
+        is_own = [item.verdict == verdict and item.entity.style.layer == layer for item in content.drawn]
+        own = [item.entity for item, mine in zip(content.drawn, is_own, strict=True) if mine and item.entity.is_curve]
+        if verdict.role == Role.BACKDROP:
+            settled = Verdict(Role.IGNORE, verdict.reason)
+        else:
+            settled = FRAME if _is_frame(layer, verdict.role, own, content) else BY_DEFAULT
+        if settled.role == Role.IGNORE:
+            outlines = outlines_in([entity for entity in own if _all_square([entity])], settings)
+            frames += [outline for outline in outlines if outline.area > tolerances.RECTANGULAR * outline.envelope.area]
         content.uses[layer, settled] += content.uses.pop((layer, verdict))
         content.drawn = [
-            item._replace(verdict=settled) if item.verdict == verdict and item.entity.style.layer == layer else item
-            for item in content.drawn
+            i._replace(verdict=settled) if mine else i for i, mine in zip(content.drawn, is_own, strict=True)
         ]
     content.drawn = [item for item in content.drawn if item.verdict.role != Role.IGNORE]
+    return frames
 
 
-def _is_frame(layer: str, verdict: Verdict, drawn: list[Drawn], log: Log) -> bool:
-    lines = [item for item in drawn if item.entity.is_curve]
-    own = [i.entity for i in lines if i.verdict == verdict and i.entity.style.layer == layer]
-    cut = [i.entity for i in lines if i.verdict.role in (Role.CUT, Role.STOCK) and i.entity.style.layer != layer]
-    if own and verdict.role != Role.BORDER and not (cut and _all_square(own)):
+def _is_frame(layer: str, role: Role, own: list[Entity], content: Content) -> bool:
+    cuts = [
+        item
+        for item in content.drawn
+        if item.entity.is_curve and item.verdict.role in (Role.CUT, Role.STOCK) and item.entity.style.layer != layer
+    ]
+    if own and role != Role.BORDER and not (cuts and _all_square(own)):
         return False
-    if own and cut:
-        if all(entity.kind == "circle" or "hole" in entity.style.layer.lower() for entity in cut):
-            _warn_of_frame(layer, "holds only what look like holes; if it is a part", log)
-        elif not _bounds(own).intersects(_bounds(cut)):
-            _warn_of_frame(layer, "no part lies on it; if it holds parts", log)
+    if own and cuts:
+        if all(map(_looks_like_a_hole, cuts)):
+            _warn_of_frame(layer, "holds only what look like holes", cuts, content.log)
+        elif not _bounds(own).intersects(_bounds([item.entity for item in cuts])):
+            _warn_of_frame(layer, "no part lies on it", cuts, content.log)
     return True
 
 
-def _warn_of_frame(layer: str, doubt: str, log: Log) -> None:
+def _looks_like_a_hole(item: Drawn) -> bool:
+    layer = item.entity.style.layer
+    return is_inner_layer(layer) or (item.entity.kind == "circle" and "out" not in layer.lower().replace("cutout", ""))
+
+
+def _warn_of_frame(layer: str, doubt: str, cuts: list[Drawn], log: Log) -> None:
+    layers = dict.fromkeys([*(item.entity.style.layer for item in cuts), layer])
     log.warn(
         "stock-frame",
-        f"layer {layer} was taken for the stock and left out, but {doubt}, "
-        "name it with the other cut layers in --layers; if not, in --ignore-layers",
+        f"layer {layer} was taken for the stock and left out, but {doubt}",
+        answer("Cut that layer too", layers=list(map(as_pattern, layers)), needs_trial=True),
+        left_out=1,
     )
 
 
@@ -63,30 +88,60 @@ def _bounds(entities: list[Entity]) -> shapely.Geometry:
     return shapely.envelope(shapely.multipoints([(z.real, z.imag) for entity in entities for z in entity.points]))
 
 
-def by_area(drawn: list[Drawn], settings: Settings, log: Log) -> list[Drawn]:
+def selections(content: Content, settings: Settings) -> Iterator[tuple[list[Drawn], Log]]:
+    """What to make parts from: the lines as they are, and then, for a drawing in which those make none, other things."""
+    bare = [fill for fill in content.fills if fill.edges[0].verdict.role in (Role.CUT, Role.STOCK)]
+    edges = [edge._replace(verdict=BY_DEFAULT) for fill in bare for edge in fill.edges]
+    engraved = _areas([fill for fill in content.fills if fill.edges[0].verdict.role == Role.MARK], settings)
+    drawn, has_lines = content.drawn + engraved, any(_is_cut(item) for item in content.drawn)
+
+    if settings.fills == "cut":
+        yield _by_area(drawn + edges, settings, log := content.log.blank()), log
+    elif has_lines or not bare or settings.fills != "auto":
+        log = content.log.blank()
+        solid = [
+            fill for fill in bare if settings.fills == "mark" or (settings.fills == "auto" and _may_be_engraved(fill))
+        ]
+        if len(solid) < len(bare):
+            log.note("hatch", f"left out {len(bare) - len(solid)} hatch(es) or fill(s) on cut layers")
+        yield _by_area(drawn + _areas(solid, settings), settings, log), log
+
+    dashed = [item for item in drawn if item.verdict in (DASHED, CHAIN_LINE)]
+    if sum(item.entity.is_curve for item in dashed) > sum(map(_is_cut, drawn)):
+        log = content.log.blank()
+        log.note("line-type", "no solid lines make a part, so the dashed and chain lines were read as cuts")
+        solid_lines = [
+            item._replace(verdict=BY_DEFAULT) if item.verdict in (DASHED, CHAIN_LINE) else item for item in drawn
+        ]
+        yield _by_area(solid_lines, settings, log), log
+    if edges and settings.fills == "auto":
+        log = content.log.blank()
+        log.note("hatch", "no lines make a part, so the edges of the fills were read as cuts")
+        yield _by_area(drawn + edges, settings, log), log
+
+
+def _is_cut(item: Drawn) -> bool:
+    return item.verdict.role == Role.CUT and item.entity.is_curve
+
+
+def _may_be_engraved(fill: Fill) -> bool:
+    """Hatching shows a section, and a filled triangle is an arrowhead."""
+    return not fill.pattern and sum(len(edge.entity.points) for edge in fill.edges) > _TRIANGLE_POINTS
+
+
+def _areas(chosen: list[Fill], settings: Settings) -> list[Drawn]:
+    return [area for fill in chosen for area in fills.areas(fill, rules_of(Settings(tolerance=settings.tolerance)))]
+
+
+def _by_area(drawn: list[Drawn], settings: Settings, log: Log) -> list[Drawn]:
+    if not settings.mark_area and not settings.ignore_area:
+        return drawn
+    strokes = [curves.stroke_of(item.entity, settings.tolerance).points for item in drawn]
+    bounds = np.array([[*points.min(axis=0), *points.max(axis=0)] for points in strokes]).reshape(-1, 4)
     for role, areas in ((Role.MARK, settings.mark_area), (Role.IGNORE, settings.ignore_area)):
         for area in np.array(areas) * log.scale:
-            inside = [
-                bool(
-                    ((points := stroke_of(item.entity, settings.tolerance).points) >= area[:2]).all()
-                    and (points <= area[2:]).all()
-                )
-                for item in drawn
-            ]
+            inside = ((bounds[:, :2] >= area[:2]) & (bounds[:, 2:] <= area[2:])).all(axis=1).tolist()
             log.note(f"{role}-area", f"{sum(inside)} entities lie in the area given by --{role}-area")
-            drawn = [
-                item._replace(verdict=Verdict(role, "by area")) if hit else item
-                for item, hit in zip(drawn, inside, strict=True)
-            ]
+            verdict = Verdict(role, "by area")
+            drawn = [item._replace(verdict=verdict) if hit else item for item, hit in zip(drawn, inside, strict=True)]
     return [item for item in drawn if item.verdict.role != Role.IGNORE]
-
-
-def bare_fills(content: Content, drawn: list[Drawn], log: Log) -> list[Drawn]:
-    """The boundaries of hatches, if nothing else is there to cut."""
-    if not content.fills:
-        return []
-    if any(item.verdict.role == Role.CUT and item.entity.is_curve for item in drawn):
-        log.note("hatch", "left out hatches and solid fills, and read only lines")
-        return []
-    log.note("hatch", "there are only hatches or solid fills, so their boundaries were read")
-    return [item for item in content.fills if item.verdict.role == Role.CUT]

@@ -1,7 +1,8 @@
 """Which loop lies in which: the tree that tells outlines from holes at any depth."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -32,6 +33,11 @@ class Region:
     def stroke(self) -> int:
         return self.loop.spans[0].stroke
 
+    @property
+    def size(self) -> float:
+        """The longer side of its bounds."""
+        return float(np.ptp(self.loop.points, axis=0).max())
+
     def diameter(self) -> float | None:
         """Of a circle; None for any other shape."""
         if self.area < tolerances.ROUND * self.loop.length**2 / (4 * np.pi):
@@ -42,10 +48,33 @@ class Region:
         return bool(self.area > tolerances.RECTANGULAR * shapely.oriented_envelope(self.polygon).area)
 
 
-def nest_loops(loops: Sequence[Chain], nearness: float) -> tuple[list[Region], list[Finding]]:
-    """The outermost regions. Doubled loops and specks are dropped, and loops that cross are reported."""
+class Contact(NamedTuple):
+    """Two loops that are `touching` from outside or `crossing`, or of which the smaller is `on the edge` inside."""
+
+    kind: str
+    larger: Region
+    smaller: Region
+    place: tuple[float, float]
+
+
+class Nesting(NamedTuple):
+    roots: list[Region]
+    contacts: list[Contact]
+    findings: list[Finding]
+    """Doubled loops and specks, which are dropped."""
+
+
+def descendants(regions: Iterable[Region]) -> list[Region]:
+    """These regions and all that lie in them, the outer before the inner."""
+    found = list(regions)
+    for region in found:
+        found += region.children
+    return found
+
+
+def nest_loops(loops: Sequence[Chain], nearness: float) -> Nesting:
     if not loops:
-        return [], []
+        return Nesting([], [], [])
     polygons = as_polygons([loop.points for loop in loops])
     areas = shapely.area(polygons)
     order = np.argsort(-areas, kind="stable")
@@ -64,6 +93,7 @@ def nest_loops(loops: Sequence[Chain], nearness: float) -> tuple[list[Region], l
     alike = np.abs(bounds[larger] - bounds[smaller]).max(axis=1) <= max(nearness, tolerances.GAP)
     unclear = np.flatnonzero(~within | alike)
     unclear = unclear[shapely.intersects(polygons[larger[unclear]], polygons[smaller[unclear]])]
+    meetings = []
     for k in unclear[np.lexsort((smaller[unclear], larger[unclear]))]:
         if dropped[larger[k]] or dropped[smaller[k]]:
             continue
@@ -72,8 +102,10 @@ def nest_loops(loops: Sequence[Chain], nearness: float) -> tuple[list[Region], l
         if relation == "crossing" and alike[k] and sizes[smaller[k]] > _DWARFS * tolerances.GAP:
             relation = _relation(regions[larger[k]], inner, 2 * tolerances.GAP)[0]  # A copy that slipped a little.
         within[k], dropped[smaller[k]] = relation in ("within", "on the edge"), relation == "doubled"
-        if relation not in ("within", "touching"):
+        if relation == "doubled":
             findings.append(Finding(relation, place, inner.stroke))
+        elif relation != "within":
+            meetings.append((smaller[k], Contact(relation, regions[larger[k]], inner, place)))
 
     parents = np.full(len(regions), -1)
     within &= ~dropped[larger]
@@ -86,7 +118,7 @@ def nest_loops(loops: Sequence[Chain], nearness: float) -> tuple[list[Region], l
             findings.append(Finding("speck", regions[k].place, regions[k].stroke))
         else:
             roots.append(regions[k])
-    return roots, findings
+    return Nesting(roots, [contact for k, contact in meetings if not dropped[k]], findings)
 
 
 def _relation(outer: Region, inner: Region, nearness: float) -> tuple[str, tuple[float, float]]:

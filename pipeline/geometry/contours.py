@@ -64,7 +64,7 @@ def trace(strokes: Sequence[Stroke], rules: tangles.Rules) -> Tracing:
     lines = as_lines([np.concatenate([ring.points, ring.points[:1]]) for ring in rings])
     for ring, simple in zip(rings, shapely.is_simple(lines), strict=True):
         if (
-            ring.length < _TINY_LOOP * rules.gap
+            ring.length < _TINY_LOOP * rules.noise
             and _bridged_share(ring, tracing.strokes, len(strokes)) > _LARGELY_BRIDGE
         ):
             tracing.findings.append(Finding("speck", place_of(ring.points[0]), ring.spans[0].stroke))

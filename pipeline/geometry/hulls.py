@@ -19,6 +19,8 @@ _CORNER_STEP = math.radians(30)
 """A grown corner then reaches at most 3.5% farther than a round one."""
 _COARSE_DIRECTIONS, _COARSE_EDGES = 24, 12
 """A coarse ring is then within 1% of a disc, and has a polygon's long sides exactly."""
+_SHARP_TURN = math.radians(40)
+"""Less than a chamfer's, and more than any facet of a flattened curve."""
 _SLANT_STEP = 0.02
 """Degrees, for a part that fits only slantwise: a millimetre in three metres."""
 
@@ -140,3 +142,13 @@ def least_rectangle_angle(ring: Points, spacing: float, room: Stock) -> float | 
             turns = (45 - np.degrees(across[long <= long.min() * (1 + tolerances.ROUNDING)])) % 90 - 45
             return tidy_angle(turns[np.argmin(np.abs(turns))])
     return None
+
+
+def corners_of(ring: Points) -> Points:
+    """The vertices of any ring at which it turns sharply, unlike those along a flattened curve."""
+    return ring[sharp_turns(ring)]
+
+
+def sharp_turns(ring: Points) -> np.typing.NDArray[np.bool_]:
+    leaving = _edges(ring) @ (1, 1j)
+    return np.asarray(np.abs(np.angle(leaving * np.roll(leaving, 1).conjugate())) > _SHARP_TURN)

@@ -1,5 +1,6 @@
 """Outlines that stayed open: which loose chains would form a loop, and how wide a gap that takes."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -15,6 +16,10 @@ _MOST_MISSING = 0.55
 _LEAST_FULLNESS = 0.05
 """Of the gap times the length drawn. Lines that enclose less run side by side, and are no outline."""
 
+_STRAIGHT = 0.9
+"""Of a chain's length. With its ends this far apart it is a slit, though it may be waved."""
+_LEAST_IN_A_PATTERN = 6
+
 
 class Opening(NamedTuple):
     chains: list[int]
@@ -22,6 +27,30 @@ class Opening(NamedTuple):
     width: float
     """Of the widest gap."""
     place: tuple[float, float]
+    are_slits: bool
+    """The ends of a living hinge's slits lie near each other too, but those were never meant to meet."""
+
+
+def _chord(chain: Chain) -> complex:
+    return complex(*(chain.points[-1] - chain.points[0]))
+
+
+def is_straight(chain: Chain) -> bool:
+    return abs(_chord(chain)) > _STRAIGHT * chain.length
+
+
+def _run_side_by_side(chains: Sequence[Chain]) -> bool:
+    if not all(map(is_straight, chains)):
+        return False
+    directions = [_chord(chain) / abs(_chord(chain)) for chain in chains]
+    return all(abs((direction / directions[0]).real) > tolerances.PARALLEL for direction in directions)
+
+
+def in_patterns(chains: Sequence[Chain]) -> list[bool]:
+    """For each chain, whether there are several of its shape."""
+    shapes = [(round(chain.length, 1), round(abs(_chord(chain)), 1)) for chain in chains]
+    counts = Counter(shapes)
+    return [counts[shape] >= _LEAST_IN_A_PATTERN for shape in shapes]
 
 
 def find_openings(chains: Sequence[Chain]) -> list[Opening]:
@@ -35,7 +64,7 @@ def find_openings(chains: Sequence[Chain]) -> list[Opening]:
     for one, other, width in pair_ends(ends, np.zeros_like(owners), owners, lengths * 2 * _MOST_MISSING, reach):
         partners[one], partners[other] = (other, width), (one, width)
 
-    openings = []
+    openings, repeated = [], in_patterns(chains)
     seen = np.zeros(len(chains), bool)
     for first in range(len(chains)):
         end, members, pieces, gaps = 2 * first, [], [], []
@@ -51,5 +80,10 @@ def find_openings(chains: Sequence[Chain]) -> list[Opening]:
             polygon = shapely.make_valid(shapely.Polygon(ring)) if len(ring) > 3 else shapely.Point()
             width, widest = max(gaps)
             if polygon.area > _LEAST_FULLNESS * width * drawn:
-                openings.append(Opening(members, polygon, width, place_of(ends[widest])))
+                # An outline's gaps are small beside its breadth; slits lie as far apart as their ends do.
+                is_loose = width * polygon.length > polygon.area
+                are_slits = _run_side_by_side([chains[k] for k in members]) or (
+                    is_loose and len(members) > 1 and all(repeated[k] for k in members)
+                )
+                openings.append(Opening(members, polygon, width, place_of(ends[widest]), are_slits))
     return openings

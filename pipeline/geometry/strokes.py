@@ -41,6 +41,8 @@ class Chain(NamedTuple):
     length: float
     is_spike: bool = False
     """Drawn out from a loop and back again: a slit if it lies in the part, and a slip if not."""
+    is_enclosed: bool = False
+    """A loop whose every side is a cut that it shares with its neighbours: it may be the scrap between them."""
 
 
 class Finding(NamedTuple):

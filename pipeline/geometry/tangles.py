@@ -1,6 +1,6 @@
 """Strokes that cross, branch or overlap: cut them at every crossing, and decide which faces are shapes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -40,9 +40,14 @@ class Rules(NamedTuple):
         return self.tolerance + tolerances.SAME
 
     @property
+    def noise(self) -> float:
+        """What is too small to be meant. It grows with the gap, but a gap that closes tabs makes no slit a speck."""
+        return min(self.gap, tolerances.LONE_SPECK)
+
+    @property
     def slip(self) -> float:
         """A line no longer than this is what is left over where a gap was closed."""
-        return _SLIP_IN_GAPS * self.gap
+        return _SLIP_IN_GAPS * self.noise
 
 
 def reach_across(
@@ -179,9 +184,16 @@ class _Sources:
         return bool(self._copies[self._owners[source[crossed]]].sum() // np.gcd.reduce(self._copies) % 2)
 
 
+def chains_along(
+    strokes: Sequence[Stroke], chosen: Iterable[int], lines: Sequence[Points], nearness: float
+) -> list[Chain]:
+    """Each line as a chain of the chosen strokes, one at a time where they overlap."""
+    return [chain for chain, _ in _Sources(strokes, dict.fromkeys(chosen, 1), nearness).chains(lines)]
+
+
 def spans_under(stroke: Stroke, lines: Sequence[Points]) -> list[Span]:
     """The stretches of one stroke that lie under these lines."""
-    return [span for chain, _ in _Sources([stroke], {0: 1}, tolerances.WELD).chains(lines) for span in chain.spans]
+    return [span for chain in chains_along([stroke], [0], lines, tolerances.WELD) for span in chain.spans]
 
 
 def resolve(
@@ -204,6 +216,12 @@ def resolve(
     shapely.prepare(boundary)
     chains = sources.chains([*map(shapely.get_coordinates, rings), *_off_the_boundary(edges, boundary, rules.nearness)])
     loops = [loop._replace(points=loop.points[:-1]) for loop, _ in chains[: len(rings)]]
+    if rules.shared_lines == "split" and len(shapes) > 2:
+        rim = shapely.union_all(shapes).boundary
+        shapely.prepare(rim)
+        for k, loop in enumerate(loops):
+            middles = shapely.points((loop.points + np.roll(loop.points, 1, axis=0)) / 2)
+            loops[k] = loop._replace(is_enclosed=not shapely.dwithin(rim, middles, 2 * tolerances.GRID).any())
     findings = [Finding(kind, place, first) for kind, place in doubt]
 
     loose = []
@@ -228,7 +246,7 @@ def resolve(
 def _substantial(faces: Geometries, rules: Rules) -> np.typing.NDArray[np.bool_]:
     """False for slivers between near-doubled lines and in overshot corners; the widest face always counts."""
     widths = 2 * shapely.area(faces) / shapely.length(faces)
-    least = min(max(rules.gap / 2, rules.nearness), widths.max(initial=0) / 4)
+    least = min(max(rules.noise / 2, rules.nearness), widths.max(initial=0) / 4)
     return np.asarray(widths >= max(least, tolerances.SAME))
 
 

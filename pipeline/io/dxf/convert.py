@@ -1,17 +1,20 @@
 """ezdxf's entities as plain ones, seen from above."""
 
+import cmath
 import math
 from collections.abc import Callable
 from typing import Any
 
-from ezdxf.entities import DXFGraphic, Insert
+import numpy as np
+from ezdxf.entities import DXFGraphic, Insert, Polyline
 from ezdxf.entities.boundary_paths import ArcEdge, EllipseEdge, LineEdge, PolylinePath
 from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode
 from ezdxf.math import OCS, BSpline, ConstructionEllipse, Vec3, fit_points_to_cad_cv
 
 from pipeline import tolerances
 from pipeline.drawing.curves import trimmed_spline
-from pipeline.drawing.entities import Affine, Entity, Style, arc, line, moved, polygon
+from pipeline.drawing.entities import BACKWARD, UPSIDE_DOWN, Affine, Entity, Style, arc, line, moved, polygon
+from pipeline.model import Floats
 
 _FULL_TURN = 2 * math.pi
 _SPLINE_FRAME_VERTEX = 16
@@ -47,10 +50,52 @@ def is_tilted(entity: DXFGraphic) -> bool:
     if kind == "LINE":
         step = entity.dxf.end - entity.dxf.start
         return bool(abs(step.z) > tolerances.SLOPE * step.magnitude_xy and step.magnitude_xy > tolerances.SAME)
-    if kind == "POINT" or kind == "SPLINE" or not entity.dxf.hasattr("extrusion"):
+    if kind == "SPLINE":
+        return _slopes(np.array(entity.control_points if entity.control_point_count() else entity.fit_points))  # type: ignore[attr-defined]
+    if isinstance(entity, Polyline) and entity.is_3d_polyline:
+        return _slopes(np.array([vertex.dxf.location for vertex in entity.vertices]))
+    if kind == "POINT" or not entity.dxf.hasattr("extrusion"):
         return False
     extrusion = entity.dxf.extrusion
     return bool(extrusion.magnitude_xy > tolerances.SLOPE * abs(extrusion.z))
+
+
+def _slopes(points: Floats) -> bool:
+    """A tool path that plunges straight down looks no smaller for it."""
+    steps = np.diff(points.reshape(-1, 3), axis=0)
+    runs, rises = np.hypot(steps[:, 0], steps[:, 1]), np.abs(steps[:, 2])
+    return bool(((rises > tolerances.SLOPE * runs) & (runs > tolerances.SAME)).any())
+
+
+def width_of(entity: Any) -> float:
+    """The most that a polyline is drawn wide."""
+    if entity.dxftype() == "LWPOLYLINE":
+        return float(entity.lwpoints.values.reshape(-1, 5)[:, 2:4].max(initial=entity.dxf.const_width))
+    if entity.dxftype() == "POLYLINE":
+        own = (vars(vertex.dxf).get(end) or 0 for vertex in entity.vertices for end in ("start_width", "end_width"))
+        return float(max([entity.dxf.default_start_width, entity.dxf.default_end_width, *own]))
+    return 0.0
+
+
+def hatching_of(entity: Any, style: Style) -> tuple[str, list[Entity]]:
+    """The name and the lines of a hatch's pattern; neither if it is solid."""
+    if not getattr(entity, "has_pattern_fill", False) or not entity.pattern:
+        return "", []
+    families = []
+    for own in entity.pattern.lines:
+        base = _flat(own.base_point)
+        points = base, base + cmath.rect(1, math.radians(own.angle)), base + _flat(own.offset)
+        families.append(Entity("hatching", points, tuple(own.dash_length_items), style))
+    return plain_text(entity.dxf.pattern_name) or "USER", _in_world(entity, 0, *families)
+
+
+def notch(entity: Any, style: Style) -> list[Entity]:
+    """In a garment file, a point's height is a notch's depth or a drill's diameter, and its thickness the width."""
+    dxf = entity.dxf
+    at, values = _flat(dxf.location), (dxf.location.z, dxf.thickness, int(dxf.hasattr("angle")))
+    if not any(values):
+        return _point(entity, style)
+    return [Entity("notch", (at, at + cmath.rect(1, math.radians(dxf.angle))), values, style)]
 
 
 def insert_maps(insert: Insert, base_point: Vec3) -> list[Affine]:
@@ -178,7 +223,8 @@ def _text(entity: Any, style: Style) -> list[Entity]:
         anchor = dxf.get("align_point", anchor)
     along = (dxf.height or 1) * complex(math.cos(math.radians(dxf.rotation)), math.sin(math.radians(dxf.rotation)))
     points = (_flat(anchor), _flat(anchor) + along, _flat(anchor) + 1j * along)
-    text = Entity("text", points, (column, row, dxf.width), style, plain_text(dxf.text))
+    looks = dxf.oblique, dxf.text_generation_flag & (BACKWARD | UPSIDE_DOWN)
+    text = Entity("text", points, (column, row, dxf.width, *(looks if any(looks) else ())), style, plain_text(dxf.text))
     return _in_world(entity, anchor.z, text) if dxf.text.strip() else []
 
 

@@ -9,10 +9,11 @@ from typing import NamedTuple
 from ezdxf import recover
 from ezdxf.document import Drawing
 from ezdxf.lldxf.tagger import binary_tags_loader
-from ezdxf.tools.codepage import toencoding
+from ezdxf.lldxf.types import TYPE_TABLE
 
 from pipeline import limits
 from pipeline.errors import InputError
+from pipeline.io.code_pages import code_page_named, likely_code_pages
 from pipeline.io.files import read_bytes, unicode_text
 
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
@@ -23,25 +24,27 @@ _OTHER_FORMATS = {
     rb"%PDF": "a PDF file, not DXF; export the drawing as DXF",
     rb"PK\x03\x04|\x1f\x8b": "a compressed archive, not DXF; unpack it first",
     rb"ISO-10303": "a STEP model, not DXF; export the flat face as DXF",
-    rb"\s*<": "XML, SVG or a web page, not DXF; export or download the DXF itself",
+    rb"\s*<": "XML or a web page, not DXF; download the DXF itself or, if it is an SVG, end its name in .svg",
     rb"version https://git-lfs": "a Git LFS pointer, not the drawing; run git lfs pull",
 }
 _COMMON_ENTITIES = (b"LINE", b"ARC", b"CIRCLE", b"LWPOLYLINE", b"VERTEX", b"SPLINE", b"INSERT", b"POINT")
 _SECTION = re.compile(r"^\s*0+\s*\n\s*SECTION", re.MULTILINE)
 _ENTITIES = re.compile(r"ENTITIES[ \t]*\n *0")
 _END_OF_SECTION = re.compile(r"\n *0\n(ENDSEC|EOF)[ \t\x1a]*$", re.MULTILINE)
+_GEOMETRY_CODES = {*range(10, 14), *range(20, 24), 40, 41, 42, 50, 51}
 _CODE_PAGE = re.compile(rb"\$DWGCODEPAGE\s+3\s+(\S+)")
 
 
 class Document(NamedTuple):
     drawing: Drawing
-    unit_code: int
-    """$INSUNITS as the file states it; ezdxf makes up metres for a file with no header."""
+    unit_code: int | None
+    measurement: int | None
+    """$INSUNITS and $MEASUREMENT as the file states them; ezdxf makes up metres for a file with no header."""
     repaired: bool
     losses: list[str]
 
 
-def load(path: Path) -> Document:
+def load(path: Path, encoding: str | None = None) -> Document:
     data = read_bytes(path, limits.FILE_BYTES)
     for signature, what in _OTHER_FORMATS.items():
         if re.match(signature, data[:200]):
@@ -52,7 +55,7 @@ def load(path: Path) -> Document:
         raise InputError(f"{path}: its {count:,} entities are past the limit of {limits.ENTITIES:,}; split the drawing")
     if binary and b"EOF" not in data[-16:]:
         raise _cut_short(path)
-    text = "" if binary else _whole_text(path, data)
+    text = "" if binary else _whole_text(path, data, encoding)
     losses: list[str] = []
     repaired = False
     # ezdxf raises anything from IndexError to StopIteration on a damaged file.
@@ -67,21 +70,30 @@ def load(path: Path) -> Document:
         except Exception:
             detail = " ".join(str(first_error).split())[:120]
             raise InputError(f"{path}: the DXF is damaged beyond repair ({detail}); export it again") from None
-    stated = b"$INSUNITS" in data or "$INSUNITS" in text
-    unit_code = drawing.header.get("$INSUNITS")
-    return Document(drawing, unit_code if stated and isinstance(unit_code, int) else 0, repaired, losses)
+
+    def stated(name: str) -> int | None:
+        value = drawing.header.get(name)
+        return value if isinstance(value, int) and (name.encode() in data if binary else name in text) else None
+
+    return Document(drawing, stated("$INSUNITS"), stated("$MEASUREMENT"), repaired, losses)
 
 
 def _cut_short(path: Path) -> InputError:
     return InputError(f"{path}: the file is cut short, so parts may be missing; copy or export it again")
 
 
-def _whole_text(path: Path, data: bytes) -> str:
+def _decoded(data: bytes, encoding: str | None) -> str:
+    named = _CODE_PAGE.search(data[:20_000])
+    encoding = encoding or (code_page_named(named[1].decode("ascii", "replace")) if named else None)
+    # A few letters of a code page can pass for damaged UTF-8, but hardly for sound UTF-8.
     text = unicode_text(data)
-    if text is None:
-        named = _CODE_PAGE.search(data[:20_000])
-        text = data.decode(toencoding(named[1].decode("ascii", "replace").upper()) if named else "cp1252", "replace")
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").lstrip()
+    if text is not None and ("\ufffd" not in text or encoding in (None, "cp1252")):
+        return text
+    return data.decode(encoding or likely_code_pages(data)[0][0], "replace")
+
+
+def _whole_text(path: Path, data: bytes, encoding: str | None) -> str:
+    text = _decoded(data, encoding).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").lstrip()
     if re.search(r"SECTION[ \t]", text[:1000]):
         text = re.sub(r"[ \t]+$", "", text, flags=re.MULTILINE)
     if not _SECTION.search(text, 0, 100_000):
@@ -96,10 +108,25 @@ def _whole_text(path: Path, data: bytes) -> str:
 
 def _recover(text: str) -> tuple[Drawing, list[str]]:
     """The drawing, and what the repair could not save."""
+    text, emptied = _with_numbers_filled_in(text)
     # Escapes keep the letters whole in whichever code page the header names.
     escaped = re.sub(r"[^\x00-\x7f]", lambda letter: f"\\U+{min(ord(letter[0]), 0xFFFD):04X}", text)
     drawing, auditor = recover.read(io.BytesIO(escaped.encode()))
     removed = [
         fix.message for fix in auditor.fixes if re.search(r"(Deleted|Removed) (entity|INSERT|[A-Z]+\(#)", fix.message)
     ]
-    return drawing, [error.message for error in auditor.errors] + removed
+    return drawing, [error.message for error in auditor.errors] + removed + emptied
+
+
+def _with_numbers_filled_in(text: str) -> tuple[str, list[str]]:
+    """Some programs write a tag and leave its number out. Only a missing coordinate or size is a loss."""
+    lines, losses, section = text.split("\n"), [], ""
+    for at in range(0, len(lines) - 1, 2):
+        code, value = lines[at].strip(), lines[at + 1].strip()
+        if code == "2" and at and lines[at - 1].strip() == "SECTION":
+            section = value
+        elif not value and code.isdecimal() and int(code) in TYPE_TABLE:
+            lines[at + 1] = "0"
+            if section in ("ENTITIES", "BLOCKS") and int(code) in _GEOMETRY_CODES:
+                losses.append(f"line {at + 2} has no number, and was read as 0")
+    return "\n".join(lines), losses

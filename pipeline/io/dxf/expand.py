@@ -4,14 +4,30 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import shapely
 from ezdxf.document import Drawing
 from ezdxf.entities import DXFGraphic, Insert
 from ezdxf.lldxf.const import DXFError
+from ezdxf.xclip import XClip
 
 from pipeline import limits
 from pipeline.drawing import roles
-from pipeline.drawing.drawn import Content, Drawn, Instance
-from pipeline.drawing.entities import APPLICATION, BY_LAYER, Affine, Entity, Pen, Style, is_well_formed, moved
+from pipeline.drawing.clipping import Clip
+from pipeline.drawing.curves import as_points
+from pipeline.drawing.drawn import Content, Drawn, Fill, Instance
+from pipeline.drawing.entities import (
+    APPLICATION,
+    BY_LAYER,
+    HOLE,
+    MARKING,
+    OUTLINE,
+    Affine,
+    Entity,
+    Pen,
+    Style,
+    as_seen,
+    moved,
+)
 from pipeline.drawing.roles import Role, Verdict
 from pipeline.errors import InputError
 from pipeline.io.dxf import convert
@@ -58,24 +74,26 @@ def _factor(stated: object) -> float:
     return float(stated) if isinstance(stated, int | float) and 0 < stated < limits.COORDINATE else 1.0
 
 
-def _group(entity: DXFGraphic) -> int:
-    """The number of its part, in a file that hullpair wrote."""
-    tags = entity.xdata.get(APPLICATION) if entity.xdata and APPLICATION in entity.xdata else ()
-    return next((abs(int(tag.value)) % 2**31 for tag in tags if tag.code == 1071), 0)
+def _as_written(entity: DXFGraphic) -> tuple[int, str]:
+    """The number of its part and its use there, in a file that hullpair wrote."""
+    if not entity.xdata or APPLICATION not in entity.xdata:
+        return 0, ""
+    tags = dict(entity.xdata.get(APPLICATION))
+    use = tags.get(1000)
+    return abs(int(tags.get(1071, 0))) % 2**31, use if use in (MARKING, HOLE, OUTLINE) else ""
 
 
 class Expander:
-    def __init__(self, path: Path, drawing: Drawing, scale: float, garment: bool, settings: Settings) -> None:
-        self._path, self._drawing, self._scale, self._garment, self._settings = path, drawing, scale, garment, settings
+    def __init__(self, drawing: Drawing, content: Content, settings: Settings) -> None:
+        self._drawing, self._found, self._settings = drawing, content, settings
+        self._scale = content.log.scale
         self._styles: dict[tuple[Any, ...], tuple[Style, Verdict]] = {}
         self._converted: dict[tuple[int, int], list[Entity]] = {}
         self._layers = {convert.plain_text(layer.dxf.name).casefold(): layer for layer in drawing.layers}
-        self._instances = self._points = 0
-        self._found = Content(is_garment=garment)
+        self._instances = 0
 
-    def expand(self, layout: Iterable[DXFGraphic]) -> Content:
+    def expand(self, layout: Iterable[DXFGraphic]) -> None:
         self._visit(layout, Affine(self._scale), None, None, ())
-        return self._found
 
     def _visit(
         self,
@@ -94,7 +112,8 @@ class Expander:
             if kind in _ANNOTATIONS:
                 found.annotations[kind] += kind not in ("VIEWPORT", "ATTDEF")
                 continue
-            style, verdict = self._style(entity, owner)
+            group, use = _as_written(entity)
+            style, verdict = self._style(entity, owner, use)
             if entity.dxf.get("invisible") or getattr(entity, "is_invisible", False):
                 verdict = Verdict(Role.IGNORE, "invisible")
             elif hidden and verdict.reason != "by option":
@@ -102,30 +121,23 @@ class Expander:
             if isinstance(entity, Insert):
                 self._insert(entity, affine, style, verdict, hidden, instances)
                 continue
-            found.uses[style.layer, verdict] += 1
+            found.count(style, verdict)
             if verdict.role == Role.IGNORE:
                 continue
             plain = self._plain(entity, style, verdict)
             if affine != (1, 0, 0):
                 plain = [piece for one in plain for piece in moved(one, affine)]
             for one in plain:
-                self._check_range(one, kind)
-            is_fill = kind in convert.FILLS and verdict.role != Role.MARK
-            (found.fills if is_fill else found.drawn).extend(
-                Drawn(one, verdict, instances, _group(entity)) for one in plain
-            )
-            if verdict.role == Role.CUT and convert.is_tilted(entity):
+                found.check_range(one, kind)
+            width = convert.width_of(entity) * (abs(affine.turn) + abs(affine.skew)) if plain else 0.0
+            drawn = [Drawn(as_seen(one), verdict, instances, group, width) for one in plain]
+            if kind not in convert.FILLS:
+                found.drawn += drawn
+            elif drawn:
+                pattern, hatching = convert.hatching_of(entity, style)
+                found.fills.append(Fill(drawn, pattern, tuple(moved(family, affine)[0] for family in hatching)))
+            if plain and verdict.role == Role.CUT and convert.is_tilted(entity):
                 found.tilted += plain
-
-    def _check_range(self, entity: Entity, kind: str) -> None:
-        self._points += len(entity.points)
-        if self._points > limits.POINTS:
-            raise InputError(f"{self._path}: it has more than the limit of {limits.POINTS:,} points; split the drawing")
-        if not (max(map(abs, entity.points)) < limits.COORDINATE and is_well_formed(entity)):
-            raise InputError(
-                f"{self._path}: a {kind} on layer {entity.style.layer} has a number that is not finite, or far too "
-                "large; delete it, or pass --ignore-layers"
-            )
 
     def _insert(
         self,
@@ -153,7 +165,18 @@ class Expander:
         for inner in convert.insert_maps(insert, block.base_point):
             self._instances += 1
             within = (*instances, Instance(name, self._instances))
+            clip = Clip(self._found, f"block {name}")
             self._visit(block, inner.then(affine), style, hidden, within)
+            if (
+                insert.has_extension_dict
+                and (clipping := XClip(insert)).has_clipping_path
+                and clipping.is_clipping_enabled
+            ):
+                path = clipping.get_block_clipping_path()
+                corners = path.inner_polygon() if path.is_inverted_clip else path.vertices
+                if len(corners) > 2:
+                    window = shapely.Polygon(as_points([inner.then(affine)(complex(*corner)) for corner in corners]))
+                    clip.apply(window, self._settings.tolerance, inverted=path.is_inverted_clip)
         self._visit(insert.attribs, affine, style, hidden, within)
 
     def _hides_its_blocks(self, layer: str, verdict: Verdict) -> bool:
@@ -170,15 +193,20 @@ class Expander:
                 if kind not in convert.CONVERTERS or is_mesh:
                     self._found.unread["mesh" if is_mesh else kind] += 1
                     return []
-                self._converted[key] = convert.CONVERTERS[kind](entity, style)
+                is_notch = kind == "POINT" and (self._found.is_garment or style.use)
+                self._converted[key] = (convert.notch if is_notch else convert.CONVERTERS[kind])(entity, style)
             except (DXFError, ArithmeticError, ValueError, TypeError, IndexError, AttributeError):
                 self._found.unread[f"damaged {kind}"] += 1
                 return []
         return self._converted[key]
 
-    def _style(self, entity: DXFGraphic, owner: Style | None) -> tuple[Style, Verdict]:
+    def _style(self, entity: DXFGraphic, owner: Style | None, use: str) -> tuple[Style, Verdict]:
         get = vars(entity.dxf).get  # Many times faster than ezdxf's own look-up, which checks every name.
-        key = (id(owner), *map(get, ("layer", "color", "true_color", "linetype", "lineweight", "ltscale", "style")))
+        key = (
+            id(owner),
+            use,
+            *map(get, ("layer", "color", "true_color", "linetype", "lineweight", "ltscale", "style")),
+        )
         if key not in self._styles:
             name = convert.plain_text(get("layer") or "0")
             if owner and name == "0":
@@ -188,10 +216,11 @@ class Expander:
             lettering = get("style") or ""
             font = self._drawing.styles.get(lettering).dxf.font if lettering in self._drawing.styles else ""
             off = layer is not None and (layer.is_off() or layer.is_frozen())
-            verdict = roles.judge_layer(name, layer.description if layer else "", off, self._garment, self._settings)
-            role = verdict.role.value if verdict.role != (roles.role_by_name(name) or Role.CUT) else ""
-            style = Style(name, layer_pen, self._inherited(self._pen(entity.dxf, ""), owner), font, role)
-            self._styles[key] = style, roles.judge_line(style, verdict, self._settings)
+            description = layer.description if layer else ""
+            verdict = roles.judge_layer(name, description, off, self._found.is_garment, self._settings)
+            role = roles.role_to_write(name, verdict)
+            style = Style(name, layer_pen, self._inherited(self._pen(entity.dxf, ""), owner), font, role, use)
+            self._styles[key] = style, roles.judge_entity(style, verdict, self._settings)
         return self._styles[key]
 
     def _pen(self, dxf: Any, usual_linetype: str) -> Pen:

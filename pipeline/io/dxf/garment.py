@@ -17,13 +17,17 @@ def _facts(layout: Iterable[Any]) -> dict[str, str]:
 
 def piece_blocks(drawing: Drawing) -> list[str]:
     """The blocks that are pattern pieces; none in any other kind of drawing."""
-    return [
-        block.name
-        for block in drawing.blocks
-        if not block.is_any_layout
-        and _facts(block).keys() & {"piecename", "size", "sizename"}
-        and any(entity.dxf.get("layer") == "1" for entity in block)
-    ]
+    return [block.name for block in drawing.blocks if not block.is_any_layout and _is_piece(block)]
+
+
+def _is_piece(block: Iterable[Any]) -> bool:
+    """A plate's label may state a size too, and its layers may be numbered."""
+    facts = _facts(block).keys()
+    if not facts & {"piecename", "size", "sizename"}:
+        return False
+    layers = {entity.dxf.get("layer") for entity in block}
+    has_grain_line = any(entity.dxf.get("layer") == "7" and entity.dxftype() == "LINE" for entity in block)
+    return "1" in layers and ("piecename" in facts or has_grain_line)
 
 
 def stated_unit(drawing: Drawing) -> str | None:

@@ -1,49 +1,56 @@
 """One DXF file in, drafts of its parts out."""
 
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
 from ezdxf.document import Drawing
 from ezdxf.entities import DXFGraphic, Insert
 
+from pipeline.drawing import remedies
+from pipeline.drawing.drawn import Content, Unit
 from pipeline.drawing.log import Log
-from pipeline.drawing.reading import Reading, interpret
+from pipeline.drawing.reading import Reading
 from pipeline.io.dxf import document, garment
 from pipeline.io.dxf.expand import Expander, check_size
 from pipeline.settings import Settings
 from pipeline.units import MILLIMETRES
 
 _HEADER_UNITS = {
-    1: ("inches", 25.4),
-    2: ("feet", 304.8),
+    **{1: ("in", 25.4), 2: ("ft", 304.8), 4: ("mm", 1.0), 5: ("cm", 10.0), 6: ("m", 1000.0)},
     3: ("miles", 1_609_344.0),
-    4: ("millimetres", 1.0),
-    5: ("centimetres", 10.0),
-    6: ("metres", 1000.0),
     7: ("kilometres", 1e6),
     8: ("microinches", 25.4e-6),
     9: ("mils", 0.0254),
     10: ("yards", 914.4),
     13: ("microns", 1e-3),
     14: ("decimetres", 100.0),
+    21: ("ft", 1_200_000 / 3937),  # The US survey units are two millionths longer.
+    22: ("in", 100_000 / 3937),
+    23: ("yards", 3_600_000 / 3937),
 }
 _NO_GEOMETRY = ("TEXT", "MTEXT", "VIEWPORT", "POINT", "DIMENSION", "ATTDEF")
 
 
 def read_drawing(path: Path, settings: Settings) -> Reading:
     """Raises InputError for a file that cannot be read; a readable file without parts gives no drafts."""
-    loaded, log = document.load(path), Log(path.name)
+    return remedies.read(partial(_content, path, document.load(path, settings.encoding)), settings)
+
+
+def _content(path: Path, loaded: document.Document, settings: Settings) -> Content:
+    log = Log(path.name, settings.accept)
     drawing = loaded.drawing
     if loaded.repaired:
         log.note("repaired", "the file is damaged, and was repaired while reading")
     for loss in loaded.losses:
         log.warn("damaged", f"part of the file could not be repaired ({loss}); check the parts, or export it again")
     pieces = garment.piece_blocks(drawing)
-    unit_name, log.scale = _unit(loaded, bool(pieces), settings, log)
+    unit, log.scale = _unit(loaded, bool(pieces), settings)
     layout = _choose_layout(drawing, pieces, log)
     check_size(path, drawing, layout)
-    content = Expander(path, drawing, log.scale, bool(pieces), settings).expand(layout)
-    return interpret(path, content, unit_name, settings, log)
+    content = Content(path, log, unit, is_garment=bool(pieces))
+    Expander(drawing, content, settings).expand(layout)
+    return content
 
 
 def _choose_layout(drawing: Drawing, pieces: list[str], log: Log) -> list[DXFGraphic]:
@@ -66,9 +73,8 @@ def _choose_layout(drawing: Drawing, pieces: list[str], log: Log) -> list[DXFGra
     return list(papers[-1])
 
 
-def _unit(loaded: document.Document, is_garment: bool, settings: Settings, log: Log) -> tuple[str, float]:
-    if unit := settings.units or (is_garment and garment.stated_unit(loaded.drawing)):
-        return unit, MILLIMETRES[unit]
-    if loaded.unit_code not in _HEADER_UNITS:
-        log.warn("units-assumed", "states no unit; read as millimetres; pass --units to confirm or change that")
-    return _HEADER_UNITS.get(loaded.unit_code, _HEADER_UNITS[4])
+def _unit(loaded: document.Document, is_garment: bool, settings: Settings) -> tuple[Unit, float]:
+    if name := settings.units or (is_garment and garment.stated_unit(loaded.drawing)):
+        return Unit(name, is_settled=bool(settings.units)), MILLIMETRES[name]
+    stated, scale = _HEADER_UNITS.get(loaded.unit_code or 0, (None, 1.0))
+    return Unit(stated, None if loaded.measurement is None else bool(loaded.measurement)), scale

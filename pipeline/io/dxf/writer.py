@@ -12,9 +12,11 @@ from collections.abc import Iterator, Sequence
 from typing import cast
 
 import ezdxf
+import numpy as np
 from ezdxf.document import Drawing
 
 from pipeline import tolerances
+from pipeline.drawing import fills
 from pipeline.drawing.curves import spline_parts
 from pipeline.drawing.entities import (
     APPLICATION,
@@ -37,7 +39,8 @@ _FIXED_VALUES = {
     r"\$(?:FINGERPRINT|VERSION)GUID\n  2\n": "{00000000-0000-0000-0000-000000000000}",
     r"DictionaryVariables\n280\n0\n  1\n[\w.]+ @ ": "2000-01-01T00:00:00+00:00",
 }
-_RATIONAL, _PLANAR = 4, 8
+_CLOSED, _PERIODIC, _RATIONAL, _PLANAR = 1, 2, 4, 8
+_EXTERNAL_PATH, _POLYLINE_PATH = 1, 2
 _SOLID_LINES = ("", "continuous", "bylayer", "byblock")
 
 
@@ -114,8 +117,9 @@ class DxfWriter:
         head, tail, common = self._frames[key]
         chunks = [head]
         for number, entities in enumerate([own, *map(_posed, members)]):
-            group = f"1001\n{APPLICATION}\n1071\n{number}\n" if number else ""
             for entity in entities:
+                use = f"1000\n{entity.style.use}\n" if entity.style.use else ""
+                group = f"1001\n{APPLICATION}\n1071\n{number}\n{use}" if number else ""
                 name, body = _BODIES[entity.kind](entity)
                 chunks.append(f"  0\n{name}\n  5\n{_FIRST_HANDLE + len(chunks):X}\n{common[entity.style]}{body}{group}")
         return "".join([*chunks, tail]).encode("utf-8", "replace")
@@ -228,6 +232,11 @@ def _conic(entity: Entity) -> tuple[str, str]:
 def _spline(entity: Entity) -> tuple[str, str]:
     degree, knots, weights = spline_parts(entity)
     flags = _PLANAR | _RATIONAL if weights else _PLANAR
+    first, last = np.array(entity.points[:degree]), np.array(entity.points[-degree:])
+    if knots[0] < knots[degree] and np.abs(first - last).max() < tolerances.WELD:
+        flags |= _CLOSED | _PERIODIC
+    elif knots[0] == knots[degree] and abs(first[0] - last[-1]) < tolerances.WELD:
+        flags |= _CLOSED
     head = f"100\nAcDbSpline\n210\n0\n220\n0\n230\n1\n 70\n{flags}\n 71\n{degree}\n"
     head += f" 72\n{len(knots)}\n 73\n{len(entity.points)}\n 74\n0\n"
     numbers = [f" 40\n{knot!r}\n" for knot in knots] + [f" 41\n{weight!r}\n" for weight in weights]
@@ -235,14 +244,16 @@ def _spline(entity: Entity) -> tuple[str, str]:
 
 
 def _text(entity: Entity) -> tuple[str, str]:
-    """Mirrored text covers the same place, but stays readable."""
-    (anchor, along, up), (column, row, width) = entity.points, entity.values
+    """On a part that is flipped, text covers the same place but reads as it did."""
+    (anchor, along, up), (column, row, width, *looks) = entity.points, entity.values
     along, up = along - anchor, up - anchor
     if (along.conjugate() * up).imag < 0:
         along, column = -along, 2 - column
     start, font = f"{_point(anchor)} 40\n{abs(up):.9g}\n", f"  7\n{_font_style(entity.style)}\n"
     if entity.kind == "text":
         size = f" 50\n{math.degrees(cmath.phase(along)):.12g}\n 41\n{width * abs(along) / abs(up):.9g}\n"
+        if looks:
+            size += f" 51\n{looks[0]:.9g}\n 71\n{looks[1]:.0f}\n"
         alignment = f" 72\n{column:.0f}\n{_point(anchor, 11)}100\nAcDbText\n 73\n{row:.0f}\n"
         return "TEXT", f"100\nAcDbText\n{start}  1\n{_one_line(entity.text)}\n{size}{font}{alignment}"
     *chunks, last = re.findall(r".{1,250}", _one_line(entity.text.replace("\n", r"\P"))) or [""]
@@ -251,7 +262,42 @@ def _text(entity: Entity) -> tuple[str, str]:
     return "MTEXT", f"100\nAcDbMText\n{start}{box}{text}{font}{_point(along / abs(along), 11)}"
 
 
+def _notch(entity: Entity) -> tuple[str, str]:
+    (at, ahead), (depth, width, has_direction) = entity.points, entity.values
+    unit = abs(ahead - at)
+    body = (
+        f"100\nAcDbPoint\n 10\n{at.real:.14g}\n 20\n{at.imag:.14g}\n 30\n{depth * unit:.9g}\n 39\n{width * unit:.9g}\n"
+    )
+    return "POINT", body + (f" 50\n{math.degrees(cmath.phase(ahead - at)) % 360:.9g}\n" if has_direction else "")
+
+
+def _fill(entity: Entity) -> tuple[str, str]:
+    rings, hatching = fills.unpacked(entity)
+    name = _name(entity.text) if hatching else "SOLID"
+    body = f"100\nAcDbHatch\n{_point(0j)}210\n0\n220\n0\n230\n1\n  2\n{name}\n 70\n{not hatching:d}\n 71\n0\n 91\n{len(rings)}\n"
+    for number, ring in enumerate(rings):
+        vertices = "".join(f" 10\n{z.real:.14g}\n 20\n{z.imag:.14g}\n" for z in ring[:-1])
+        kind = _POLYLINE_PATH if number else _POLYLINE_PATH | _EXTERNAL_PATH
+        body += f" 92\n{kind}\n 72\n0\n 73\n1\n 93\n{len(ring) - 1}\n{vertices} 97\n0\n"
+    body += " 75\n0\n 76\n1\n"
+    if hatching:
+        body += f" 52\n0\n 41\n1\n 77\n0\n 78\n{len(hatching)}\n"
+    for (base, ahead, beside), dashes in hatching:
+        numbers = [
+            math.degrees(cmath.phase(ahead - base)),
+            base.real,
+            base.imag,
+            (beside - base).real,
+            (beside - base).imag,
+        ]
+        body += "".join(f" {code}\n{value:.12g}\n" for code, value in zip((53, 43, 44, 45, 46), numbers, strict=True))
+        body += f" 79\n{len(dashes)}\n" + "".join(f" 49\n{dash * abs(ahead - base):.12g}\n" for dash in dashes)
+    return "HATCH", body + " 98\n0\n"
+
+
 _BODIES = {
+    "notch": _notch,
+    "fill": _fill,
     "line": lambda entity: ("LINE", f"100\nAcDbLine\n{_point(entity.points[0])}{_point(entity.points[1], 11)}"),
     "point": lambda entity: ("POINT", f"100\nAcDbPoint\n{_point(entity.points[0])}"),
     "polyline": _polyline,

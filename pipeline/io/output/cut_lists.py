@@ -15,7 +15,15 @@ _LONGEST_CELL = 30_000
 
 
 def as_csv(rows: Sequence[dict[str, object]]) -> bytes:
-    return pd.DataFrame(rows, dtype=object).to_csv(index=False, lineterminator="\n").encode("utf-8", "replace")
+    """Excel reads a file as UTF-8 only if it starts with a byte-order mark, so one that is not ASCII gets that.
+
+    A program that does not expect the mark takes it for part of the first heading, so that column is repeated last.
+    """
+    table = pd.DataFrame(rows, dtype=object)
+    text = table.to_csv(index=False, lineterminator="\n")
+    if not text.isascii():
+        text = "\ufeff" + table[[*table.columns, table.columns[0]]].to_csv(index=False, lineterminator="\n")
+    return text.encode("utf-8", "replace")
 
 
 def as_text(text: str) -> str:

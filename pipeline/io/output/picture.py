@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from pipeline.drawing.curves import stroke_of
 from pipeline.drawing.drafts import merged
-from pipeline.drawing.marks import stroke_of
 from pipeline.drawing.reading import Reading
 from pipeline.errors import InputError
 from pipeline.io.inputs import Inputs
@@ -18,7 +18,7 @@ def draw_inputs(inputs: Inputs) -> bytes:
     panels = [_panel(reading, inputs.settings.tolerance) for reading in inputs.readings.values() if reading.drawn]
     if not panels:
         inputs.job()
-        raise InputError("--draw shows DXF drawings, and the input has none; leave the option out")
+        raise InputError("--draw shows drawings, and the input has none; leave the option out")
     top = 0.0
     for panel in panels:
         panel["top"], top = top, top + panel["height"]

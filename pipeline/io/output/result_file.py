@@ -23,6 +23,7 @@ from pipeline.model import (
     Placement,
     Points,
     Pose,
+    Remedy,
     Result,
     Sheet,
     Stock,
@@ -39,7 +40,11 @@ Json = dict[str, Any]
 
 
 def parts_and_warnings(parts: Sequence[Part], warnings: Sequence[Notice]) -> str:
-    return json.dumps({"parts": list(map(_part, parts)), "warnings": [warning._asdict() for warning in warnings]})
+    return json.dumps({"parts": list(map(_part, parts)), "warnings": list(map(_notice, warnings))})
+
+
+def _notice(notice: Notice) -> Json:
+    return vars(notice) | {"remedies": [remedy._asdict() for remedy in notice.remedies]}
 
 
 def dump(result: Result, digests: Mapping[str, str]) -> bytes:
@@ -61,8 +66,8 @@ def dump(result: Result, digests: Mapping[str, str]) -> bytes:
         "cut_list_units": result.cut_list_units,
         "stock_used": usage(result.sheets, result.stock, result.margin)._asdict() if result.sheets else None,
         "unpaired": result.unpaired and result.unpaired._asdict(),
-        "warnings": [warning._asdict() for warning in result.warnings],
-        "notes": [note._asdict() for note in result.notes],
+        "warnings": list(map(_notice, result.warnings)),
+        "notes": list(map(_notice, result.notes)),
         "parts": [
             _part(part) | {"hull": part.hull.tolist(), "entities": [entity(cast(Entity, e)) for e in part.entities]}
             for part in result.parts
@@ -81,6 +86,7 @@ def _part(part: Part) -> Json:
         "quantity": part.quantity,
         "rotations": part.rotations,
         "mirror": part.mirror,
+        "grain": part.grain,
         "material": part.material.name,
         "thickness": part.material.thickness,
         "sources": part.sources,
@@ -152,7 +158,14 @@ def _result(record: Json) -> Result:
         return Pen(int(fields["color"]), true_color, str(fields["linetype"]), dashes, int(fields["lineweight"]))
 
     styles = [
-        Style(str(s["layer"]), pen(s["layer_pen"]), pen(s["pen"]), str(s["font"]), str(s["layer_role"]))
+        Style(
+            str(s["layer"]),
+            pen(s["layer_pen"]),
+            pen(s["pen"]),
+            str(s["font"]),
+            str(s["layer_role"]),
+            str(s.get("use", "")),
+        )
         for s in record.get("styles", [])
     ]
     parts = {part["id"]: _read_part(part, styles) for part in record["parts"]}
@@ -169,12 +182,18 @@ def _result(record: Json) -> Result:
         stock=Stock(*(math.inf if stock.get(side) is None else _number(stock[side], 0) for side in Stock._fields)),
         sheets=tuple(_read_sheet(sheet, clusters) for sheet in record["sheets"]),
         unpaired=Usage(**record["unpaired"]) if record.get("unpaired") else None,
-        warnings=tuple(Notice(str(w["code"]), str(w["message"])) for w in record.get("warnings", [])),
-        notes=tuple(Notice(str(n["code"]), str(n["message"])) for n in record.get("notes", [])),
+        warnings=tuple(map(_read_notice, record.get("warnings", []))),
+        notes=tuple(map(_read_notice, record.get("notes", []))),
         exports=tuple(EXPORTS[EXPORTS.index(name)] for name in record.get("exports", [])),
         cut_list_units=unit_named(record.get("cut_list_units", "mm")),
         files=tuple(record.get("files", [])),
     )
+
+
+def _read_notice(notice: Json) -> Notice:
+    remedies = (Remedy(str(r["label"]), tuple(map(str, r["options"]))) for r in notice.get("remedies", []))
+    source, left_out = str(notice.get("source", "")), int(notice.get("left_out", 0))
+    return Notice(str(notice["code"]), str(notice["message"]), tuple(remedies), source, left_out)
 
 
 def _read_part(part: Json, styles: list[Style]) -> Part:
@@ -204,6 +223,7 @@ def _read_part(part: Json, styles: list[Style]) -> Part:
         mirror=bool(part["mirror"]),
         material=Material(str(part.get("material", "")), part.get("thickness") and _number(part["thickness"], 0)),
         sources=tuple(map(str, part.get("sources", []))),
+        grain=None if part.get("grain") is None else _number(part["grain"]),
         entities=tuple(entities),
     )
     if not loaded.polygon.is_valid:

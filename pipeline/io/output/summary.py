@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
-from pipeline.model import Result, Stock, usage
+from pipeline.model import Notice, Result, Stock, usage
 
 _MOST_LISTED = 6
 """Runs of identical sheets that fit on a line."""
@@ -29,6 +29,12 @@ def ranges(numbers: Sequence[int]) -> str:
 def stock_saving(result: Result) -> tuple[float, float] | None:
     """The stock area taken by the parts boxed singly, and by this layout; None unless the built-in packer ran."""
     return result.unpaired and (result.unpaired.area, usage(result.sheets, result.stock, result.margin).area)
+
+
+def left_out(warnings: Sequence[Notice], notes: Sequence[Notice]) -> str:
+    count = sum(notice.left_out for notice in (*warnings, *notes))
+    where = "warnings" if any(warning.left_out for warning in warnings) else "notes"
+    return f"{counted(count, 'shape')} of the input; see the {where}" if count else ""
 
 
 def headline(result: Result) -> str:
@@ -57,6 +63,8 @@ def summary(result: Result) -> list[tuple[str, str]]:
             f"{area(before)} boxed singly, {area(after, before)} clustered: {result.saving / before:.1%} saved",
         ),
     ]
+    if missing := left_out(result.warnings, result.notes):
+        lines.insert(1, ("Left out", missing))
     if not result.sheets:
         return [*lines, ("Density", f"{result.density:.1%} of the rectangles")]
     lines.append(("Stock", headline(result)))

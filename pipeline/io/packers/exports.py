@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Iterator
+from typing import Any
 
 from pipeline.errors import InputError
 from pipeline.geometry.hulls import convex_ring, offset_ring
@@ -58,8 +59,11 @@ def _cutlist_optimizer(stem: str, clusters: list[Cluster], result: Result) -> Fi
 
 
 def _sparrow(stem: str, clusters: list[Cluster], result: Result) -> Files:
-    """Hulls grown by half the spacing, on a strip less its margins; with no stock given, a roughly square one."""
-    items = []
+    """Hulls grown by half the spacing, on a strip less its margins; with no stock given, a roughly square one.
+
+    Versions from jagua-rs 2.0 on refuse the older way to give angles, so there is a file for each.
+    """
+    items: list[dict[str, Any]] = []
     for number, cluster in enumerate(clusters):
         hull = offset_ring(convex_ring(cluster.hull), result.spacing / 2).tolist()
         item = {"id": number, "name": cluster.id, "demand": cluster.quantity}
@@ -74,7 +78,16 @@ def _sparrow(stem: str, clusters: list[Cluster], result: Result) -> Files:
     if not result.stock.is_known:
         side = math.sqrt(sum(cluster.width * cluster.height * cluster.quantity for cluster in clusters))
         height = math.ceil(max(side, *(1.1 * max(cluster.width, cluster.height) for cluster in clusters)))
-    yield f"{stem}.json", json.dumps({"name": stem, "items": items, "strip_height": height + result.spacing}).encode()
+    instance = {"name": stem, "items": items, "strip_height": height + result.spacing}
+    yield f"{stem}.json", json.dumps(instance).encode()
+    yield f"{stem}-jagua2.json", json.dumps(instance | {"items": list(map(_with_orientation, items))}).encode()
+
+
+def _with_orientation(item: dict[str, Any]) -> dict[str, Any]:
+    angles = item.get("allowed_orientations")
+    rotation = {"mode": "continuous"} if angles is None else {"mode": "discrete", "angles": angles}
+    kept = {key: value for key, value in item.items() if key != "allowed_orientations"}
+    return kept | {"orientation": {"rotation": rotation}}
 
 
 _WRITERS = {"packingsolver": _packingsolver, "cutlist-optimizer": _cutlist_optimizer, "sparrow": _sparrow}

@@ -81,8 +81,8 @@ def _our_reader(table: Table, result: Result, unit: str) -> Callable[[Row], Plac
 
     def read(row: Row) -> Placed:
         cells = row.cells
-        if row.surplus:
-            raise ValueError("the row has more cells than the header; put quotes round a number with a decimal comma")
+        if row.fault:
+            raise ValueError(row.fault)
         if (cluster := clusters.get(cells["cluster"].casefold())) is None:
             raise ValueError(f"there is no cluster {cells['cluster']}; use the names in clusters.csv")
         try:

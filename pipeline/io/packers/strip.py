@@ -9,13 +9,14 @@ import shapely
 
 from pipeline import limits
 from pipeline.drawing.drafts import Draft, plain_contour
+from pipeline.drawing.log import Log
 from pipeline.errors import InputError, refuse_all
 from pipeline.io.files import read_json
-from pipeline.model import Points, Rotations, without_repeats
+from pipeline.model import Points, Rotations, allows, without_repeats
 
 
-def read_instance(path: Path) -> tuple[list[Draft], float | None]:
-    """The items, named by their ids, and the strip height."""
+def read_instance(path: Path, log: Log) -> tuple[list[Draft], float | None, float]:
+    """The items, named by their ids, the strip height, and the least distance between items."""
     instance = read_json(path, limits.FILE_BYTES)
     if not isinstance(instance, dict) or not isinstance(instance.get("items"), list) or not instance["items"]:
         raise InputError(f'{path}: this is no strip instance; it needs a list of "items" with id, demand and shape')
@@ -24,7 +25,7 @@ def read_instance(path: Path) -> tuple[list[Draft], float | None]:
     for number, item in enumerate(instance["items"]):
         where = f"{path}, item {item.get('id', number) if isinstance(item, dict) else number}"
         try:
-            draft = _draft(path, item)
+            draft = _draft(path, item, log)
             if drafts.setdefault(draft.name, draft) is not draft:
                 problems.append(f"{where}: this id is used twice; give each item its own")
         except KeyError as error:
@@ -36,8 +37,13 @@ def read_instance(path: Path) -> tuple[list[Draft], float | None]:
     height = instance.get("strip_height")
     if height is not None and not _is_length(height):
         problems.append(f"{path}: strip_height {height!r} is not a number above zero; mend it")
+    separation = instance.get("min_item_separation") or 0
+    if separation and not _is_length(separation):
+        problems.append(f"{path}: min_item_separation {separation!r} is not a number from zero up; mend it")
     refuse_all(problems)
-    return list(drafts.values()), None if height is None else float(height)
+    if separation:
+        log.note("separation", f"its min_item_separation keeps the spacing at {float(separation):g} or more")
+    return list(drafts.values()), None if height is None else float(height), float(separation)
 
 
 def _is_length(value: Any) -> bool:
@@ -47,7 +53,7 @@ def _is_length(value: Any) -> bool:
         return False
 
 
-def _draft(path: Path, item: dict[str, Any]) -> Draft:
+def _draft(path: Path, item: dict[str, Any], log: Log) -> Draft:
     kind, data = item["shape"].get("type", "simple_polygon"), item["shape"]["data"]
     if kind == "rectangle":
         box = shapely.box(data["x_min"], data["y_min"], data["x_min"] + data["width"], data["y_min"] + data["height"])
@@ -74,7 +80,21 @@ def _draft(path: Path, item: dict[str, Any]) -> Draft:
         quantity=int(demand),
         rotations=rotations,
         has_own_rotations=rotations is not None,
+        mirror=_may_mirror(item, rotations, log),
     )
+
+
+def _may_mirror(item: dict[str, Any], rotations: Rotations, log: Log) -> bool:
+    """A reflection about an axis at a is our mirror and a turn by 2a − 180. A mirrored part has the plain one's angles."""
+    axes = [float(axis) for axis in (item.get("orientation") or {}).get("reflection_axes") or ()]
+    if not axes or rotations is None:
+        return bool(axes)
+    mirrored = tuple(angle + 2 * axis - 180 for angle in rotations for axis in axes)
+    if not (is_kept := all(allows(mirrored, angle) for angle in rotations)):
+        log.note(
+            "reflection", f"item {item['id']} is not mirrored, since its reflections lie at other angles than its own"
+        )
+    return is_kept
 
 
 def _ring(data: Any) -> Points:
@@ -88,8 +108,8 @@ def _ring(data: Any) -> Points:
 
 
 def _rotations(item: dict[str, Any]) -> Rotations:
-    rotation = item.get("orientation", {}).get("rotation", {})
-    angles = item.get("allowed_orientations", rotation.get("angles"))
+    rotation = (item.get("orientation") or {}).get("rotation") or {}
+    angles = rotation.get("angles") if rotation else item.get("allowed_orientations")
     if angles is None and "step" in rotation:
         angles = np.arange(0, 360, max(1.0, float(rotation["step"]))).tolist() if rotation["step"] >= 1 else None
     if angles is None:

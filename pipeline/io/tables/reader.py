@@ -1,12 +1,9 @@
-"""Tables as people and spreadsheets save them: CSV in any encoding and dialect, and XLSX."""
+"""Tables as people and spreadsheets save them: CSV in any encoding and dialect, and workbooks."""
 
 import csv
 import io
 import re
-import threading
 import unicodedata
-import warnings
-import zipfile
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,27 +11,23 @@ from typing import NamedTuple
 
 from pipeline import limits
 from pipeline.errors import InputError
+from pipeline.io.code_pages import likely_code_pages
 from pipeline.io.files import read_bytes, unicode_text
+from pipeline.io.tables.workbooks import MERGED, OLE, UNKNOWN, ZIP, Cells, worksheets
 from pipeline.units import MILLIMETRES, split_length, unit_named
 
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp1254", "cp1253", "cp932", "gbk", "cp949", "big5")
 _DELIMITERS = ",;\t|"
 _LINES_ABOVE_HEADER = 50
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 """1.200 or 1,200: a thousands mark or a decimal one."""
-
-_silencing = threading.Lock()
-"""Python's warning filters are the whole process's, and two threads would restore each other's."""
-
-Cells = list[tuple[int, list[str]]]
 
 
 class Row(NamedTuple):
     line: int
     cells: dict[str, str]
     """By column; empty cells are absent."""
-    surplus: bool
-    """Whether there is text beyond the last heading, as when a comma in a cell was not quoted."""
+    fault: str
+    """Why the row cannot be read, if it cannot."""
 
 
 @dataclass
@@ -43,9 +36,13 @@ class Table:
     rows: list[Row]
     units: dict[str, str]
     """Of the columns whose heading names one, as in `Length (in)`."""
+    headings: dict[str, str]
+    """Each column's heading as it stands, folded."""
     decimal_mark: str = ""
     mark_is_certain: bool = False
     code_page: str = ""
+    odds: float = 0.0
+    """Of that code page, as a logarithm."""
     other_sheets: list[str] = field(default_factory=list)
 
     def settle_decimal_mark(self, numeric_columns: tuple[str, ...]) -> None:
@@ -99,11 +96,14 @@ def whole_number(text: str, column: str) -> int:
 
 def yes_or_no(text: str, column: str) -> bool:
     word = folded(text).replace(" ", "")
-    if re.fullmatch(r"1|10+|y|yes|true|t|x|on|ja|j|wahr|oui|vrai|si|sim|verdadero|vero|tak|ano|да", word) and (
-        not word.isdigit() or re.fullmatch(r"1([.,]0+)?", text)
-    ):
+    if re.fullmatch(
+        r"1|10+|y|yes|true|t|x|on|ja|j|wahr|oui|vrai|si|sim|verdadero|vero|tak|ano|да|истина|是", word
+    ) and (not word.isdigit() or re.fullmatch(r"1([.,]0+)?", text)):
         return True
-    if re.fullmatch(r"0+|n|no|none|false|f|off|nein|falsch|non|faux|nao|falso|nee|nie|ne|нет", word) or text == "-":
+    if (
+        re.fullmatch(r"0+|n|no|none|false|f|off|nein|falsch|non|faux|nao|falso|nee|nie|ne|нет|ложь|否", word)
+        or text == "-"
+    ):
         return False
     raise ValueError(f"{column} {text!r} is neither yes nor no; write one of those, or 1 or 0")
 
@@ -114,16 +114,16 @@ def folded(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", letters))
 
 
-def read_tables(path: Path, headings: Mapping[str, str], is_header: Callable[[set[str]], bool]) -> Iterator[Table]:
+def read_tables(
+    path: Path, headings: Mapping[str, str], is_header: Callable[[set[str]], bool], encoding: str | None = None
+) -> Iterator[Table]:
     """The table or, for a file in a code page, one reading for each likely code page; none if there is no header.
 
     `headings` gives each column's accepted headings, best first, separated by `|`.
     """
     data = read_bytes(path, limits.TABLE_BYTES)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: this is an old or password-protected Excel file; save it as XLSX or CSV")
-    if data.startswith(b"PK\x03\x04"):
-        tables = {name: _table(path, cells, headings, is_header, ".") for name, cells in _sheets(path, data)}
+    if data.startswith((ZIP, OLE)):
+        tables = {name: _table(path, cells, headings, is_header, ".") for name, cells in worksheets(path, data)}
         if names := [name for name, table in tables.items() if table]:
             first = tables[names[0]]
             assert first
@@ -131,14 +131,22 @@ def read_tables(path: Path, headings: Mapping[str, str], is_header: Callable[[se
             yield first
         return
     text = unicode_text(data)
-    for code_page in _CODE_PAGES if text is None else ("",):
-        try:
-            table = _from_text(path, data.decode(code_page) if text is None else text, headings, is_header)
-        except UnicodeDecodeError:
-            continue
-        if table:
-            table.code_page = code_page
+    pages = (
+        [] if text is not None and "\ufffd" not in text else [(encoding, 0.0)] if encoding else likely_code_pages(data)
+    )
+    if text is not None and not (pages and (encoding or _is_mostly_damaged(text))):
+        pages = [("", 0.0)]
+    for code_page, odds in pages:
+        if table := _from_text(
+            path, data.decode(code_page, "replace") if code_page else text or "", headings, is_header
+        ):
+            table.code_page, table.odds = code_page, odds
             yield table
+
+
+def _is_mostly_damaged(text: str) -> bool:
+    """Two bytes of a Chinese or Korean name often pass for one letter of UTF-8."""
+    return text.count("\ufffd") > 1
 
 
 def _from_text(
@@ -162,35 +170,6 @@ def _from_text(
     return None
 
 
-def _sheets(path: Path, data: bytes) -> list[tuple[str, Cells]]:
-    import openpyxl  # Slow to import, and most lists are CSV.
-
-    def text(value: object) -> str:
-        if isinstance(value, float):
-            # A fourth decimal shows that the point is no thousands mark.
-            return f"{value:.15g}0" if _GROUPED.fullmatch(f"{value:.15g}") else f"{value:.15g}"
-        return "" if value is None else str(value)
-
-    # openpyxl raises whatever its XML parser does on a damaged file.
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, _silencing, warnings.catch_warnings(action="ignore"):
-            if sum(member.file_size for member in archive.infolist()) > limits.TABLE_BYTES:
-                raise InputError(
-                    f"{path}: unpacked, it is past the limit of {limits.TABLE_BYTES >> 20} MB; save it as CSV"
-                )
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets = []
-            for sheet in sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
-                sheet.reset_dimensions()
-                rows = enumerate(sheet.iter_rows(min_row=1, values_only=True), 1)
-                sheets.append((sheet.title, [(line, [text(value) for value in row]) for line, row in rows if any(row)]))
-            return sheets
-    except InputError:
-        raise
-    except Exception:
-        raise InputError(f"{path}: this is no XLSX workbook, or a damaged one; save it again as XLSX or CSV") from None
-
-
 def _table(
     path: Path, cells: Cells, headings: Mapping[str, str], is_header: Callable[[set[str]], bool], decimal_mark: str
 ) -> Table | None:
@@ -198,41 +177,55 @@ def _table(
     for at, (line, header) in enumerate(filled[:_LINES_ABOVE_HEADER]):
         columns, units, twice = _columns(header, headings)
         if is_header(set(columns)):
-            if twice:
-                raise InputError(f"{path}, line {line}: two columns are headed {twice!r}; rename or remove one")
-            rows = [
-                Row(
-                    line,
-                    {name: row[k] for name, k in columns.items() if k < len(row) and row[k]},
-                    any(row[len(header) :]),
+            body = [(number, row) for number, row in filled[at + 1 :] if row != header]
+            # hullpair's own lists repeat their first column at the end.
+            if twice and not all(len({tuple(row[k : k + 1]) for k in twice}) == 1 for _, row in body):
+                raise InputError(
+                    f"{path}, line {line}: two columns are headed {header[twice[0]]!r}; rename or remove one"
                 )
-                for line, row in filled[at + 1 :]
-                if row != header and any(row)
-            ]
-            return Table(set(columns), rows, units, decimal_mark)
+            rows = [own for number, row in body if (own := _row(number, row, columns, len(header)))]
+            names = {name: _key(header[k])[0] for name, k in columns.items()}
+            return Table(set(columns), rows, units, names, decimal_mark)
     return None
+
+
+def _row(line: int, row: list[str], columns: Mapping[str, int], width: int) -> Row | None:
+    """None for a row that only continues merged cells: it is the same row, drawn taller."""
+    own = {name: row[k] for name, k in columns.items() if k < len(row) and row[k]}
+    if not any(row) or (own and all(text.startswith(MERGED) for text in own.values())):
+        return None
+    cells = {name: text.removeprefix(MERGED) for name, text in own.items()}
+    fault = next((text[1:] for text in cells.values() if text.startswith(UNKNOWN)), "")
+    if any(row[width:]):
+        fault = "the row has more cells than the header; put quotes round a cell that holds a comma"
+    return Row(line, cells, fault)
 
 
 def _tidy(cell: str) -> str:
     """Without invisible characters, and without the guards that spreadsheets put round text."""
+    if cell.startswith(MERGED):
+        return MERGED + _tidy(cell[1:]) if cell[1:].strip() else ""
     cell = re.sub(r"[\u200b\u200e\u200f\ufeff]", "", re.sub(r"[\u00a0\u202f\u2009]", " ", cell)).strip()
     guarded = re.fullmatch(r'="(.*)"|\'([-+=@\d].*)', cell)
     return unicodedata.normalize("NFC", (guarded[1] or guarded[2] or "") if guarded else cell)
 
 
-def _columns(header: list[str], headings: Mapping[str, str]) -> tuple[dict[str, int], dict[str, str], str]:
-    """Each column's place and unit, and a heading that stands twice, if any."""
-    keys, units = [], []
-    for heading in header:
-        match = re.fullmatch(r"(.+?)\s*(?:[(\[](.*)[)\]]|[ _/](?:in )?(mm|cm|in|inch|inches))", heading, re.IGNORECASE)
-        keys.append(folded(match[1] if match else heading).replace(" ", ""))
-        try:
-            units.append(unit_named(match[2] or match[3] or "") if match else "")
-        except ValueError:
-            units.append("")
-    columns, twice = {}, ""
+def _key(heading: str) -> tuple[str, str]:
+    """A heading without its unit, folded; and that unit."""
+    match = re.fullmatch(r"(.+?)\s*(?:[(\[（](.*)[)\]）]|[ _/](?:in )?(mm|cm|in|inch|inches))", heading, re.IGNORECASE)
+    key = folded(match[1] if match else heading).replace(" ", "")
+    try:
+        return key, unit_named(match[2] or match[3] or "") if match else ""
+    except ValueError:
+        return key, ""
+
+
+def _columns(header: list[str], headings: Mapping[str, str]) -> tuple[dict[str, int], dict[str, str], list[int]]:
+    """Each column's place and unit, and the places of a heading that stands twice, if any."""
+    keys, units = zip(*map(_key, header), strict=True)
+    columns, twice = {}, list[int]()
     for name, accepted in headings.items():
         if key := next((key for key in folded(accepted.replace("|", " ")).split() if key in keys), None):
             columns[name] = keys.index(key)
-            twice = header[columns[name]] if keys.count(key) > 1 else twice
+            twice = [k for k in range(len(keys)) if keys[k] == key] if keys.count(key) > 1 else twice
     return columns, {name: units[k] for name, k in columns.items() if units[k]}, twice

@@ -1,0 +1,51 @@
+"""Blocks and groups that show only through a window."""
+
+import shapely
+
+from pipeline import tolerances
+from pipeline.drawing import curves
+from pipeline.drawing.drawn import Content
+from pipeline.drawing.entities import Entity
+from pipeline.drawing.roles import Role
+from pipeline.geometry.strokes import place_of
+
+
+class Clip:
+    """Made before the clipped entities are added to the content, and applied after."""
+
+    def __init__(self, content: Content, what: str) -> None:
+        self._content, self._what = content, what
+        self._first_drawn, self._first_fill = len(content.drawn), len(content.fills)
+
+    def apply(self, window: shapely.Geometry, tolerance: float, *, inverted: bool = False) -> None:
+        """What is hidden is left out. What shows in part is kept whole, since half an outline is no part."""
+        content, log = self._content, self._content.log
+        slack = tolerances.GAP if not inverted else -tolerances.GAP
+        window = shapely.make_valid(window).buffer(slack)
+        shapely.prepare(window)
+
+        def line(entity: Entity) -> shapely.Geometry:
+            return shapely.linestrings(curves.stroke_of(entity, tolerance).points)
+
+        def shows(entity: Entity) -> bool:
+            return bool(not window.covers(line(entity)) if inverted else window.intersects(line(entity)))
+
+        def is_cut_off(entity: Entity) -> bool:
+            return bool(window.intersects(line(entity)) if inverted else not window.covers(line(entity)))
+
+        items, fills = content.drawn[self._first_drawn :], content.fills[self._first_fill :]
+        content.drawn[self._first_drawn :] = kept = [item for item in items if shows(item.entity)]
+        content.fills[self._first_fill :] = filled = [f for f in fills if any(shows(e.entity) for e in f.edges)]
+        if hidden := len(items) + len(fills) - len(kept) - len(filled):
+            log.note("clipped", f"left out {hidden} entities that the clipping of {self._what} hides")
+        visible = (*kept, *(edge for fill in filled for edge in fill.edges))
+        crossing = (
+            i.entity for i in visible if i.verdict.role == Role.CUT and i.entity.is_curve and is_cut_off(i.entity)
+        )
+        if entity := next(crossing, None):
+            place = place_of(curves.stroke_of(entity, tolerance).points[0])
+            log.warn(
+                "clipped",
+                f"{self._what} is clipped through lines at {log.at(place)}, which were read whole",
+                place=place,
+            )

@@ -1,0 +1,87 @@
+"""Plates that are drawn on top of each other, one to a layer, as the layers of a case often are."""
+
+import os
+from itertools import combinations
+
+import shapely
+
+from pipeline.drawing.drawn import Drawn
+from pipeline.drawing.linework import Linework
+from pipeline.drawing.log import Log, answer
+from pipeline.drawing.roles import is_inner_layer
+from pipeline.geometry.containment import Region, descendants
+from pipeline.settings import Settings
+
+_SHARED_AREA, _COMPARABLE = 0.5, 0.2
+"""Two outlines are stacked if half of the smaller lies on the larger, and it is no mere pocket beside that."""
+_LARGEST_COMPARED = 12
+"""Outlines of a layer. The largest say enough."""
+_MOST_LAYERS = 200
+_NAMED = 4
+
+
+def are_stacked(lines: Linework, settings: Settings, log: Log) -> bool:
+    """Whether each cut layer is to be read by itself."""
+    if settings.stacked_layers != "auto":
+        return settings.stacked_layers == "apart"
+    by_layer = _by_layer(list(lines.cuts))
+    is_untidy = lines.contacts or any(finding.kind in ("doubled", "shared", "touching") for finding in lines.findings)
+    if not is_untidy or not 1 < len(by_layer) <= _MOST_LAYERS or any(item.group for item in lines.cuts):
+        return False
+    roots = {
+        layer: Linework(items, settings, log).roots for layer, items in by_layer.items() if not is_inner_layer(layer)
+    }
+    pairs = [both for both in combinations(roots, 2) if _lie_on_each_other(roots[both[0]], roots[both[1]])]
+    stacked = list(dict.fromkeys(layer for both in pairs for layer in both))
+    if len({_signature(roots[layer]) for layer in stacked}) < 2:
+        return False  # Nothing is stacked, or one plate was copied to another layer.
+    with_holes = sum(any(root.children for root in roots[layer]) for layer in stacked)
+    apart = len(roots) == len(by_layer) and (len(stacked) > 2 or with_holes == 2)
+    names = ", ".join(stacked[:_NAMED]) + (f" and {len(stacked) - _NAMED} more" if len(stacked) > _NAMED else "")
+    place = roots[stacked[0]][0].place
+    log.warn(
+        "layers-stacked",
+        f"outlines on the layers {names} lie on each other at {log.at(place)}, and were read as "
+        + ("a plate to each layer" if apart else "one drawing"),
+        answer("Read each layer by itself", stacked_layers="apart", confirms=apart),
+        answer("Read the layers as one drawing", stacked_layers="together", confirms=not apart),
+        place=place,
+    )
+    return apart
+
+
+def _by_layer(items: list[Drawn]) -> dict[str, list[Drawn]]:
+    layers: dict[str, list[Drawn]] = {}
+    for item in items:
+        layers.setdefault(item.entity.style.layer, []).append(item)
+    return layers
+
+
+def _signature(roots: list[Region]) -> tuple[str, ...]:
+    return tuple(sorted(f"{region.area:.3g}" for region in descendants(roots)))
+
+
+def _lie_on_each_other(these: list[Region], those: list[Region]) -> bool:
+    for one in these[:_LARGEST_COMPARED]:
+        for other in those[:_LARGEST_COMPARED]:
+            smaller, larger = sorted((one, other), key=lambda region: region.area)
+            if (
+                smaller.area > _COMPARABLE * larger.area
+                and larger.polygon.exterior.intersects(smaller.polygon.exterior)
+                and shapely.intersection(larger.polygon, smaller.polygon).area > _SHARED_AREA * smaller.area
+            ):
+                return True
+    return False
+
+
+def plates(cuts: list[Drawn], others: list[Drawn]) -> dict[str, tuple[list[Drawn], list[Drawn]]]:
+    """Each cut layer with its markings: those on it, and those on layers whose names start most like its own."""
+    found = {layer: (items, list[Drawn]()) for layer, items in _by_layer(cuts).items()}
+    for layer, items in _by_layer(others).items():
+        likeness = {
+            name: (name == layer, len(os.path.commonprefix([name, layer])), len(own))
+            for name, (own, _) in found.items()
+        }
+        if likeness:
+            found[max(likeness, key=likeness.__getitem__)][1].extend(items)
+    return found

@@ -1,0 +1,162 @@
+"""Which unit a drawing was made in, weighed from its parts: headers are often missing, and sometimes wrong.
+
+Each candidate unit gets a score, the log10 of its odds: what the file says, plus how usual the parts' sizes, holes,
+details and round numbers would be in that unit. The weights were set against model-labelled public drawings.
+"""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from pipeline import tolerances
+from pipeline.drawing.drafts import Draft
+from pipeline.drawing.drawn import Unit
+from pipeline.drawing.log import Log, answer
+from pipeline.geometry.hulls import sharp_turns
+from pipeline.geometry.strokes import segment_lengths
+from pipeline.model import Floats, ring_area
+from pipeline.units import MILLIMETRES, NAMES
+
+_UNSTATED = {"mm": 0.0, "in": -0.7, "cm": -1.5, "m": -2.0, "ft": -3.0}
+_INSTEAD_OF_MM = {"in": -2.0, "cm": -2.3, "m": -3.0, "ft": -4.0}
+_INSTEAD_OF_OTHERS = {"mm": -0.5, "in": -1.5, "cm": -2.0, "m": -3.0, "ft": -4.0}
+"""Programs put inches or metres in the header by default, so those are wrong far more often than millimetres."""
+_METRIC_HINT, _IMPERIAL_HINT = -0.4, 0.2
+"""For inches. $MEASUREMENT is often left at imperial in metric drawings, but seldom the other way round."""
+_NAMED_IN_FILE = {"mm": r"mm|metric|millimet\w+", "cm": r"cm", "in": r"inch(es)?|imperial|zoll|(?<=\d)in"}
+_NAME_HINT = 0.7
+
+_PART_SIZES = {0.1: -7, 1: -4.5, 5: -3, 12: -1.8, 25: -0.8, 50: -0.2, 100: 0, 700: 0, 1500: -0.4, 2500: -0.8}
+_PART_SIZES |= {3100: -1.2, 6000: -2.2, 13_000: -3.2, 50_000: -5, 1e7: -9}
+_HOLE_SIZES = {
+    0.01: -4,
+    0.3: -1.9,
+    0.8: -1,
+    1.5: -0.3,
+    2.5: 0,
+    12: 0,
+    25: -0.3,
+    50: -0.7,
+    100: -1.1,
+    300: -1.8,
+    1e5: -5,
+}
+_DETAIL_SIZES = {0.01: -2.5, 0.3: -1.1, 1: -0.4, 2: 0, 25: 0, 60: -0.5, 150: -1, 1000: -2, 1e5: -4}
+"""How usual, by millimetres, a largest part, a small round hole and a short edge such as a slot's end are."""
+_LEAST_EDGES = 10
+"""Fewer are a part's sides, and no details."""
+
+_GRIDS = (
+    (0.8, {10: 0.12, 5: 0.1, 1: 0.3, 0.5: 0.1, 0.1: 0.13}),
+    (0.2, {254: 0.02, 152.4: 0.03, 25.4: 0.2, 6.35: 0.25, 1.5875: 0.15, 2.54: 0.05, 0.254: 0.05}),
+)
+"""Metric and imperial designs: how common each is, and the share of its lengths that lie on each grid, in mm."""
+_OFF_GRID = 0.25
+_DRAWN_IN_ITS_OWN_SYSTEM = {"in": (0.25, 0.75), "ft": (0.1, 0.9)}
+
+_MEASURES_WEIGHED, _MOST_FROM_ROUNDNESS = 3, 1.5
+"""The lengths of one design are not independent, so all together count as this many, and for no more than this."""
+
+_CONFIRMED, _UNDISPUTED = 0.9, 0.8
+"""The chance that the reading needs, if the file states no unit and if it does."""
+_LEAST_MEASURES, _LONGEST_SHEET = 3, 3100.0
+"""With fewer different lengths, only a size that in inches would fit no sheet confirms millimetres."""
+_OUT_OF_THE_QUESTION = 0.002
+"""A unit with less chance is not offered."""
+_SMALLEST, _LARGEST = 5.0, 13_000.0
+"""mm. A largest part outside these is in doubt whatever else there is."""
+_MOST_PARTS = 200
+
+
+def weigh_units(drafts: Sequence[Draft], stem: str, unit: Unit, log: Log) -> None:
+    if unit.is_settled or not drafts:
+        return
+    largest = max(float(np.ptp(draft.outline.ring, axis=0).max()) for draft in drafts) / log.scale
+    holes, edges = (lengths / log.scale for lengths in _measures(drafts[:_MOST_PARTS]))
+    own = unit.name or "mm"
+    scales = MILLIMETRES | {own: log.scale}
+    scores = {name: _said(name, stem, unit) + _usual(largest, holes, edges, scale) for name, scale in scales.items()}
+    measures = (
+        np.unique(np.round(np.concatenate([holes, edges]) / (tolerances.EXPORT * largest)))
+        * tolerances.EXPORT
+        * largest
+    )
+    roundness = {name: _roundness(measures, largest, name, scale) for name, scale in scales.items()}
+    best = max(roundness.values())
+    odds = {name: 10 ** (score + max(roundness[name] - best, -_MOST_FROM_ROUNDNESS)) for name, score in scores.items()}
+    chances = {name: value / sum(odds.values()) for name, value in odds.items()}
+
+    is_plain = len(measures) >= _LEAST_MEASURES or largest * MILLIMETRES["in"] > _LONGEST_SHEET
+    is_sure = chances[own] >= _UNDISPUTED if unit.name else chances[own] >= _CONFIRMED and is_plain
+    if is_sure and _SMALLEST <= largest * log.scale <= _LARGEST:
+        if not unit.name:
+            log.note("units-assumed", "states no unit; read as millimetres, which its sizes bear out")
+        return
+    others = sorted((name for name in MILLIMETRES if name != own), key=lambda name: -chances[name])
+    others = [name for name in others if chances[name] > _OUT_OF_THE_QUESTION] or others[:1]
+    offered = sorted([own, *others], key=lambda name: -chances[name])
+    sizes = ", ".join(f"{largest * scales[name]:,.5g} mm in {NAMES.get(name, name)}" for name in offered)
+    said = (
+        f"read in {NAMES.get(own, own)}, as it states" if unit.name else "states no unit, and was read in millimetres"
+    )
+    verdict = f", but looks drawn in {NAMES[offered[0]]}" if offered[0] != own else ""
+    log.warn(
+        "units-doubtful" if unit.name else "units-assumed",
+        f"{said}{verdict}; its largest part is {sizes}",
+        *(answer(f"Read it in {NAMES[name]}", units=name, confirms=name == own) for name in offered if name in NAMES),
+    )
+
+
+def _measures(drafts: Sequence[Draft]) -> tuple[Floats, Floats]:
+    """The diameters of round holes, and the lengths of straight edges between corners."""
+    holes, edges = [], [np.empty(0)]
+    for draft in drafts:
+        for contour in (draft.outline, *draft.holes):
+            if abs(ring_area(contour.ring)) > tolerances.ROUND * contour.length**2 / (4 * np.pi):
+                if contour is not draft.outline:
+                    holes.append(contour.length / np.pi)
+                continue
+            sharp = sharp_turns(contour.ring)
+            edges.append(segment_lengths(np.vstack([contour.ring, contour.ring[:1]]))[sharp & np.roll(sharp, -1)])
+    return np.array(holes), np.concatenate(edges)
+
+
+def _said(name: str, stem: str, unit: Unit) -> float:
+    if name == unit.name:
+        score = 0.0
+    else:
+        score = (_INSTEAD_OF_MM if unit.name == "mm" else _INSTEAD_OF_OTHERS if unit.name else _UNSTATED)[name]
+    if name == "in" and unit.is_metric is not None:
+        score += _METRIC_HINT if unit.is_metric else _IMPERIAL_HINT
+    if name in _NAMED_IN_FILE and re.search(rf"(?<![a-z])({_NAMED_IN_FILE[name]})(?![a-z])", stem.lower()):
+        score += _NAME_HINT
+    return score
+
+
+def _usual(largest: float, holes: Floats, edges: Floats, scale: float) -> float:
+    def rated(length: float, table: dict[float, float]) -> float:
+        return float(np.interp(np.log(length * scale), np.log(list(table)), list(table.values())))
+
+    score = rated(largest, _PART_SIZES)
+    if len(holes):
+        score += rated(float(np.quantile(holes, 1 / 4, method="lower")), _HOLE_SIZES)
+    if len(edges) >= _LEAST_EDGES:
+        score += rated(float(np.quantile(edges, 1 / 4, method="lower")) + tolerances.WELD, _DETAIL_SIZES)
+    return score
+
+
+def _roundness(measures: Floats, largest: float, name: str, scale: float) -> float:
+    """How much likelier these lengths are as a designer's choices in this unit than as any lengths at all."""
+    if not len(measures):
+        return 0.0
+    lengths, slack = measures * scale, 2 * tolerances.EXPORT * largest * scale
+    total = 0.0
+    shares = _DRAWN_IN_ITS_OWN_SYSTEM.get(name, [share for share, _ in _GRIDS])
+    for share, (_, grids) in zip(shares, _GRIDS, strict=True):
+        likelihood = np.full(len(lengths), _OFF_GRID)
+        for grid, weight in grids.items():
+            is_on = (np.abs((lengths + grid / 2) % grid - grid / 2) <= slack) & (lengths > grid / 2)
+            likelihood += np.where(is_on, weight * max(1, grid / (2 * slack)), 0)
+        total += share * 10 ** (np.log10(likelihood).mean() * min(len(lengths), _MEASURES_WEIGHED))
+    return float(np.log10(total))

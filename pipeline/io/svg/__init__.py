@@ -1,0 +1,1 @@
+"""SVG: from a file to plain entities."""

@@ -1,0 +1,76 @@
+"""How large an SVG is: by its root's units or, where it has none, by the pixels of the editor that wrote it."""
+
+import re
+from typing import NamedTuple
+
+from pipeline.drawing.entities import Affine
+from pipeline.drawing.log import Log, answer
+from pipeline.io.svg import coordinates
+from pipeline.io.svg.coordinates import MILLIMETRES, Viewport
+from pipeline.io.svg.document import INKSCAPE, Document
+
+_INCH = MILLIMETRES["in"]
+_STANDARD, _ILLUSTRATOR, _OLD_INKSCAPE = 96.0, 72.0, 90.0
+_FIRST_STANDARD_INKSCAPE = (0, 92)
+_CANDIDATES = {_STANDARD: "96 dpi", _OLD_INKSCAPE: "90 dpi", _ILLUSTRATOR: "72 dpi", _INCH: "1 mm a unit"}
+
+
+class Page(NamedTuple):
+    to_millimetres: Affine
+    """From the root's user units, with y turned upwards."""
+    viewport: Viewport
+    doubt: str
+    """Why the size is a guess, if it is."""
+    dpi: float
+
+
+def editors(document: Document) -> dict[str, float]:
+    """Those that have signed the file, with their pixels to the inch; the last to save it comes first."""
+    found = {}
+    if version := re.match(r"(\d+)\.(\d+)", document.root.get(INKSCAPE + "version", "")):
+        is_old = (int(version[1]), int(version[2])) < _FIRST_STANDARD_INKSCAPE
+        found[f"Inkscape {version[0]}"] = _OLD_INKSCAPE if is_old else _STANDARD
+    # Illustrator's "Export As" leaves no comment, but names layers and classes in its own way.
+    if re.search(r'Adobe Illustrator|ns\.adobe\.com|<svg[^>]* data-name="|\.cls-1\b', document.head):
+        found["Illustrator"] = _ILLUSTRATOR
+    return found
+
+
+def page_of(document: Document, asked_dpi: float | None, log: Log) -> Page:
+    root, signed = document.root, editors(document)
+    box = coordinates.view_box(root)
+    sides = [
+        coordinates.split(text) if (text := root.get(side, "auto")) != "auto" else None for side in ("width", "height")
+    ]
+    stated = [side[0] * MILLIMETRES[side[1]] if side and side[1] in MILLIMETRES else None for side in sides]
+    dpi = asked_dpi or next(iter(signed.values()), _STANDARD)
+    width, height = (
+        size or (side[0] * _INCH / dpi if side and side[1] in ("", "px") else 0)
+        for size, side in zip(stated, sides, strict=True)
+    )
+    if box:
+        width = width or (height * box[2] / box[3] if height else box[2] * _INCH / dpi)
+        height = height or width * box[3] / box[2]
+        to_page, viewport = coordinates.fitted(root, width, height), Viewport(box[2], box[3], dpi)
+    else:
+        to_page, viewport = Affine(_INCH / dpi), Viewport(width * dpi / _INCH, height * dpi / _INCH, dpi)
+
+    doubt = ""
+    if box and any(stated):
+        if asked_dpi:
+            log.note("dpi", "states its size, so --dpi does not apply to it")
+    elif not asked_dpi and len(set(signed.values())) == 1:
+        log.note("units-assumed", f"is drawn in pixels, and was read at the {dpi:g} dpi of {next(iter(signed))}")
+    elif not asked_dpi:
+        doubt = f"was written by both {' and '.join(signed)}" if signed else "names no editor"
+    return Page(to_page.then(Affine(0, 1, 1j * height)), viewport, doubt, dpi)
+
+
+def warn_of_guess(page: Page, extent: float, log: Log) -> None:
+    """`extent` is that of the drawing as it was read."""
+    sizes = ", ".join(f"{extent * page.dpi / dpi:,.5g} mm at {name}" for dpi, name in _CANDIDATES.items())
+    log.warn(
+        "units-assumed",
+        f"is drawn in pixels and {page.doubt}, so {page.dpi:g} dpi is a guess; the drawing is {sizes}",
+        *(answer(f"Read it at {name}", dpi=f"{dpi:g}", confirms=dpi == page.dpi) for dpi, name in _CANDIDATES.items()),
+    )

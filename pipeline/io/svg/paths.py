@@ -1,0 +1,192 @@
+"""Paths and basic shapes as entities. Béziers become splines and arcs stay arcs, so nothing is flattened."""
+
+import cmath
+import math
+import re
+from collections.abc import Iterator
+from itertools import groupby
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from pipeline import tolerances
+from pipeline.drawing.entities import Entity, Style, arc
+from pipeline.io.svg.coordinates import NUMBER, Viewport, numbers
+
+SHAPES = ("path", "rect", "circle", "ellipse", "line", "polyline", "polygon")
+
+_COMMAND = re.compile(r"[\s,]*([MZLHVCSQTA])", re.IGNORECASE)
+_NUMBER, _FLAG, _END = re.compile(rf"[\s,]*({NUMBER})"), re.compile(r"[\s,]*([01])"), re.compile(r"[\s,]*\Z")
+_ARGUMENTS = {"M": "nn", "L": "nn", "H": "n", "V": "n", "C": "n" * 6, "S": "n" * 4, "Q": "n" * 4, "T": "nn"}
+_ARGUMENTS |= {"A": "nnnffnn", "Z": ""}
+_CUBIC = 3
+
+
+class _Piece(NamedTuple):
+    """A line, a circular arc, a cubic Bézier or an elliptical arc."""
+
+    kind: str
+    points: tuple[complex, ...]
+    """From its start to its end; for an ellipse, as an entity has them."""
+    values: tuple[float, ...] = ()
+
+
+def entities(element: Element, kind: str, viewport: Viewport, style: Style, *, filled: bool) -> list[Entity]:
+    """A `filled` shape is closed, whether it says so or not. Raises ValueError for one that cannot be read."""
+    if kind in ("circle", "ellipse"):
+        return _round(element, kind, viewport, style)
+    subpaths = _subpaths(_commands(_path_data(element, kind, viewport)), filled)
+    return [entity for pieces in subpaths for entity in _joined(pieces, style)]
+
+
+def _radii(element: Element, viewport: Viewport) -> tuple[float, float]:
+    across, up = (None if element.get(name) == "auto" else element.get(name) for name in ("rx", "ry"))
+    return viewport.length(across or up), viewport.length(up or across, "y")
+
+
+def _round(element: Element, kind: str, viewport: Viewport, style: Style) -> list[Entity]:
+    centre = viewport.point(element, "cx", "cy")
+    across, up = (viewport.length(element.get("r"), "r"),) * 2 if kind == "circle" else _radii(element, viewport)
+    if min(across, up) <= 0:
+        return []
+    if across == up:
+        return [arc(centre, across, 0, math.tau, style, "circle")]
+    return [Entity("ellipse", (centre, centre + across, centre + 1j * up), (0, math.tau), style)]
+
+
+def _path_data(element: Element, kind: str, viewport: Viewport) -> str:
+    if kind == "path":
+        return "" if element.get("d") == "none" else element.get("d", "")
+    if kind == "line":
+        start, end = viewport.point(element, "x1", "y1"), viewport.point(element, "x2", "y2")
+        return f"M {start.real} {start.imag} {end.real} {end.imag}"
+    if kind != "rect":
+        points = " ".join(map(str, numbers(element.get("points", ""))))
+        return points and f"M {points} {'Z' if kind == 'polygon' else ''}"
+    corner, size = viewport.point(element, "x", "y"), viewport.point(element, "width", "height")
+    if min(size.real, size.imag) <= 0:
+        return ""
+    rx, ry = (
+        max(0, min(radius, side / 2))
+        for radius, side in zip(_radii(element, viewport), (size.real, size.imag), strict=True)
+    )
+    rx, ry = (rx, ry) if rx and ry else (0, 0)
+    left, top, right, bottom, turn = (
+        corner.real,
+        corner.imag,
+        (corner + size).real,
+        (corner + size).imag,
+        f"A {rx} {ry} 0 0 1",
+    )
+    return (
+        f"M {left + rx} {top} H {right - rx} {turn} {right} {top + ry} V {bottom - ry} {turn} {right - rx} {bottom} "
+        f"H {left + rx} {turn} {left} {bottom - ry} V {top + ry} {turn} {left + rx} {top} Z"
+    )
+
+
+def _commands(data: str) -> Iterator[tuple[str, list[float]]]:
+    at, command = 0, ""
+    while not _END.match(data, at):
+        if found := _COMMAND.match(data, at):
+            command, at = found[1], found.end()
+        elif command in ("", "Z", "z"):
+            raise ValueError(f"its data is not understood at {data[at : at + 20]!r}")
+        values = []
+        for argument in _ARGUMENTS[command.upper()]:
+            if not (found := (_FLAG if argument == "f" else _NUMBER).match(data, at)):
+                raise ValueError(f"its data lacks a number at {data[max(0, at - 10) : at + 10]!r}")
+            values.append(float(found[1]))
+            at = found.end()
+        yield command, values
+        command = {"M": "L", "m": "l"}.get(command, command)
+
+
+def _subpaths(commands: Iterator[tuple[str, list[float]]], filled: bool) -> Iterator[list[_Piece]]:
+    pieces: list[_Piece] = []
+    here = start = control = 0j
+    last = ""
+    for command, values in commands:
+        kind, origin = command.upper(), here if command.islower() else 0j
+        given = [origin + complex(x, y) for x, y in zip(values[::2], values[1::2], strict=False)]
+        end = given[-1] if given else here
+        if kind in "MZ":
+            if pieces:
+                yield _closed(pieces, here, start) if kind == "Z" or filled else pieces
+            pieces, end = [], start if kind == "Z" else end
+            start = end
+        elif kind in "LHV":
+            if kind != "L":
+                end = (
+                    complex(origin.real + values[0], here.imag)
+                    if kind == "H"
+                    else complex(here.real, origin.imag + values[0])
+                )
+            pieces += _line(here, end)
+        elif kind == "A":
+            end = origin + complex(*values[5:])
+            pieces += _arc(here, end, *values[:5])
+        else:
+            follows = last in ("C", "S") if kind == "S" else last in ("Q", "T")
+            first = given[0] if kind in "CQ" else 2 * here - control if follows else here
+            control = given[-2] if kind in "CS" else first
+            inner = (first, control) if kind in "CS" else ((here + 2 * first) / 3, (end + 2 * first) / 3)
+            pieces += _bezier(here, *inner, end)
+        here, last = end, kind
+    if pieces:
+        yield _closed(pieces, here, start) if filled else pieces
+
+
+def _closed(pieces: list[_Piece], here: complex, start: complex) -> list[_Piece]:
+    """Relative coordinates add up their rounding, so the end is put exactly on the start where it all but is."""
+    last = pieces[-1]
+    if last.kind != "ellipse" and abs(here - start) <= tolerances.EXPORT * abs(last.points[0] - start):
+        return [*pieces[:-1], last._replace(points=(*last.points[:-1], start))]
+    return pieces + _line(here, start)
+
+
+def _line(start: complex, end: complex) -> list[_Piece]:
+    return [] if start == end else [_Piece("polyline", (start, end), (0.0,))]
+
+
+def _bezier(start: complex, first: complex, second: complex, end: complex) -> list[_Piece]:
+    if start != end:
+        along = [(z - start) / (end - start) for z in (first, second)]
+        if all(abs(z.imag) < tolerances.FLAT_BULGE and 0 <= z.real <= 1 for z in along):
+            return _line(start, end)
+    return [] if start == first == second == end else [_Piece("spline", (start, first, second, end))]
+
+
+def _arc(
+    start: complex, end: complex, rx: float, ry: float, tilt: float, is_large: float, is_positive: float
+) -> list[_Piece]:
+    """Worked out where the ellipse is the unit circle. Radii that are too small grow until they reach."""
+    if start == end or not rx or not ry:
+        return _line(start, end)
+    turn = cmath.rect(1, math.radians(tilt))
+    half = (end - start) / 2 / turn
+    half = complex(half.real / abs(rx), half.imag / abs(ry))
+    growth = max(1.0, abs(half))
+    half /= growth
+    sweep = 2 * math.asin(min(1.0, abs(half)))
+    sweep = (math.tau - sweep if is_large else sweep) * (1 if is_positive else -1)
+    if math.isclose(abs(rx), abs(ry), rel_tol=tolerances.ROUNDING):
+        return [_Piece("polyline", (start, end), (math.tan(sweep / 4),))]
+    u, v = turn * abs(rx) * growth, 1j * turn * abs(ry) * growth
+    middle_to_centre = 1j * half / math.tan(sweep / 2)
+    centre = (start + end) / 2 + u * middle_to_centre.real + v * middle_to_centre.imag
+    first = cmath.phase(-half - middle_to_centre) + min(0, sweep)
+    return [_Piece("ellipse", (centre, centre + u, centre + v), (first, first + abs(sweep)))]
+
+
+def _joined(pieces: list[_Piece], style: Style) -> Iterator[Entity]:
+    """Each run of lines and arcs as one polyline, and each run of Béziers as one spline."""
+    for kind, group in groupby(pieces, lambda piece: piece.kind):
+        run = list(group)
+        points = (run[0].points[0], *(z for piece in run for z in piece.points[1:]))
+        if kind == "ellipse":
+            yield from (Entity(*piece, style) for piece in run)
+        elif kind == "spline":
+            knots = [0, *(k for k in range(len(run) + 1) for _ in range(_CUBIC)), len(run)]
+            yield Entity(kind, points, (_CUBIC, *map(float, knots)), style)
+        else:
+            bulges = tuple(piece.values[0] for piece in run)
+            yield Entity(kind, points, bulges if any(bulges) else (), style)

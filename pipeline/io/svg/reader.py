@@ -1,0 +1,302 @@
+"""One SVG file in, drafts of its parts out."""
+
+import re
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+import numpy as np
+import shapely
+
+from pipeline import colors, tolerances
+from pipeline.drawing import curves, remedies, roles
+from pipeline.drawing.clipping import Clip
+from pipeline.drawing.drawn import Content, Drawn, Fill, Instance, Unit
+from pipeline.drawing.entities import Affine, Entity, Pen, Style, as_seen, moved
+from pipeline.drawing.linework import outlines_in
+from pipeline.drawing.log import Log
+from pipeline.drawing.reading import Reading
+from pipeline.drawing.roles import Role, Verdict
+from pipeline.errors import InputError
+from pipeline.io.svg import coordinates, page, paths, styles
+from pipeline.io.svg.coordinates import Viewport
+from pipeline.io.svg.document import INKSCAPE, Document, kind_of, load, reference_of
+from pipeline.io.svg.styles import Properties, Styles
+from pipeline.settings import Settings
+
+_GROUPS = ("g", "a", "switch")
+_TEXTS = ("text", "flowRoot")
+_HIDDEN = Verdict(Role.IGNORE, "hidden")
+_CAPITAL_HEIGHT = 0.72
+"""Of the font size, in most fonts."""
+_DASHES = (3.0, -1.5)
+"""mm."""
+_LONGEST_QUOTE = 30
+
+
+def read_svg(path: Path, settings: Settings) -> Reading:
+    """Raises InputError for a file that cannot be read; a readable file without parts gives no drafts."""
+    document = load(path, settings.encoding)
+    return remedies.read(partial(_content, path, document, Styles(document.root)), settings)
+
+
+def _content(path: Path, document: Document, sheet: Styles, settings: Settings) -> Content:
+    content = Content(path, Log(path.name, settings.accept), Unit("mm", is_settled=True))
+    try:
+        own_page = page.page_of(document, settings.dpi, content.log)
+    except ValueError as error:
+        raise InputError(f"{path}: its size cannot be read ({error}); mend its width, height and viewBox") from None
+    if settings.units:
+        content.log.note("dpi", "--units does not apply to an SVG; --dpi gives the size of one that states none")
+    _Walker(document, sheet, content, own_page, settings).walk()
+    points = [
+        z for item in (*content.drawn, *(edge for f in content.fills for edge in f.edges)) for z in item.entity.points
+    ]
+    if own_page.doubt and points:
+        page.warn_of_guess(own_page, float(np.ptp(curves.as_points(points), axis=0).max()), content.log)
+    return content
+
+
+class _Place(NamedTuple):
+    """All that an element takes from those round it."""
+
+    affine: Affine
+    viewport: Viewport
+    properties: Properties
+    layer: str = "0"
+    is_layer_off: bool = False
+    is_hidden: bool = False
+    instances: tuple[Instance, ...] = ()
+
+
+class _Walker:
+    def __init__(
+        self, document: Document, sheet: Styles, content: Content, own_page: page.Page, settings: Settings
+    ) -> None:
+        self._document, self._sheet, self._content, self._page = document, sheet, content, own_page
+        self._settings, self._instances = settings, 0
+        self._styles: dict[tuple[object, ...], tuple[Style, Verdict]] = {}
+        self._unpainted: list[tuple[Element, _Place]] = []
+        # These editors keep their layers as the outermost groups, named by their ids.
+        named_groups = "Illustrator" in page.editors(document) or "CorelDRAW" in document.head
+        self._layer_groups = set(document.root) if named_groups else set()
+
+    def walk(self) -> None:
+        content = self._content
+        self._visit(self._document.root, _Place(self._page.to_millimetres, self._page.viewport, styles.INITIAL))
+        is_blank = not content.fills and not any(item.entity.is_curve for item in content.drawn)
+        for element, place in self._unpainted:
+            # Programs that write for a cutter sometimes paint nothing at all.
+            painted = place.properties | {"stroke": "black", "stroke-opacity": "1"}
+            self._shape(element, place._replace(properties=painted, is_hidden=place.is_hidden or not is_blank))
+
+    def _visit(self, element: Element, outer: _Place, use: Element | None = None) -> None:
+        kind = kind_of(element)
+        is_viewport = kind == "svg" or (kind == "symbol" and use is not None)
+        if kind == "foreignObject" and "".join(element.itertext()).strip():
+            self._content.annotations["foreign object"] += 1
+        if not is_viewport and kind not in (*_GROUPS, *_TEXTS, *paths.SHAPES, "use", "image"):
+            return
+        try:
+            place = self._entered(element, kind, outer)
+            clip = Clip(self._content, _named(element))
+            if is_viewport or kind in _GROUPS:
+                inner = self._viewed(element, place, use) if is_viewport else place
+                for child in _shown_children(element, kind):
+                    self._visit(child, inner)
+            elif kind == "use":
+                self._use(element, place)
+            elif kind in _TEXTS:
+                self._text(element, place)
+            elif kind == "image":
+                self._image(element, place)
+            else:
+                self._shape(element, place)
+            self._clip(clip, place)
+        except InputError:
+            raise
+        except (ValueError, ArithmeticError) as error:
+            if not outer.is_hidden:
+                self._content.unread[f"{_named(element)} ({error})"] += 1
+
+    def _entered(self, element: Element, kind: str, outer: _Place) -> _Place:
+        properties = self._sheet.of(element, outer.properties)
+        own = coordinates.transform(properties.get("transform", ""), outer.viewport)
+        if (origin := properties.get("transform-origin")) and own != Affine():
+            own = _about(own, origin, properties, outer.viewport)
+        place = outer._replace(affine=own.then(outer.affine), properties=properties)
+        is_hidden = properties.get("display") == "none" or styles.is_clear(properties.get("opacity"))
+        label = element.get(INKSCAPE + "label") or element.get("data-name") or ""
+        if kind == "g" and (element.get(INKSCAPE + "groupmode") == "layer" or element in self._layer_groups):
+            name = label or re.sub(r"_x([0-9A-Fa-f]{2,4})_", lambda code: chr(int(code[1], 16)), element.get("id", "0"))
+            # A sublayer of Engrave is engraved, whatever it is called.
+            keeps_role = roles.role_by_name(outer.layer) and not roles.role_by_name(name)
+            name = f"{outer.layer} {name}" if keeps_role else name
+            return place._replace(layer=name, is_layer_off=outer.is_layer_off or is_hidden)
+        if label:
+            place = place._replace(instances=self._within(outer, label))
+        return place._replace(is_hidden=outer.is_hidden or is_hidden)
+
+    def _within(self, place: _Place, name: str) -> tuple[Instance, ...]:
+        self._instances += 1
+        return (*place.instances, Instance(name, self._instances))
+
+    def _viewed(self, element: Element, place: _Place, use: Element | None) -> _Place:
+        if element is self._document.root:
+            return place
+        given = {**element.attrib, **(use.attrib if use is not None else {})}
+        width, height = (
+            place.viewport.length(given.get(side, "100%"), axis) for side, axis in (("width", "x"), ("height", "y"))
+        )
+        box = coordinates.view_box(element) or (0, 0, width, height)
+        fitted = coordinates.fitted(element, width or box[2], height or box[3])
+        affine = fitted.then(Affine(shift=place.viewport.point(element, "x", "y"))).then(place.affine)
+        return place._replace(affine=affine, viewport=Viewport(box[2], box[3], place.viewport.dpi))
+
+    def _use(self, element: Element, place: _Place) -> None:
+        if (target := self._document.target(element)) is None:
+            if not place.is_hidden:
+                self._content.unread[f"use of the missing or outside {reference_of(element)[:80]}"] += 1
+            return
+        name = target.get("id", "")
+        if not re.fullmatch(r"(g|path|rect|circle|ellipse|polygon|use|symbol|svg|glyph|layer)[-\d_]*", name):
+            place = place._replace(instances=self._within(place, name))
+        shift = Affine(shift=place.viewport.point(element, "x", "y"))
+        self._visit(target, place._replace(affine=shift.then(place.affine)), element)
+
+    def _style(self, place: _Place, color: int, is_dashed: bool = False) -> tuple[Style, Verdict]:
+        is_hidden = place.is_hidden or place.properties.get("visibility") in ("hidden", "collapse")
+        key = place.layer, place.is_layer_off, is_hidden, color, is_dashed
+        if key not in self._styles:
+            index = colors.nearest_index(color)
+            pen = Pen(index, None if color == colors.from_index(index) else color)
+            pen = pen._replace(linetype="DASHED", dashes=_DASHES) if is_dashed else pen
+            verdict = roles.judge_layer(place.layer, "", place.is_layer_off, False, self._settings)
+            style = Style(place.layer, pen=pen, layer_role=roles.role_to_write(place.layer, verdict))
+            self._styles[key] = style, _HIDDEN if is_hidden else roles.judge_entity(style, verdict, self._settings)
+        return self._styles[key]
+
+    def _shape(self, element: Element, place: _Place) -> None:
+        kind, properties = kind_of(element), place.properties
+        stroke, fill = styles.paint(properties, "stroke"), None if kind == "line" else styles.paint(properties, "fill")
+        if stroke is None and fill is None:
+            self._unpainted.append((element, place))
+            return
+        dashes = re.findall(coordinates.NUMBER, properties.get("stroke-dasharray", ""))
+        is_dashed = stroke is not None and any(map(float, dashes[1::2] or dashes))
+        style, verdict = self._style(place, stroke if stroke is not None else fill or colors.BLACK, is_dashed)
+        if verdict.role != Role.IGNORE:
+            own = paths.entities(element, kind, place.viewport, style, filled=stroke is None)
+            drawn = self._placed(own, kind, verdict, place)
+            if stroke is not None:
+                self._content.drawn += drawn
+            elif kind == "rect" and drawn and self._is_page(drawn[0].entity):
+                verdict = Verdict(Role.IGNORE, "the page's background")
+            elif drawn:
+                self._content.fills.append(Fill(drawn))
+        self._content.count(style, verdict)
+
+    def _placed(self, entities: list[Entity], kind: str, verdict: Verdict, place: _Place) -> list[Drawn]:
+        placed = [as_seen(piece) for entity in entities for piece in moved(entity, place.affine)]
+        for entity in placed:
+            self._content.check_range(entity, kind)
+        return [Drawn(entity, verdict, place.instances) for entity in placed]
+
+    def _is_page(self, rectangle: Entity) -> bool:
+        """A plain plate may fill its page too, but it is not white."""
+        viewport, to_page = self._page.viewport, self._page.to_millimetres
+        size = to_page(complex(viewport.width, viewport.height)) - to_page(0j)
+        covers = (
+            np.ptp(curves.as_points(rectangle.points), axis=0) >= np.abs([size.real, size.imag]) - tolerances.OVERSHOOT
+        )
+        return bool(size and covers.all()) and rectangle.style.pen.true_color == colors.WHITE
+
+    def _text(self, element: Element, place: _Place) -> None:
+        spans = [span for span in element if span.get("x") or span.get("y")]
+        for span in spans if spans and not (element.text or "").strip() else [element]:
+            if not (words := " ".join("".join(span.itertext()).split())):
+                continue
+            properties = place.properties if span is element else self._sheet.of(span, place.properties)
+            color = styles.paint(properties, "fill")
+            style, verdict = self._style(place._replace(properties=properties), color or colors.BLACK)
+            self._content.count(style, verdict)
+            if verdict.role == Role.IGNORE:
+                continue
+            quoted = repr(words[:_LONGEST_QUOTE])
+            if kind_of(element) == "flowRoot" or any(kind_of(inner) == "textPath" for inner in element.iter()):
+                self._content.log.note(
+                    "live-text", f"left out the flowed text {quoted}; convert it to paths to engrave it"
+                )
+                continue
+            x, y = (re.split(r"[\s,]+", (span.get(axis) or element.get(axis) or "0").strip())[0] for axis in "xy")
+            anchor = complex(place.viewport.length(x), place.viewport.length(y, "y"))
+            size = properties.get("font-size", "")
+            height = _CAPITAL_HEIGHT * place.viewport.length(
+                size if re.match(r"[\d.]+(px|pt|mm|cm|in)?$", size) else "1em"
+            )
+            column = {"middle": 1, "end": 2}.get(properties.get("text-anchor", ""), 0)
+            if height:
+                text = Entity(
+                    "text",
+                    (anchor, anchor + height, anchor - 1j * height),
+                    (column, 0, 1),
+                    style,
+                    words.replace("^", "^ "),
+                )
+                self._content.drawn += self._placed([text], "text", verdict, place)
+                self._content.log.note(
+                    "live-text", f"the text {quoted} loses its font; convert it to paths to keep that, or to cut it"
+                )
+
+    def _image(self, element: Element, place: _Place) -> None:
+        if self._style(place, colors.BLACK)[1].role in (Role.CUT, Role.MARK):
+            corner = place.affine(place.viewport.point(element, "x", "y"))
+            spot, log = (corner.real, corner.imag), self._content.log
+            message = f"{_named(element)} at {log.at(spot)} is a picture, and is left out; trace it to paths"
+            log.warn("image-left-out", message, place=spot, left_out=1)
+        else:
+            self._content.annotations["image"] += 1
+
+    def _clip(self, clip: Clip, place: _Place) -> None:
+        if place.properties.get("mask", "none") != "none":
+            self._content.log.note("clipped", "a mask is not applied; all that lies under it was read")
+        named = re.search(r"#([^)'\"]+)", place.properties.get("clip-path", ""))
+        window = self._document.by_id.get(named[1]) if named else None
+        if window is None or window.get("clipPathUnits") == "objectBoundingBox":
+            return
+        affine = coordinates.transform(window.get("transform", ""), place.viewport).then(place.affine)
+        edges = []
+        for child in window:
+            shape = self._document.target(child) if kind_of(child) == "use" else child
+            if shape is None or kind_of(shape) not in paths.SHAPES:
+                continue
+            own = Affine(shift=place.viewport.point(child, "x", "y")) if shape is not child else Affine()
+            own = own.then(coordinates.transform(child.get("transform", ""), place.viewport)).then(affine)
+            if shape is not child:
+                own = coordinates.transform(shape.get("transform", ""), place.viewport).then(own)
+            entities = paths.entities(shape, kind_of(shape), place.viewport, Style("0"), filled=True)
+            edges += [item.entity for item in self._placed(entities, "clip path", _HIDDEN, place._replace(affine=own))]
+        if outlines := outlines_in(edges, Settings()):
+            clip.apply(shapely.union_all(outlines), self._settings.tolerance)
+
+
+def _named(element: Element) -> str:
+    return f"{kind_of(element)} {element.get('id', '')[:_LONGEST_QUOTE]}".strip()
+
+
+def _shown_children(element: Element, kind: str) -> list[Element]:
+    """A switch shows its first child that needs no extension, such as Illustrator's own."""
+    if kind != "switch":
+        return list(element)
+    return [child for child in element if not child.get("requiredExtensions") and kind_of(child) != "foreignObject"][:1]
+
+
+def _about(own: Affine, origin: str, properties: Properties, viewport: Viewport) -> Affine:
+    if properties.get("transform-box", "view-box") != "view-box":
+        raise ValueError("it is transformed about its own box")
+    words = [*origin.split(), "center"][:2]
+    words = words[::-1] if words[0] in ("top", "bottom") or words[1] in ("left", "right") else words
+    shares = {"left": "0", "top": "0", "center": "50%", "right": "100%", "bottom": "100%"}
+    centre = complex(*(viewport.length(shares.get(word, word), axis) for word, axis in zip(words, "xy", strict=True)))
+    return Affine(shift=-centre).then(own).then(Affine(shift=centre))

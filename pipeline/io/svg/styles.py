@@ -1,0 +1,86 @@
+"""How each element is painted: presentation attributes, style sheets, its own style, and what it inherits."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import cssselect2
+import tinycss2
+
+from pipeline import colors
+from pipeline.io.svg.document import kind_of
+
+Properties = dict[str, str]
+
+INITIAL = {"fill": "black", "stroke": "none", "color": "black"}
+
+_INHERITED = (
+    *("fill", "fill-opacity", "stroke", "stroke-opacity", "stroke-dasharray", "color", "visibility"),
+    *("font-size", "text-anchor"),
+)
+_OWN = ("display", "opacity", "clip-path", "mask", "transform", "transform-origin", "transform-box")
+
+
+def _declarations(content: Any) -> tuple[Properties, Properties]:
+    """The ordinary ones, and the important ones."""
+    plain: Properties = {}
+    important: Properties = {}
+    for one in tinycss2.parse_blocks_contents(content, skip_comments=True, skip_whitespace=True):
+        if one.type == "declaration" and one.lower_name in (*_INHERITED, *_OWN):
+            (important if one.important else plain)[one.lower_name] = tinycss2.serialize(one.value).strip()
+    return plain, important
+
+
+_inline = lru_cache(maxsize=1024)(_declarations)
+
+
+class Styles:
+    def __init__(self, root: Element) -> None:
+        self._matched: dict[Element, list[tuple[Properties, Properties]]] = {}
+        sheets = ["".join(element.itertext()) for element in root.iter() if kind_of(element) == "style"]
+        if not sheets:
+            return
+        matcher = cssselect2.Matcher()
+        for rule in tinycss2.parse_stylesheet("\n".join(sheets), skip_comments=True, skip_whitespace=True):
+            for selector in _selectors(rule):
+                matcher.add_selector(selector, _declarations(rule.content))
+        for wrapped in cssselect2.ElementWrapper.from_xml_root(root).iter_subtree():
+            self._matched[wrapped.etree_element] = [match[-1] for match in matcher.match(wrapped)]
+
+    def of(self, element: Element, parent: Properties) -> Properties:
+        own = {name: value.strip() for name in (*_INHERITED, *_OWN) if (value := element.get(name))}
+        layers = [*self._matched.get(element, []), _inline(element.get("style", ""))]
+        for declared in [*(plain for plain, _ in layers), *(important for _, important in layers)]:
+            own |= declared
+        inherited = {name: value for name, value in parent.items() if name in _INHERITED}
+        return inherited | {name: value for name, value in own.items() if value != "inherit"}
+
+
+def _selectors(rule: Any) -> Iterable[Any]:
+    """None for an at-rule such as @import, which is never followed."""
+    try:
+        found = cssselect2.compile_selector_list(rule.prelude) if rule.type == "qualified-rule" else []
+    except cssselect2.SelectorError:
+        return []
+    return [selector for selector in found if selector.pseudo_element is None]
+
+
+def is_clear(opacity: str | None) -> bool:
+    try:
+        return opacity is not None and float(opacity.rstrip("%")) <= 0
+    except ValueError:
+        return False
+
+
+def paint(properties: Properties, which: str) -> int | None:
+    """The colour of the `stroke` or the `fill`; None if there is none. A gradient or a pattern counts as black."""
+    text = properties[which].split(" icc-color")[0].split(" device-")[0]
+    if text.lower() == "currentcolor":
+        text = properties["color"]
+    is_unseen = text.lower() in ("none", "transparent") or (
+        text.startswith("rgba") and is_clear(text[:-1].split(",")[-1])
+    )
+    if is_unseen or is_clear(properties.get(f"{which}-opacity")):
+        return None
+    return colors.from_css(text) or colors.BLACK
