@@ -101,3 +101,28 @@ def star(random):
 
 
 PLATE = (1, 1, pytest.approx(PLATE_AREA, rel=2e-4))
+
+
+def keywords(options):
+    """A remedy's options, as the Python API takes them."""
+    found = {}
+    for flag, value in zip(options[::2], options[1::2], strict=True):
+        found.setdefault(flag[2:].replace("-", "_"), []).append(value)
+    return {name: values if len(values) > 1 else values[0] for name, values in found.items()}
+
+
+def remedy(job, code, label):
+    (warning, *_) = (warning for warning in job.warnings if warning.code == code)
+    return keywords(next(one.options for one in warning.remedies if label in one.label))
+
+
+def svg(path, body, root='width="300mm" height="200mm" viewBox="0 0 300 200"', before=""):
+    spaces = (
+        'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" '
+        'xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape"'
+    )
+    path.write_text(f"{before}<svg {spaces} {root}>{body}</svg>", encoding="utf-8")
+    return path
+
+
+RED, GREEN, BLUE = 1, 3, 5

@@ -10,7 +10,7 @@ import shapely
 
 from pipeline import tolerances
 from pipeline.drawing import curves, fills, texts
-from pipeline.drawing.entities import HOLE, MARKING, OUTLINE, TEXTS, Affine, Entity, Style, moved, polygon
+from pipeline.drawing.entities import HOLE, MARKING, OUTLINE, TEXTS, UNSURE_HOLE, Affine, Entity, Style, moved, polygon
 from pipeline.drawing.roles import is_engraving_layer
 from pipeline.geometry.congruence import Figure, congruent_groups
 from pipeline.geometry.hulls import convex_ring
@@ -130,7 +130,7 @@ def as_part(name: str, copies: Sequence[Draft], multiplier: int, *, move_home: b
     reach = [draft.outline.ring, *overhangs]
     reach += [curves.cover(entity, stroke) for entity, stroke in draft.outline.curves if stroke.error]
     # Cutting order: markings while the part is held, then holes, then the outline.
-    uses = [(MARKING, draft.marks), *((HOLE if hole.is_free else "", hole.curves) for hole in draft.holes)]
+    uses = [(MARKING, draft.marks), *((HOLE if hole.is_free else UNSURE_HOLE, hole.curves) for hole in draft.holes)]
     drawn = [_used_as(entity, use) for use, own in [*uses, (OUTLINE, draft.outline.curves)] for entity, _ in own]
     affine = Affine.from_pose(pose)
     return Part(

@@ -47,6 +47,8 @@ class Unit(NamedTuple):
     """None if it states none."""
     is_metric: bool | None = None
     """A hint that some files give apart from their unit."""
+    is_chosen: bool = False
+    """Someone wrote it there, so it is no program's default."""
     is_settled: bool = False
     """By the user, or by the format: there is nothing to weigh."""
 

@@ -28,7 +28,7 @@ TEXTS = ("text", "mtext")
 SPOTS = ("point", "notch")
 BY_LAYER = 256
 BACKWARD, UPSIDE_DOWN = 2, 4
-MARKING, HOLE, OUTLINE = "mark", "hole", "outline"
+MARKING, HOLE, UNSURE_HOLE, OUTLINE = USES = "mark", "hole", "unsure hole", "outline"
 """What an entity is to its part."""
 APPLICATION = "HULLPAIR"
 """Names the extended data that says which part an entity belongs to, so that parts which touch read back apart."""
@@ -55,7 +55,7 @@ class Style(NamedTuple):
     layer_role: str = ""
     """`cut` or `mark`, where the layer's name would not tell. It is written with the layer, and read back."""
     use: str = ""
-    """MARKING, HOLE or OUTLINE, once that is settled. It is written with the entity, and read back."""
+    """One of USES, once that is settled. It is written with the entity, and read back."""
 
     @property
     def line_pen(self) -> Pen:

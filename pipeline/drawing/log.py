@@ -105,7 +105,7 @@ class Log:
         by_code: dict[str, list[Doubt]] = {}
         for doubt in self.doubts:
             by_code.setdefault(doubt.code, []).append(doubt)
-        listed = []
+        listed: list[Notice] = []
         for doubts in by_code.values():
             shown, more = doubts[:_MOST_OF_A_KIND], doubts[_MOST_OF_A_KIND:]
             if more:

@@ -172,8 +172,9 @@ class OpenLines:
             place = place_of(chain.points[0])
             self._log.warn(
                 "stray-line",
-                f"{outside:.4g} mm of open line on layer {self._lines.layer(chain)} at {self._log.at(place)} lie outside "
-                "every part and are left out; if that is an outline, its part is missing and its holes pass as parts",
+                f"{outside:.4g} mm of open line on layer {self._lines.layer(chain)} at {self._log.at(place)} "
+                "lie outside every part and are left out; if that is an outline, its part is missing and its holes "
+                "pass as parts",
                 *answers,
                 place=place,
                 left_out=1,

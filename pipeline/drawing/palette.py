@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import median
 
 from pipeline import colors
-from pipeline.drawing.entities import HOLE, OUTLINE
+from pipeline.drawing.entities import UNSURE_HOLE
 from pipeline.drawing.linework import Linework
 from pipeline.drawing.log import Answer, Log, answer
 from pipeline.drawing.roles import BY_DEFAULT, Role, color_role
@@ -46,7 +46,7 @@ class Palette:
         item = self._lines.item(region.loop)
         style = item.entity.style
         by_layer = item.verdict != BY_DEFAULT and style.layer != self._lines.layer(beside.loop)
-        return by_layer or style.use in (HOLE, OUTLINE) or color_role(style.color, self._settings) == Role.CUT
+        return by_layer or bool(style.use) or color_role(style.color, self._settings) == Role.CUT
 
     def _differs(self, region: Region, beside: Region) -> bool:
         return len(self._all) > 1 and not self._is_alike(region, beside) and not self._is_said_to_be_cut(region, beside)
@@ -54,7 +54,7 @@ class Palette:
     def role(self, region: Region, outline: Region) -> Role | None:
         """Of a loop on a part. None if it is taken for a hole, but not so surely that a part may be put in it."""
         if not self._differs(region, outline):
-            return Role.CUT
+            return None if self._lines.item(region.loop).entity.style.use == UNSURE_HOLE else Role.CUT
         self._inside.setdefault(self._color(region), []).append((region, outline))
         return Role.MARK if self._color(region) in self.engraved else None
 

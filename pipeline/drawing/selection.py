@@ -18,7 +18,7 @@ from pipeline.settings import Settings
 
 FRAME = Verdict(Role.IGNORE, "stock or border, by name")
 
-_TRIANGLE_POINTS = 4
+_TRIANGLE = 3
 
 
 def settle_stock(content: Content, settings: Settings) -> list[shapely.Polygon]:
@@ -89,7 +89,7 @@ def _bounds(entities: list[Entity]) -> shapely.Geometry:
 
 
 def selections(content: Content, settings: Settings) -> Iterator[tuple[list[Drawn], Log]]:
-    """What to make parts from: the lines as they are, and then, for a drawing in which those make none, other things."""
+    """What to make parts from: the lines as they are and then, if those make none, other things."""
     bare = [fill for fill in content.fills if fill.edges[0].verdict.role in (Role.CUT, Role.STOCK)]
     edges = [edge._replace(verdict=BY_DEFAULT) for fill in bare for edge in fill.edges]
     engraved = _areas([fill for fill in content.fills if fill.edges[0].verdict.role == Role.MARK], settings)
@@ -126,7 +126,9 @@ def _is_cut(item: Drawn) -> bool:
 
 def _may_be_engraved(fill: Fill) -> bool:
     """Hatching shows a section, and a filled triangle is an arrowhead."""
-    return not fill.pattern and sum(len(edge.entity.points) for edge in fill.edges) > _TRIANGLE_POINTS
+    edges = [edge.entity for edge in fill.edges]
+    is_straight = all(edge.kind in ("line", "polyline") and not any(edge.values) for edge in edges)
+    return not fill.pattern and not (is_straight and len({z for edge in edges for z in edge.points}) <= _TRIANGLE)
 
 
 def _areas(chosen: list[Fill], settings: Settings) -> list[Drawn]:

@@ -93,8 +93,8 @@ def without_scrap(shapes: list[Shape], settings: Settings, log: Log) -> list[Sha
             is_scrap = bool(around) and piece.area < _SCRAP_SHARE * median(around)
             log.warn(
                 "scrap",
-                f"a piece of {piece.area:.4g} mm² at {log.at(piece.place)} is enclosed by its neighbours' cuts, and was "
-                + ("left out as scrap" if is_scrap else "read as a part"),
+                f"a piece of {piece.area:.4g} mm² at {log.at(piece.place)} is enclosed by its neighbours' cuts, "
+                + ("and was left out as scrap" if is_scrap else "and was read as a part"),
                 answer("Leave all such pieces out", scrap="drop"),
                 answer("Cut them all as parts", scrap="keep"),
                 place=piece.place,

@@ -1,7 +1,6 @@
 """Plates that are drawn on top of each other, one to a layer, as the layers of a case often are."""
 
-import os
-from itertools import combinations
+from itertools import combinations, takewhile
 
 import shapely
 
@@ -17,7 +16,7 @@ _SHARED_AREA, _COMPARABLE = 0.5, 0.2
 _LARGEST_COMPARED = 12
 """Outlines of a layer. The largest say enough."""
 _MOST_LAYERS = 200
-_NAMED = 4
+_NAMED, _MANY = 4, 5
 
 
 def are_stacked(lines: Linework, settings: Settings, log: Log) -> bool:
@@ -36,7 +35,9 @@ def are_stacked(lines: Linework, settings: Settings, log: Log) -> bool:
     if len({_signature(roots[layer]) for layer in stacked}) < 2:
         return False  # Nothing is stacked, or one plate was copied to another layer.
     with_holes = sum(any(root.children for root in roots[layer]) for layer in stacked)
-    apart = len(roots) == len(by_layer) and (len(stacked) > 2 or with_holes == 2)
+    # A layer of holes belongs with some other layer, unless it is one plate among many with an unlucky name.
+    has_hole_layer = (len(by_layer) - len(roots)) * _MANY > len(stacked)
+    apart = not has_hole_layer and (len(stacked) > 2 or with_holes == 2)
     names = ", ".join(stacked[:_NAMED]) + (f" and {len(stacked) - _NAMED} more" if len(stacked) > _NAMED else "")
     place = roots[stacked[0]][0].place
     log.warn(
@@ -78,10 +79,11 @@ def plates(cuts: list[Drawn], others: list[Drawn]) -> dict[str, tuple[list[Drawn
     """Each cut layer with its markings: those on it, and those on layers whose names start most like its own."""
     found = {layer: (items, list[Drawn]()) for layer, items in _by_layer(cuts).items()}
     for layer, items in _by_layer(others).items():
-        likeness = {
-            name: (name == layer, len(os.path.commonprefix([name, layer])), len(own))
-            for name, (own, _) in found.items()
-        }
+        likeness = {name: (name == layer, _common_start(name, layer), len(own)) for name, (own, _) in found.items()}
         if likeness:
             found[max(likeness, key=likeness.__getitem__)][1].extend(items)
     return found
+
+
+def _common_start(one: str, other: str) -> int:
+    return len(list(takewhile(lambda letters: letters[0] == letters[1], zip(one, other, strict=False))))

@@ -18,32 +18,23 @@ from pipeline.geometry.strokes import segment_lengths
 from pipeline.model import Floats, ring_area
 from pipeline.units import MILLIMETRES, NAMES
 
-_UNSTATED = {"mm": 0.0, "in": -0.7, "cm": -1.5, "m": -2.0, "ft": -3.0}
-_INSTEAD_OF_MM = {"in": -2.0, "cm": -2.3, "m": -3.0, "ft": -4.0}
-_INSTEAD_OF_OTHERS = {"mm": -0.5, "in": -1.5, "cm": -2.0, "m": -3.0, "ft": -4.0}
+_UNSTATED = {"mm": 0.0, "in": -0.7, "cm": -1.7, "m": -2.0, "ft": -3.0}
+_INSTEAD_OF_CHOSEN = {"mm": -2.6, "in": -2.6, "cm": -2.6, "m": -3.5, "ft": -4.0}
+_INSTEAD_OF_OTHERS = {"mm": -0.85, "in": -1.5, "cm": -2.3, "m": -3.0, "ft": -4.0}
 """Programs put inches or metres in the header by default, so those are wrong far more often than millimetres."""
 _METRIC_HINT, _IMPERIAL_HINT = -0.4, 0.2
 """For inches. $MEASUREMENT is often left at imperial in metric drawings, but seldom the other way round."""
 _NAMED_IN_FILE = {"mm": r"mm|metric|millimet\w+", "cm": r"cm", "in": r"inch(es)?|imperial|zoll|(?<=\d)in"}
 _NAME_HINT = 0.7
 
-_PART_SIZES = {0.1: -7, 1: -4.5, 5: -3, 12: -1.8, 25: -0.8, 50: -0.2, 100: 0, 700: 0, 1500: -0.4, 2500: -0.8}
-_PART_SIZES |= {3100: -1.2, 6000: -2.2, 13_000: -3.2, 50_000: -5, 1e7: -9}
-_HOLE_SIZES = {
-    0.01: -4,
-    0.3: -1.9,
-    0.8: -1,
-    1.5: -0.3,
-    2.5: 0,
-    12: 0,
-    25: -0.3,
-    50: -0.7,
-    100: -1.1,
-    300: -1.8,
-    1e5: -5,
-}
+_PART_SIZES = {0.1: -7, 1: -4.5, 5: -2.2, 12: -1.3, 25: -0.7, 50: -0.2, 100: 0, 700: 0, 1300: -0.2, 1800: -0.5}
+_PART_SIZES |= {2500: -0.8, 3100: -1.2, 6000: -2.2, 13_000: -3.2, 50_000: -5, 1e7: -9}
+_HOLE_SIZES = {0.01: -4, 0.3: -1.9, 0.8: -1, 1.5: -0.3, 2.5: 0, 12: 0, 25: -0.3, 50: -0.7, 100: -1.1, 300: -1.8}
+_HOLE_SIZES |= {1e5: -5}
 _DETAIL_SIZES = {0.01: -2.5, 0.3: -1.1, 1: -0.4, 2: 0, 25: 0, 60: -0.5, 150: -1, 1000: -2, 1e5: -4}
 """How usual, by millimetres, a largest part, a small round hole and a short edge such as a slot's end are."""
+_WIDEST_SCREW_HOLE, _SHORTEST_EDGE = 0.1, 0.005
+"""Of the largest part's size. A wider hole is a bore, and a shorter edge a leftover of some export."""
 _LEAST_EDGES = 10
 """Fewer are a part's sides, and no details."""
 
@@ -55,10 +46,12 @@ _GRIDS = (
 _OFF_GRID = 0.25
 _DRAWN_IN_ITS_OWN_SYSTEM = {"in": (0.25, 0.75), "ft": (0.1, 0.9)}
 
-_MEASURES_WEIGHED, _MOST_FROM_ROUNDNESS = 3, 1.5
-"""The lengths of one design are not independent, so all together count as this many, and for no more than this."""
+_MEASURES_WEIGHED = 3
+"""The lengths of one design are not independent, so all together count as this many."""
+_MOST_FROM_A_MEASURE, _MOST_FROM_ROUNDNESS = 0.2, 1.5
+"""People choose round numbers in any unit, so a few of them must not outweigh a header."""
 
-_CONFIRMED, _UNDISPUTED = 0.9, 0.8
+_CONFIRMED, _UNDISPUTED = 0.9, 0.75
 """The chance that the reading needs, if the file states no unit and if it does."""
 _LEAST_MEASURES, _LONGEST_SHEET = 3, 3100.0
 """With fewer different lengths, only a size that in inches would fit no sheet confirms millimetres."""
@@ -73,18 +66,15 @@ def weigh_units(drafts: Sequence[Draft], stem: str, unit: Unit, log: Log) -> Non
     if unit.is_settled or not drafts:
         return
     largest = max(float(np.ptp(draft.outline.ring, axis=0).max()) for draft in drafts) / log.scale
-    holes, edges = (lengths / log.scale for lengths in _measures(drafts[:_MOST_PARTS]))
+    holes, edges, details = (own / log.scale for own in _measures(drafts[:_MOST_PARTS], largest * log.scale))
     own = unit.name or "mm"
     scales = MILLIMETRES | {own: log.scale}
-    scores = {name: _said(name, stem, unit) + _usual(largest, holes, edges, scale) for name, scale in scales.items()}
-    measures = (
-        np.unique(np.round(np.concatenate([holes, edges]) / (tolerances.EXPORT * largest)))
-        * tolerances.EXPORT
-        * largest
-    )
+    scores = {name: _said(name, stem, unit) + _usual(largest, holes, details, scale) for name, scale in scales.items()}
+    step = tolerances.EXPORT * largest
+    measures = np.unique(np.round(np.concatenate([holes, edges]) / step)) * step
     roundness = {name: _roundness(measures, largest, name, scale) for name, scale in scales.items()}
-    best = max(roundness.values())
-    odds = {name: 10 ** (score + max(roundness[name] - best, -_MOST_FROM_ROUNDNESS)) for name, score in scores.items()}
+    best, most = max(roundness.values()), min(_MOST_FROM_A_MEASURE * len(measures[1:]), _MOST_FROM_ROUNDNESS)
+    odds = {name: 10 ** (score + max(roundness[name] - best, -most)) for name, score in scores.items()}
     chances = {name: value / sum(odds.values()) for name, value in odds.items()}
 
     is_plain = len(measures) >= _LEAST_MEASURES or largest * MILLIMETRES["in"] > _LONGEST_SHEET
@@ -108,41 +98,42 @@ def weigh_units(drafts: Sequence[Draft], stem: str, unit: Unit, log: Log) -> Non
     )
 
 
-def _measures(drafts: Sequence[Draft]) -> tuple[Floats, Floats]:
-    """The diameters of round holes, and the lengths of straight edges between corners."""
-    holes, edges = [], [np.empty(0)]
+def _measures(drafts: Sequence[Draft], largest: float) -> tuple[Floats, Floats, Floats]:
+    """The diameters of round holes, the lengths of straight edges between corners, and those of intricate parts."""
+    holes, edges, details = list[float](), list[float](), list[float]()
     for draft in drafts:
+        own: list[float] = []
         for contour in (draft.outline, *draft.holes):
-            if abs(ring_area(contour.ring)) > tolerances.ROUND * contour.length**2 / (4 * np.pi):
-                if contour is not draft.outline:
-                    holes.append(contour.length / np.pi)
-                continue
-            sharp = sharp_turns(contour.ring)
-            edges.append(segment_lengths(np.vstack([contour.ring, contour.ring[:1]]))[sharp & np.roll(sharp, -1)])
-    return np.array(holes), np.concatenate(edges)
+            if abs(ring_area(contour.ring)) < tolerances.ROUND * contour.length**2 / (4 * np.pi):
+                sharp, lengths = sharp_turns(contour.ring), segment_lengths(np.vstack([contour.ring, contour.ring[:1]]))
+                own += lengths[sharp & np.roll(sharp, -1) & (lengths > _SHORTEST_EDGE * largest)].tolist()
+            elif not any(contour.ring is ring for ring in (draft.outline.ring, *draft.overhangs)):
+                holes.append(contour.length / np.pi)
+        edges += own
+        details += own if len(own) >= _LEAST_EDGES else []
+    return np.array(holes), np.array(edges), np.array(details)
 
 
 def _said(name: str, stem: str, unit: Unit) -> float:
-    if name == unit.name:
-        score = 0.0
-    else:
-        score = (_INSTEAD_OF_MM if unit.name == "mm" else _INSTEAD_OF_OTHERS if unit.name else _UNSTATED)[name]
-    if name == "in" and unit.is_metric is not None:
+    is_deliberate = unit.name == "mm" or unit.is_chosen
+    others = _INSTEAD_OF_CHOSEN if is_deliberate else _INSTEAD_OF_OTHERS if unit.name else _UNSTATED
+    score = 0.0 if name == unit.name else others[name]
+    if name == "in" and not unit.name and unit.is_metric is not None:
         score += _METRIC_HINT if unit.is_metric else _IMPERIAL_HINT
     if name in _NAMED_IN_FILE and re.search(rf"(?<![a-z])({_NAMED_IN_FILE[name]})(?![a-z])", stem.lower()):
         score += _NAME_HINT
     return score
 
 
-def _usual(largest: float, holes: Floats, edges: Floats, scale: float) -> float:
+def _usual(largest: float, holes: Floats, details: Floats, scale: float) -> float:
     def rated(length: float, table: dict[float, float]) -> float:
         return float(np.interp(np.log(length * scale), np.log(list(table)), list(table.values())))
 
     score = rated(largest, _PART_SIZES)
-    if len(holes):
+    if len(holes := holes[holes < _WIDEST_SCREW_HOLE * largest]):
         score += rated(float(np.quantile(holes, 1 / 4, method="lower")), _HOLE_SIZES)
-    if len(edges) >= _LEAST_EDGES:
-        score += rated(float(np.quantile(edges, 1 / 4, method="lower")) + tolerances.WELD, _DETAIL_SIZES)
+    if len(details):
+        score += rated(float(np.quantile(details, 1 / 4, method="lower")), _DETAIL_SIZES)
     return score
 
 

@@ -43,7 +43,7 @@ def warn_of_side_views(shapes: Sequence[Shape], log: Log) -> None:
 
 
 def warn_of_repeated_sheets(drafts: Sequence[Draft], frames: Sequence[shapely.Polygon], log: Log) -> None:
-    """Router drawings show one sheet from the front, from the back and from both sides. Two like sheets look the same."""
+    """Router drawings show one sheet from the front, the back and both sides. Two like sheets look the same."""
     if len(frames) < 2 or not drafts:
         return
     outlines, sheets = as_polygons([draft.outline.ring for draft in drafts]), shapely.envelope(frames)

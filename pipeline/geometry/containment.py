@@ -98,6 +98,11 @@ def nest_loops(loops: Sequence[Chain], nearness: float) -> Nesting:
         if dropped[larger[k]] or dropped[smaller[k]]:
             continue
         inner = regions[smaller[k]]
+        if sizes[smaller[k]] < min(tolerances.LONE_SPECK, sizes[larger[k]] / _DWARFS):
+            # Box generators put a curl like this on the line at each inner corner, to make up for the kerf.
+            dropped[smaller[k]] = True
+            findings.append(Finding("speck", inner.place, inner.stroke))
+            continue
         relation, place = _relation(regions[larger[k]], inner, nearness)
         if relation == "crossing" and alike[k] and sizes[smaller[k]] > _DWARFS * tolerances.GAP:
             relation = _relation(regions[larger[k]], inner, 2 * tolerances.GAP)[0]  # A copy that slipped a little.

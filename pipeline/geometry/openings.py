@@ -1,7 +1,8 @@
 """Outlines that stayed open: which loose chains would form a loop, and how wide a gap that takes."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ _LEAST_FULLNESS = 0.05
 _STRAIGHT = 0.9
 """Of a chain's length. With its ends this far apart it is a slit, though it may be waved."""
 _LEAST_IN_A_PATTERN = 6
+_LEAST_AT_A_JUNCTION, _MOST_AT_A_JUNCTION = 3, 4
 
 
 class Opening(NamedTuple):
@@ -53,15 +55,35 @@ def in_patterns(chains: Sequence[Chain]) -> list[bool]:
     return [counts[shape] >= _LEAST_IN_A_PATTERN for shape in shapes]
 
 
+def _through_junctions(chains: Sequence[Chain]) -> tuple[list[tuple[int, int]], list[int]]:
+    """Where a slit meets an outline, the outline is what runs on straightest. Returns those pairs, and free ends."""
+    meeting: dict[tuple[float, ...], list[tuple[int, complex]]] = defaultdict(list)
+    for k, chain in enumerate(chains):
+        for end, (tip, inner) in enumerate((chain.points[:2], chain.points[:-3:-1]), 2 * k):
+            step = complex(*(inner - tip))
+            meeting[tuple(np.round(tip / tolerances.WELD))].append((end, step / (abs(step) or 1)))
+    through, free = [], []
+    for ends in meeting.values():
+        if _LEAST_AT_A_JUNCTION <= len(ends) <= _MOST_AT_A_JUNCTION:
+            one, other = min(combinations(ends, 2), key=lambda pair: abs(pair[0][1] + pair[1][1]))
+            through.append((one[0], other[0]))
+        else:
+            free += [end for end, _ in ends]
+    return through, free
+
+
 def find_openings(chains: Sequence[Chain]) -> list[Opening]:
     if not chains:
         return []
     ends = np.concatenate([chain.points[[0, -1]] for chain in chains])
     lengths = np.repeat([chain.length for chain in chains], 2)
     reach = min(float(np.hypot(*np.ptp(ends, axis=0))) + tolerances.WELD, lengths.max())
-    owners = np.arange(len(ends)) // 2
+    through, free_ends = _through_junctions(chains)
+    free = np.array(free_ends, int)
+    gaps_between = pair_ends(ends[free], np.zeros_like(free), free // 2, lengths[free] * 2 * _MOST_MISSING, reach)
+    pairs = [(*pair, 0.0) for pair in through] + [(free_ends[a], free_ends[b], width) for a, b, width in gaps_between]
     partners: dict[int, tuple[int, float]] = {}
-    for one, other, width in pair_ends(ends, np.zeros_like(owners), owners, lengths * 2 * _MOST_MISSING, reach):
+    for one, other, width in pairs:
         partners[one], partners[other] = (other, width), (one, width)
 
     openings, repeated = [], in_patterns(chains)
@@ -79,7 +101,7 @@ def find_openings(chains: Sequence[Chain]) -> list[Opening]:
             ring = np.concatenate(pieces)
             polygon = shapely.make_valid(shapely.Polygon(ring)) if len(ring) > 3 else shapely.Point()
             width, widest = max(gaps)
-            if polygon.area > _LEAST_FULLNESS * width * drawn:
+            if width and polygon.area > _LEAST_FULLNESS * width * drawn:
                 # An outline's gaps are small beside its breadth; slits lie as far apart as their ends do.
                 is_loose = width * polygon.length > polygon.area
                 are_slits = _run_side_by_side([chains[k] for k in members]) or (

@@ -18,10 +18,11 @@ _USUAL, _RARE, _SYMBOL, _ODD = 1 / 15, 1 / 300, 1 / 100, 1 / 100_000
 _SYMBOLS = "°×Øø±²³µ½¼¾§€£–—’“”„«»№™®©…·\u00a0"
 _MISFIT = 1 / 100
 """For a letter that does not suit the one before it."""
-_COMMON_IDEOGRAPH, _KANA, _HALF_WIDTH_KANA, _UNCOMMON = 1 / 1500, 1 / 80, 1 / 200, 1 / 200_000
+_COMMON_IDEOGRAPH, _KANA, _HALF_WIDTH_KANA, _UNCOMMON = 1 / 3000, 1 / 80, 1 / 200, 1 / 200_000
 _IDEOGRAPHS_OF_THE_TRADE = set(
     "板侧側门門顶底背面层隔架柜箱桌椅抽屉左右前后後上下中内外大小长短宽木钢铁铝材件棚扉天地引枠脚"
 )
+_SYLLABLES_OF_THE_TRADE = set("판문짝선반서랍앞뒤뒷옆측상하좌우왼쪽틀받침칸막목철")
 _OF_THE_TRADE = 1 / 100
 _USUAL_INITIALS, _USUAL_VOWELS, _USUAL_FINALS = (
     {0, 2, 3, 5, 6, 7, 9, 11, 12, 14, 15, 16, 17, 18},
@@ -31,10 +32,14 @@ _USUAL_INITIALS, _USUAL_VOWELS, _USUAL_FINALS = (
 """Of Hangul syllables, by their numbers in Unicode."""
 
 
+def _is_accented(letter: str) -> bool:
+    return letter.isalpha() and not letter.isascii()
+
+
 def _latin(usual: str) -> Callable[[str, str], float]:
     def chance(letter: str, before: str) -> float:
         if not letter.isalpha() or letter in _SYMBOLS.replace("ø", ""):
-            return _SYMBOL if letter in _SYMBOLS else _ODD
+            return _ODD if letter not in _SYMBOLS else _SYMBOL * (_MISFIT if _is_accented(before) else 1)
         own = _USUAL if letter.lower() in usual else _RARE
         if letter.isupper() and before.islower():
             own *= _MISFIT
@@ -69,7 +74,7 @@ def _ideographs(encoding: str, first: int, last: int) -> Callable[[str, str], fl
         if name.startswith("FULLWIDTH") or letter in "×°Φφ、。・\u3000":
             return _COMMON_IDEOGRAPH
         if name.startswith("HANGUL SYLLABLE"):
-            return _hangul(letter)
+            return _OF_THE_TRADE if letter in _SYLLABLES_OF_THE_TRADE else _hangul(letter)
         if not first <= int.from_bytes(letter.encode(encoding, "replace")) <= last:
             return _UNCOMMON / 10
         if encoding == "gbk" and not letter.encode("gb2312", "ignore"):

@@ -167,7 +167,7 @@ class Inputs:
                 material=order.material if any(order.material) else draft.material,
                 mirror=self.settings.mirror if order.mirror is None else order.mirror,
                 rotations=order.rotations,
-                has_own_rotations=order.has_rotations,
+                has_own_rotations=order.has_rotations or order.grain is not None,
                 # A garment piece's own grain line gives way only to a row's own angles.
                 grain=order.grain if order.grain is not None or order.has_rotations else draft.grain,
             )

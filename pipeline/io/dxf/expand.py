@@ -18,9 +18,7 @@ from pipeline.drawing.drawn import Content, Drawn, Fill, Instance
 from pipeline.drawing.entities import (
     APPLICATION,
     BY_LAYER,
-    HOLE,
-    MARKING,
-    OUTLINE,
+    USES,
     Affine,
     Entity,
     Pen,
@@ -80,7 +78,7 @@ def _as_written(entity: DXFGraphic) -> tuple[int, str]:
         return 0, ""
     tags = dict(entity.xdata.get(APPLICATION))
     use = tags.get(1000)
-    return abs(int(tags.get(1071, 0))) % 2**31, use if use in (MARKING, HOLE, OUTLINE) else ""
+    return abs(int(tags.get(1071, 0))) % 2**31, use if use in USES else ""
 
 
 class Expander:

@@ -75,6 +75,6 @@ def _choose_layout(drawing: Drawing, pieces: list[str], log: Log) -> list[DXFGra
 
 def _unit(loaded: document.Document, is_garment: bool, settings: Settings) -> tuple[Unit, float]:
     if name := settings.units or (is_garment and garment.stated_unit(loaded.drawing)):
-        return Unit(name, is_settled=bool(settings.units)), MILLIMETRES[name]
+        return Unit(name, is_chosen=True, is_settled=bool(settings.units)), MILLIMETRES[name]
     stated, scale = _HEADER_UNITS.get(loaded.unit_code or 0, (None, 1.0))
     return Unit(stated, None if loaded.measurement is None else bool(loaded.measurement)), scale

@@ -274,7 +274,8 @@ def _notch(entity: Entity) -> tuple[str, str]:
 def _fill(entity: Entity) -> tuple[str, str]:
     rings, hatching = fills.unpacked(entity)
     name = _name(entity.text) if hatching else "SOLID"
-    body = f"100\nAcDbHatch\n{_point(0j)}210\n0\n220\n0\n230\n1\n  2\n{name}\n 70\n{not hatching:d}\n 71\n0\n 91\n{len(rings)}\n"
+    body = f"100\nAcDbHatch\n{_point(0j)}210\n0\n220\n0\n230\n1\n  2\n{name}\n"
+    body += f" 70\n{not hatching:d}\n 71\n0\n 91\n{len(rings)}\n"
     for number, ring in enumerate(rings):
         vertices = "".join(f" 10\n{z.real:.14g}\n 20\n{z.imag:.14g}\n" for z in ring[:-1])
         kind = _POLYLINE_PATH if number else _POLYLINE_PATH | _EXTERNAL_PATH

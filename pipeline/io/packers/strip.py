@@ -85,7 +85,7 @@ def _draft(path: Path, item: dict[str, Any], log: Log) -> Draft:
 
 
 def _may_mirror(item: dict[str, Any], rotations: Rotations, log: Log) -> bool:
-    """A reflection about an axis at a is our mirror and a turn by 2a − 180. A mirrored part has the plain one's angles."""
+    """Reflecting about an axis at a is our mirror and a turn by 2a − 180, and our two hands share their angles."""
     axes = [float(axis) for axis in (item.get("orientation") or {}).get("reflection_axes") or ()]
     if not axes or rotations is None:
         return bool(axes)

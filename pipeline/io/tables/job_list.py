@@ -22,8 +22,10 @@ _HEADINGS = {
     "stück|stückzahl|stk|quantité|qté|cantidad|cant|quantidade|qtd|quantità|aantal|antal|ilość|počet|количество|"
     "колво|кількість|数量|數量|枚数|個数|수량",
     "name": "name|partname|part|label|partnumber|partno|partid|id|item|description|bezeichnung|benennung|teil|nom|"
-    "désignation|nombre|nome|naam|nazwa|název|наименование|название|деталь|назва|名称|名稱|零件|零件名称|品名|部品名|名前|이름|품명|부품명|명칭",
-    "material": "material|materials|mat|stock|fabric|werkstoff|matériau|matière|materiale|materiaal|materiał|материал|матеріал|材料|材质|材質|재질|재료",
+    "désignation|nombre|nome|naam|nazwa|název|наименование|"
+    "название|деталь|назва|名称|名稱|零件|零件名称|品名|部品名|名前|이름|품명|부품명|명칭",
+    "material": "material|materials|mat|stock|fabric|werkstoff|matériau|matière|materiale|materiaal|materiał|"
+    "материал|матеріал|材料|材质|材質|재질|재료",
     "thickness": "thickness|thick|thk|gauge|gage|ga|dicke|stärke|blechdicke|épaisseur|espesor|espessura|spessore|dikte|"
     "grubość|tloušťka|толщина|товщина|厚度|板厚|厚さ|두께",
     "rotations": "rotations|rotation|rotate|angles|orientations|allowedrotations|drehung|drehungen",
@@ -35,7 +37,8 @@ _HEADINGS = {
     "grain": "grain|graindirection|maserung|faserrichtung|fil|veta|venatura",
     "mirror": "mirror|mirrored|flip|allowmirror|canmirror|spiegeln|miroir|espejo",
     "units": "units|unit|einheit|unité|unidad|unidades|unità",
-    "length": "length|len|l|länge|laenge|longueur|largo|longitud|comprimento|lunghezza|lengte|długość|délka|длина|довжина|长|长度|長度|長さ|길이",
+    "length": "length|len|l|länge|laenge|longueur|largo|longitud|comprimento|lunghezza|lengte|długość|"
+    "délka|длина|довжина|长|长度|長度|長さ|길이",
     "width": "width|w|breite|largeur|ancho|largura|larghezza|breedte|szerokość|šířka|ширина|宽|宽度|寬度|幅|폭|너비",
     "height": "height|h|höhe|hoehe|hauteur|alto|altura|altezza|hoogte|wysokość|výška|высота|висота|高|高度|高さ|높이",
 }

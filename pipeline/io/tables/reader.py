@@ -195,7 +195,7 @@ def _row(line: int, row: list[str], columns: Mapping[str, int], width: int) -> R
     if not any(row) or (own and all(text.startswith(MERGED) for text in own.values())):
         return None
     cells = {name: text.removeprefix(MERGED) for name, text in own.items()}
-    fault = next((text[1:] for text in cells.values() if text.startswith(UNKNOWN)), "")
+    fault = min((text[1:] for text in cells.values() if text.startswith(UNKNOWN)), default="")
     if any(row[width:]):
         fault = "the row has more cells than the header; put quotes round a cell that holds a comma"
     return Row(line, cells, fault)

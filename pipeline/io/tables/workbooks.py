@@ -47,7 +47,8 @@ def worksheets(path: Path, data: bytes) -> list[tuple[str, Cells]]:
         raise
     except Exception:
         raise InputError(
-            f"{path}: this is no XLSX, XLS or ODS workbook, or is damaged or password-protected; save it again, or as CSV"
+            f"{path}: this is no XLSX, XLS or ODS workbook, or is damaged or password-protected; "
+            "save it again, or as CSV"
         ) from None
     return [(sheet.name, _with_merges(path, sheet)) for sheet in sorted(sheets, key=lambda sheet: sheet.is_hidden)]
 

@@ -235,3 +235,20 @@ def test_committed_samples_are_what_the_script_writes(samples, pytestconfig):
         assert totals(committed) == pytest.approx(totals(fresh))
         assert not fresh.warnings
     assert not any(ezdxf.readfile(path).audit().has_errors for path in samples.rglob("*.dxf"))
+
+
+@pytest.mark.parametrize(
+    ("named", "encoding"), [("DOS866", "cp866"), ("ISO8859-5", "iso8859_5"), ("UNDEFINED", "cp1251")]
+)
+def test_layer_names_in_a_dos_or_unnamed_code_page(tmp_path, named, encoding):
+    path = Sketch(tmp_path / "job.dxf", "R2000").plate().circle(70, 25, 5, layer="LAYERNAME").save()
+    path.write_bytes(path.read_text().replace("LAYERNAME", "Гравировка").replace("ANSI_1252", named).encode(encoding))
+    assert totals(pipeline.inspect(path)) == PLATE
+
+
+def test_tag_without_a_value_is_no_reason_to_refuse(sketch):
+    sketch.doc.appids.add("CAD")
+    sketch.doc.styles.get("Standard").set_xdata("CAD", [(1071, 424242)])
+    sketch.path.write_text(sketch.plate().save().read_text().replace("424242", ""))
+    job = pipeline.inspect(sketch.path)
+    assert (totals(job), job.warnings, codes(job.notes)) == (PLATE, (), {"repaired"})

@@ -183,7 +183,7 @@ def test_line_has_the_group_codes_of_the_dxf_reference(sketch):
     """ezdxf forgives a stray code, which a machine's reader may not."""
     model = written(sketch.lines(TRIANGLE), Pose())
     lines = Path(model.doc.filename).read_text(encoding="utf-8").partition("\nLINE\n")[2].splitlines()
-    assert [int(code) for code in lines[:28:2]] == [5, 330, 100, 8, 100, 10, 20, 30, 11, 21, 31, 1001, 1071, 0]
+    assert [int(code) for code in lines[:30:2]] == [5, 330, 100, 8, 100, 10, 20, 30, 11, 21, 31, 1001, 1071, 1000, 0]
 
 
 def test_point_moves_with_its_part(sketch):

@@ -124,3 +124,16 @@ def test_picture_rings_the_trouble_even_when_the_drawing_is_refused(sketch, tmp_
         pipeline.inspect(sketch.save(), draw=tmp_path / "seen.svg")
     (ring,) = ElementTree.parse(tmp_path / "seen.svg").findall(".//{*}circle")
     assert "layer b& is open by 3 mm" in ring[0].text
+
+
+@pytest.mark.parametrize("name", ["clusters.csv", "pairs.csv"])
+@pytest.mark.parametrize("part", ["Tür Полка", "door"])
+def test_csv_opens_in_excel_and_in_programs_that_expect_no_mark(tmp_path, name, part):
+    (tmp_path / "job.csv").write_text(f"name,length,width,qty\n{part},80,30,2\n", encoding="utf-8")
+    pipeline.pair(tmp_path / "job.csv", tmp_path / "out")
+    data = (tmp_path / "out" / name).read_bytes()
+    as_excel_reads_it = data.decode("utf-8-sig" if data.startswith(b"\xef\xbb\xbf") else "cp1252")
+    for text in (as_excel_reads_it, data.decode("utf-8")):
+        (row,) = csv.DictReader(text.splitlines())
+        assert (row["cluster"], row["parts"], row["quantity"]) == ("C1", part, "2")
+    assert data.isascii() == part.isascii()

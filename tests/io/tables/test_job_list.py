@@ -2,7 +2,7 @@ import openpyxl
 import pytest
 
 import pipeline
-from tests.drawings import TRIANGLE, Sketch
+from tests.drawings import TRIANGLE, Sketch, box
 
 CLEAN = """file,name,quantity,material,thickness,length,width
 parts/Träger.dxf,Träger,4,Stahl,1.5,,
@@ -115,3 +115,108 @@ def test_number_that_can_be_read_two_ways_is_refused(read, text):
 
 def test_other_numbers_settle_the_decimal_mark(read):
     assert summary(read("length;width;qty\n1.200;40,5;2.500"))[0][1::2] == (2500, 1200 * 40.5)
+
+
+@pytest.mark.parametrize(
+    ("heading", "free", "fixed"),
+    [("can rotate", "1", "0"), ("Rotate", "1", "0"), ("rotations", "TRUE", "no"), ("No rotation", "0", "x")],
+)
+def test_yes_and_no_are_no_angles(read, heading, free, fixed):
+    job = read(f"length,width,qty,{heading}\n800,300,1,{free}\n700,400,1,{fixed}\n", rotations="0,90")
+    assert [part.rotations for part in job.parts] == [None, (0,)]
+
+
+def test_disabled_row_is_left_out_with_a_note(read):
+    job = read("Length,Width,Qty,Label,Enabled\n800,300,4,shelf,true\n700,,2,door,false\n600,300,1,top,\n")
+    assert [part.id for part in job.parts] == ["shelf", "top"]
+    assert [(note.code, note.left_out) for note in job.notes] == [("row-disabled", 1)]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "material"),
+    [
+        ("gauge", "16", ("16 gauge", None)),
+        ("thickness", "16 ga", ("16 gauge", None)),
+        ("gauge", "1.5", ("", 1.5)),
+        ("Gauge (mm)", "3", ("", 3)),
+    ],
+)
+def test_gauge_is_no_thickness_in_millimetres(read, heading, cell, material):
+    assert read(f"length,width,qty,{heading}\n80,30,1,{cell}\n").parts[0].material == material
+
+
+@pytest.mark.parametrize(
+    ("other", "is_alike"),
+    [
+        *(
+            (other, True)
+            for other in (
+                "birch ply.,18",
+                "Birchply,18",
+                "ply birch,18",
+                "Brich ply,18",
+                "Birch ply,",
+                "Birch ply,18.1",
+            )
+        ),
+        *((other, False) for other in ("BIRCH PLY ,18", "Birch ply,12", "Beech ply,18", "Birch ply B,18")),
+    ],
+)
+def test_materials_that_nearly_match_are_warned_of(read, other, is_alike):
+    job = read(f"length,width,qty,material,thickness\n80,30,1,Birch ply,18\n70,30,1,{other}\n")
+    assert [warning.code for warning in job.warnings] == (["materials-alike"] if is_alike else [])
+
+
+NAMES = {
+    "cp1251": ["Полка", "Дверь шкафа", "Бок левый"],
+    "cp866": ["Полка", "Дверь шкафа", "Бок левый"],
+    "gbk": ["侧板", "门板 左", "抽屉面"],
+    "cp950": ["側板", "門板 左", "抽屜面"],
+    "cp932": ["側板", "ドア 左", "ブラケット"],
+    "cp949": ["선반", "문짝 왼쪽", "서랍 앞판"],
+    "cp1250": ["Półka", "Drzwi górne", "Ściana tylna"],
+    "cp1252": ["Rückwand", "Tür groß", "Étagère"],
+}
+
+
+@pytest.mark.parametrize("encoding", NAMES)
+def test_names_are_right_in_any_code_page(read, encoding):
+    rows = "".join(f"{name};{100 + k};50;1\n" for k, name in enumerate(NAMES[encoding]))
+    job = read(f"name;length;width;qty\n{rows}".encode(encoding))
+    assert ([part.id for part in job.parts], job.warnings) == (NAMES[encoding], ())
+
+
+@pytest.mark.parametrize(
+    ("encoding", "header"),
+    [
+        ("cp1251", "Наименование;Длина;Ширина;Кол-во"),
+        ("gbk", "名称;长度;宽度;数量"),
+        ("cp932", "品名;長さ;幅;数量"),
+        ("cp949", "품명;길이;폭;수량"),
+    ],
+)
+def test_headings_in_the_shops_language(read, encoding, header):
+    assert summary(read(f"{header}\n{NAMES[encoding][0]};80;30;2\n".encode(encoding))) == [
+        (NAMES[encoding][0], 2, ("", None), 2400)
+    ]
+
+
+@pytest.mark.parametrize(
+    "options", ['"--gap 0.5 --ignore-layers ""old one"""', "gap=0.5 ignore-layers='old one'", "'--gap=0.5 --layers 0"]
+)
+def test_row_has_reading_options_of_its_own(read, tmp_path, options):
+    for name in ("torn", "tabs"):
+        sketch = Sketch(tmp_path / f"{name}.dxf").ring(box(90, 90)).ring(box(9, 9, 70, 70), layer="old one")
+        sketch.lines([*box(40, 40, 10, 10), (10, 10.4)], close=False).save()
+    job = read(f"file,qty,options\ntorn.dxf,1,{options}\ntabs.dxf,1,edge banding\n")
+    assert [(part.id, part.area) for part in job.parts] == [("torn", 8100 - 1600), ("tabs", 8100 - 81)]
+    assert [warning.source for warning in job.warnings] == ["tabs.dxf"]
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [("--gap wide", "is not a length"), ("--sheet 9x9", "no option for reading"), ("--gap", "needs a value")],
+)
+def test_bad_options_are_named_by_their_line(read, options, words):
+    with pytest.raises(pipeline.InputError, match=f"line 2: options .*{words}"):
+        read(f"file,qty,options\nparts/Träger.dxf,1,{options}\n")
