@@ -71,7 +71,7 @@ def weigh_units(drafts: Sequence[Draft], stem: str, unit: Unit, log: Log) -> Non
     scales = MILLIMETRES | {own: log.scale}
     scores = {name: _said(name, stem, unit) + _usual(largest, holes, details, scale) for name, scale in scales.items()}
     step = tolerances.EXPORT * largest
-    measures = np.unique(np.round(np.concatenate([holes, edges]) / step)) * step
+    measures = np.unique(np.round(np.concatenate([holes, edges]) / step)).astype(np.float64) * step
     roundness = {name: _roundness(measures, largest, name, scale) for name, scale in scales.items()}
     best, most = max(roundness.values()), min(_MOST_FROM_A_MEASURE * len(measures[1:]), _MOST_FROM_ROUNDNESS)
     odds = {name: 10 ** (score + max(roundness[name] - best, -most)) for name, score in scores.items()}

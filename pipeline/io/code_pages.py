@@ -8,7 +8,12 @@ import codecs
 import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable
+from itertools import pairwise
+
+Chance = Callable[[str, str], float]
+"""Of a letter, after the one before it."""
 
 _WORDS = re.compile(rb"[^\x00-\x2f\x3a-\x3f]*[\x80-\xff][^\x00-\x2f\x3a-\x3f]*")
 _MOST_WORDS, _LONGEST_LINE = 2000, 2000
@@ -36,9 +41,11 @@ def _is_accented(letter: str) -> bool:
     return letter.isalpha() and not letter.isascii()
 
 
-def _latin(usual: str) -> Callable[[str, str], float]:
+def _latin(usual: str) -> Chance:
     def chance(letter: str, before: str) -> float:
-        if not letter.isalpha() or letter in _SYMBOLS.replace("ø", ""):
+        if letter in "Øø" and not before.isalpha():
+            return _USUAL  # The diameter sign.
+        if not letter.isalpha():
             return _ODD if letter not in _SYMBOLS else _SYMBOL * (_MISFIT if _is_accented(before) else 1)
         own = _USUAL if letter.lower() in usual else _RARE
         if letter.isupper() and before.islower():
@@ -48,7 +55,7 @@ def _latin(usual: str) -> Callable[[str, str], float]:
     return chance
 
 
-def _alphabet(usual: str) -> Callable[[str, str], float]:
+def _alphabet(usual: str) -> Chance:
     """Cyrillic or Greek, whose words have no Latin letters."""
 
     def chance(letter: str, before: str) -> float:
@@ -62,7 +69,7 @@ def _alphabet(usual: str) -> Callable[[str, str], float]:
     return chance
 
 
-def _ideographs(encoding: str, first: int, last: int) -> Callable[[str, str], float]:
+def _ideographs(encoding: str, first: int, last: int) -> Chance:
     """Each standard has a block of the common ones, between these codes."""
 
     def chance(letter: str, before: str) -> float:
@@ -94,22 +101,24 @@ def _hangul(letter: str) -> float:
     return chance * (1 / 2 if not final else 1 / 8 if final in _USUAL_FINALS else 1 / 400)
 
 
-_WESTERN, _CYRILLIC = _latin("äöüßéèêàâçñáíóúãõåæø"), _alphabet("оеаинтсрвлкмдпуяьыбгз")
-_PAGES: dict[str, tuple[float, Callable[[str, str], float]]] = {
+_WESTERN = list(map(_latin, ["äöüßé", "éèêàâçîôûëï", "ñáéíóúü", "ãõçáéíóúâêô", "åæøäöé", "àèéìòù"]))
+_CENTRAL = list(map(_latin, ["áéíóúýěščřžůňťďľô", "łąęśćżźńó", "áéíóúőűöü", "ăâîşţ", "čćšžđ"]))
+_CYRILLIC = [_alphabet("оеаинтсрвлкмдпуяьыбгз")]
+_PAGES: dict[str, tuple[float, list[Chance]]] = {
     "cp1252": (1, _WESTERN),
-    "cp1250": (0.2, _latin("áéíóúýěščřžůłąęśćżńőűöüäăşţ")),
+    "cp1250": (0.09, _CENTRAL),
     "cp1251": (0.3, _CYRILLIC),
     "cp850": (0.05, _WESTERN),
     "mac_roman": (0.03, _WESTERN),
-    "cp1254": (0.08, _latin("çğıöşü")),
-    "cp1253": (0.03, _alphabet("αοειτνσςπρκμλυηάέίόή")),
+    "cp1254": (0.08, [_latin("çğıöşü")]),
+    "cp1253": (0.03, [_alphabet("αοειτνσςπρκμλυηάέίόή")]),
     "cp866": (0.03, _CYRILLIC),
-    "cp932": (0.2, _ideographs("cp932", 0x889F, 0x9872)),
-    "gbk": (0.3, _ideographs("gbk", 0xB0A1, 0xD7F9)),
-    "cp949": (0.2, _ideographs("cp949", 0, 0)),
-    "cp950": (0.05, _ideographs("cp950", 0xA440, 0xC67E)),
+    "cp932": (0.2, [_ideographs("cp932", 0x889F, 0x9872)]),
+    "gbk": (0.3, [_ideographs("gbk", 0xB0A1, 0xD7F9)]),
+    "cp949": (0.2, [_ideographs("cp949", 0, 0)]),
+    "cp950": (0.05, [_ideographs("cp950", 0xA440, 0xC67E)]),
 }
-"""Each with how often it is met."""
+"""Each with how often it is met, and its languages. A list is written in one of them."""
 
 
 def likely_code_pages(data: bytes) -> list[tuple[str, float]]:
@@ -117,23 +126,30 @@ def likely_code_pages(data: bytes) -> list[tuple[str, float]]:
     lines = (line[:_LONGEST_LINE] for line in data.splitlines() if not line.isascii())
     words = list(dict.fromkeys(word for line in lines for word in _WORDS.findall(line)))[:_MOST_WORDS]
     scores = {}
-    for name, (share, chance) in _PAGES.items():
+    for name, (share, languages) in _PAGES.items():
         try:
             data.decode(name)
         except UnicodeDecodeError:
             continue
-        scores[name] = math.log10(share)
-        for word in (word.decode(name, "replace") for word in words):
-            for before, letter in zip(" " + word, word, strict=False):
-                if not letter.isascii():
-                    scores[name] += math.log10(chance(letter, before))
-                elif letter.isalpha():
-                    # It may be half of a letter in another code page, so it has its price here too.
-                    is_misfit = not before.isascii() and not unicodedata.name(before, "").startswith("LATIN")
-                    scores[name] += math.log10(_USUAL * (math.sqrt(_MISFIT) if is_misfit and before.isalpha() else 1))
-                else:
-                    scores[name] += math.log10(_USUAL if letter.isdigit() or letter == "_" else _RARE)
+        texts = (" " + word.decode(name, "replace") for word in words)
+        pairs = Counter(pair for text in texts for pair in pairwise(text))
+        scores[name] = math.log10(share) + max(_score(pairs, language) for language in languages)
     return sorted(scores.items(), key=lambda item: -item[1])
+
+
+def _score(pairs: Counter[tuple[str, str]], language: Chance) -> float:
+    return sum(
+        count * math.log10((_ascii if letter.isascii() else language)(letter, before))
+        for (before, letter), count in pairs.items()
+    )
+
+
+def _ascii(letter: str, before: str) -> float:
+    """It may be half of a letter in another code page, so it has its price here too."""
+    if not letter.isalpha():
+        return _USUAL if letter.isdigit() or letter == "_" else _RARE
+    is_misfit = _is_accented(before) and not unicodedata.name(before, "").startswith("LATIN")
+    return _USUAL * (math.sqrt(_MISFIT) if is_misfit else 1)
 
 
 def code_page_named(name: str) -> str | None:

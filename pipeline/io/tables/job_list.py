@@ -42,6 +42,7 @@ _HEADINGS = {
     "width": "width|w|breite|largeur|ancho|largura|larghezza|breedte|szerokość|šířka|ширина|宽|宽度|寬度|幅|폭|너비",
     "height": "height|h|höhe|hoehe|hauteur|alto|altura|altezza|hoogte|wysokość|výška|высота|висота|高|高度|高さ|높이",
 }
+_TOTALS = ("total", "totals", "sum", "summe", "gesamt", "totale", "итого", "合计", "合計")
 _GAUGE_HEADINGS = ("gauge", "gage", "ga")
 _RIVAL_ODDS = 1.0
 """A logarithm. A code page within this of the likeliest is a real rival."""
@@ -118,17 +119,7 @@ def _tell_of_code_page(best: _Attempt, attempts: list[_Attempt], log: Log) -> No
 def _is_total(row: Row) -> bool:
     """A last row that is called a total and names nothing to cut."""
     words = [folded(row.cells[column]) for column in ("file", "name") if column in row.cells]
-    return len(words) == 1 and words[0] in (
-        "total",
-        "totals",
-        "sum",
-        "summe",
-        "gesamt",
-        "totale",
-        "итого",
-        "合计",
-        "合計",
-    )
+    return len(words) == 1 and words[0] in _TOTALS
 
 
 def _is_header(columns: set[str]) -> bool:

@@ -175,7 +175,8 @@ NAMES = {
     "cp932": ["側板", "ドア 左", "ブラケット"],
     "cp949": ["선반", "문짝 왼쪽", "서랍 앞판"],
     "cp1250": ["Półka", "Drzwi górne", "Ściana tylna"],
-    "cp1252": ["Rückwand", "Tür groß", "Étagère"],
+    "cp1252": ["Côté", "Rondelle Ø20", "Étagère"],
+    "cp850": ["Rückwand", "Tür groß", "Träger"],
 }
 
 
