@@ -78,7 +78,7 @@ def _ideographs(encoding: str, first: int, last: int) -> Chance:
             return _HALF_WIDTH_KANA
         if name.startswith(("HIRAGANA", "KATAKANA")):
             return _KANA if encoding == "cp932" else _UNCOMMON
-        if name.startswith("FULLWIDTH") or letter in "×°Φφ、。・\u3000":
+        if name.startswith(("FULLWIDTH", "LATIN SMALL")) or letter in "×°Φφ、。・\u3000":
             return _COMMON_IDEOGRAPH
         if name.startswith("HANGUL SYLLABLE"):
             return _OF_THE_TRADE if letter in _SYLLABLES_OF_THE_TRADE else _hangul(letter)

@@ -111,7 +111,7 @@ def _rotations(item: dict[str, Any]) -> Rotations:
     rotation = (item.get("orientation") or {}).get("rotation") or {}
     angles = rotation.get("angles") if rotation else item.get("allowed_orientations")
     if angles is None and "step" in rotation:
-        angles = np.arange(0, 360, max(1.0, float(rotation["step"]))).tolist() if rotation["step"] >= 1 else None
+        angles = np.arange(0, 360, step).tolist() if (step := float(rotation["step"])) >= 1 else None
     if angles is None:
         if rotation.get("mode", "continuous") != "continuous" and "step" not in rotation:
             raise InputError(f"rotation mode {rotation['mode']!r} is not read; list the angles")

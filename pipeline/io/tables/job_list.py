@@ -95,6 +95,8 @@ def read_job_list(path: Path, settings: Settings, log: Log) -> tuple[list[Order]
     log.absorb(best.log)
     if best.table.code_page and not settings.encoding:
         _tell_of_code_page(best, attempts, log)
+    if damaged := next((word for word in best.words if "\ufffd" in word), None):
+        log.note("code-page", f"a letter of {damaged!r} could not be read; type it again, and save as CSV UTF-8")
     for sheet in best.table.other_sheets:
         log.warn("worksheet-left-out", f"worksheet {sheet} holds a list too, which is left out; save it by itself")
     return best.orders, best.problems

@@ -180,6 +180,12 @@ NAMES = {
 }
 
 
+def test_stray_byte_in_a_name_is_told(read):
+    job = read("name,length,width,qty\nRückwand,9,9,1\nTür,8,8,1\n".encode() + b"Tr\xe4ger,7,7,1\n")
+    assert [part.id for part in job.parts] == ["Rückwand", "Tür", "Tr\ufffdger"]
+    assert [note.code for note in job.notes] == ["code-page"]
+
+
 @pytest.mark.parametrize("encoding", NAMES)
 def test_names_are_right_in_any_code_page(read, encoding):
     rows = "".join(f"{name};{100 + k};50;1\n" for k, name in enumerate(NAMES[encoding]))
