@@ -4,6 +4,8 @@ import re
 from functools import cache
 
 BLACK, WHITE = 0x000000, 0xFFFFFF
+RED = 0xFF0000
+"""The one colour that nearly every shop cuts."""
 
 _NAMES = {
     0xFF0000: "red",

@@ -1,11 +1,13 @@
 """From entities with roles to drafts of parts, saying what was mended and what is in doubt."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import shapely
 
-from pipeline.drawing import contacts, ledger, open_lines, stacking, views, wide_lines
+from pipeline import colors
+from pipeline.drawing import contacts, depths, ledger, open_lines, stacking, views, wide_lines
 from pipeline.drawing.drafts import Contour, Draft
 from pipeline.drawing.drawn import Drawn, Instance
 from pipeline.drawing.frames import unframed
@@ -32,7 +34,7 @@ class Assembly(NamedTuple):
 
 def assemble(drawn: Sequence[Drawn], stem: str, settings: Settings, log: Log, *, annotated: bool = False) -> Assembly:
     """`annotated` says that the drawing has dimensions, and so may have side views."""
-    cuts = [item for item in drawn if _is_cut(item)]
+    cuts = _surest_first([item for item in drawn if _is_cut(item)])
     others = [item for item in drawn if not _is_cut(item)]
     cuts = wide_lines.with_widths_settled(cuts, settings, log)
     if slits := open_lines.hinge_slits(cuts, settings, log):
@@ -50,6 +52,19 @@ def assemble(drawn: Sequence[Drawn], stem: str, settings: Settings, log: Log, *,
 
 def _is_cut(item: Drawn) -> bool:
     return item.verdict.role == Role.CUT and item.entity.is_curve
+
+
+def _surest_first(cuts: list[Drawn]) -> list[Drawn]:
+    """Of lines that lie on each other the first is kept, which should be the one that cuts through."""
+    styles = Counter(item.entity.style for item in cuts)
+    inks = Counter[int]()
+    for style, count in styles.items():
+        inks[style.color] += count
+    ranks = {
+        style: (-(depths.depth_of(style.layer) or 0), not colors.are_alike(style.color, colors.RED), -inks[style.color])
+        for style in styles
+    }
+    return sorted(cuts, key=lambda item: ranks[item.entity.style]) if len(set(ranks.values())) > 1 else cuts
 
 
 def _assembled(
@@ -70,7 +85,7 @@ def _assembled(
 
     drafts = [_draft(shape, lines, log.source, stem) for shape in shapes]
     if lines.loose or others:
-        carrier = Carrier(drafts, [lines.item(shape.outline.loop).group for shape in shapes], settings)
+        carrier = Carrier(drafts, [lines.item(shape.outline.loop).group for shape in shapes], settings, log)
         loose.carry(carrier)
         Markings(lines, carrier, settings, log).carry(others)
     ledger.warn_of_lost_cuts(lines, drafts, log)

@@ -28,7 +28,7 @@ _TAB_SHARE, _TAB_SIDE = 0.25, 0.1
 def take_bites(lines: Linework, log: Log) -> dict[Region, list[Region]]:
     """Small shapes across the edge of a loop belong to that loop. Takes them out of the tree."""
     crossings = [c for c in lines.contacts if c.kind == "crossing" and not c.smaller.children]
-    reliefs = {contact.smaller: contact for contact in crossings if _is_relief(contact)}
+    reliefs = {contact.smaller: contact for contact in crossings if _is_relief(contact, lines.roots)}
     others = {c.smaller: c for c in crossings if c.smaller not in reliefs and _is_bite(c)}
     for contact in reliefs.values():
         log.note("relief", f"read a circle on a corner at {log.at(contact.place)} as a relief in the part's edge")
@@ -54,11 +54,15 @@ def take_bites(lines: Linework, log: Log) -> dict[Region, list[Region]]:
     return bites
 
 
-def _is_relief(contact: Contact) -> bool:
+def _is_relief(contact: Contact, outlines: Sequence[Region]) -> bool:
     diameter = contact.smaller.diameter()
     if not diameter or diameter > _WIDEST_RELIEF or contact.smaller.area > _RELIEF_SHARE * contact.larger.area:
         return False
-    distances = np.hypot(*(corners_of(contact.larger.loop.points) - contact.smaller.polygon.centroid.coords[0]).T)
+    corners = corners_of(contact.larger.loop.points)
+    if contact.larger in outlines:  # A cutter needs no help round an outer corner.
+        rim = contact.larger.polygon.convex_hull.exterior
+        corners = corners[~shapely.dwithin(rim, shapely.points(corners), tolerances.SAME)]
+    distances = np.hypot(*(corners - contact.smaller.polygon.centroid.coords[0]).T)
     return bool((distances <= _ON_THE_CORNER * diameter).any())
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import shapely
 
 from pipeline import colors, tolerances
+from pipeline.drawing import depths
 from pipeline.drawing.linework import Linework
 from pipeline.drawing.log import Log, answer
 from pipeline.geometry.containment import Region, descendants
@@ -30,8 +31,6 @@ _SMALLEST_SHEET = 300 * 300
 """mm²."""
 _LARGER_THAN_A_LETTER = 0.05
 """Of a rectangle's area."""
-_RED = 0xFF0000
-"""The one colour that nearly every shop cuts."""
 
 
 def unframed(lines: Linework, settings: Settings, log: Log) -> tuple[list[Region], list[Region]]:
@@ -63,6 +62,8 @@ def _is_frame(root: Region, lines: Linework, settings: Settings, log: Log) -> bo
     if settings.frame == "stock":
         log.note("stock-frame", f"left out the frame at {log.at(root.place)}")
         return True
+    if any(depths.is_blind(lines.layer(child.loop), lines.layer(root.loop)) for child in root.children):
+        return False  # Nobody routs a pocket in the stock.
     holding = [child for child in root.children if child.children and not rings_a_circle(child)]
     # A plate with a window may hold spare parts, but seldom in several windows and with no plain hole.
     certain = len(holding) >= 2 and 2 * len(holding) >= len(root.children)
@@ -74,7 +75,7 @@ def _is_frame(root: Region, lines: Linework, settings: Settings, log: Log) -> bo
         certain = max(child.area for child in holding) > _LARGER_THAN_A_LETTER * root.area or (
             certain and _has_standard_size(root)
         )
-        if not (certain := certain and not colors.are_alike(own, _RED)):
+        if not (certain := certain and not colors.are_alike(own, colors.RED)):
             return False
     if certain or _may_be_frame(root, holding):
         left, bottom, right, top = root.polygon.bounds

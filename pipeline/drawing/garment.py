@@ -44,6 +44,7 @@ def read_pieces(drawn: Sequence[Drawn], stem: str, settings: Settings, log: Log)
     shared.pop(None, None)
     sizes = {key: stated.get("size", stated.get("sizename", "")) for key, stated in facts.items()}
     counts = _counts(list(dict.fromkeys(filter(None, sizes.values()))), settings, log)
+    _warn_of_missing_sizes({(stated.get("piecename"), sizes[key]) for key, stated in facts.items()}, settings, log)
     for key, items in pieces.items():
         stated = shared.get(facts[key].get("piecename"), {}) | facts[key]
         name = " ".join(filter(None, [stated.get("piecename") or key[0].block, sizes[key]]))
@@ -67,6 +68,15 @@ def _counts(sizes: list[str], settings: Settings, log: Log) -> Counter[str]:
     if others := [size for size in sizes if size.casefold() not in counts]:
         log.note("sizes", f"left out the size(s) {', '.join(others)}")
     return counts
+
+
+def _warn_of_missing_sizes(pieces: set[tuple[str | None, str]], settings: Settings, log: Log) -> None:
+    """A pocket is often drawn in the sample size alone, and is meant for all."""
+    drawn = {(name, size.casefold()) for name, size in pieces}
+    for name in sorted({name for name, size in pieces if name and size}):
+        if missing := {size: count for size, count in settings.sizes if (name, size.casefold()) not in drawn}:
+            message = f"piece {name} is not drawn in size {', '.join(missing)}, and so is not cut for that"
+            log.warn("garment-piece", message, left_out=sum(missing.values()))
 
 
 def _off_the_cut_layers(item: Drawn) -> Drawn:

@@ -9,7 +9,8 @@ from pipeline import tolerances
 from pipeline.drawing import curves
 from pipeline.drawing.drafts import Draft
 from pipeline.drawing.entities import SPOTS, Entity
-from pipeline.geometry.strokes import Stroke, as_lines, as_polygons
+from pipeline.drawing.log import Log
+from pipeline.geometry.strokes import Stroke, as_lines, as_polygons, place_of
 from pipeline.geometry.tangles import spans_under
 from pipeline.model import Points
 from pipeline.settings import Settings
@@ -19,9 +20,9 @@ _LEAST_ON_ITS_PART = 0.1
 
 
 class Carrier:
-    def __init__(self, drafts: Sequence[Draft], groups: Sequence[int], settings: Settings) -> None:
+    def __init__(self, drafts: Sequence[Draft], groups: Sequence[int], settings: Settings, log: Log) -> None:
         """`groups` are the drafts' numbers, in a file that hullpair wrote."""
-        self._drafts, self._settings = drafts, settings
+        self._drafts, self._settings, self._log = drafts, settings, log
         self._numbered = {group: k for k, group in enumerate(groups) if group}
         self._shells = as_polygons([draft.outline.ring for draft in drafts])
         self._areas = shapely.area(self._shells)
@@ -60,15 +61,24 @@ class Carrier:
             return 0.0
         if not under or not stroke.length:
             return 1.0
-        if len(stroke.points) > 3 and np.abs(stroke.points[0] - stroke.points[-1]).max() < tolerances.SAME:
-            host = max(under, key=lambda k: shapely.intersection(self._shells[k], line).length)
-            if self._shells[host].intersection(line).length > _LEAST_ON_ITS_PART * stroke.length:
-                self._drafts[host].marks.append((entity, stroke))
-                self._drafts[host].overhangs.append(stroke.points)
-                return 0.0
+        is_closed = len(stroke.points) > 3 and np.abs(stroke.points[0] - stroke.points[-1]).max() < tolerances.SAME
+        if is_closed and self._carry_whole(entity, stroke, under):
+            return 0.0
         if entity.kind == "fill":
             return 1.0
         return max(0.0, 1 - sum(self._carry_inside(entity, stroke, k) for k in under) / stroke.length)
+
+    def _carry_whole(self, entity: Entity, stroke: Stroke, under: list[int]) -> bool:
+        """Half a pocket's edge is no pocket, so each part that it lies on takes all of it."""
+        lengths = shapely.length(shapely.intersection(self._shells[under], shapely.linestrings(stroke.points)))
+        hosts = [k for k, length in zip(under, lengths, strict=True) if length > _LEAST_ON_ITS_PART * stroke.length]
+        for host in hosts:
+            self._drafts[host].marks.append((entity, stroke))
+            self._drafts[host].overhangs.append(stroke.points)
+        if len(hosts) > 1:
+            where = f"on layer {entity.style.layer} at {self._log.at(place_of(stroke.points[0]))}"
+            self._log.note("mark-shared", f"a marking {where} lies on {len(hosts)} parts, and goes whole with each")
+        return bool(hosts)
 
     def _pad(self, index: int) -> shapely.Geometry:
         """Bend lines end on the true outline, which the flattened one may fall short of."""

@@ -153,10 +153,12 @@ class OpenLines:
 
     def carry(self, carrier: Carrier) -> None:
         strays = []
-        for chain, is_across in [(chain, False) for chain in self._free] + [(chain, True) for chain in self.across]:
+        chains = [(chain, False) for chain in self._free] + [(chain, True) for chain in self.across]
+        for (chain, is_across), is_repeated in zip(chains, in_patterns([chain for chain, _ in chains]), strict=True):
             # A gap that closed nothing is not cut through: it may be a hinge's bridge, or a holding tab.
             outside = carrier.carry_chain(chain.points, self._lines.curves(chain, tolerances.GAP))
-            if outside and (chain.is_spike or (outside < chain.length / 2 and outside <= tolerances.OVERSHOOT)):
+            is_slit = is_repeated and is_straight(chain) and outside < chain.length - tolerances.LONE_SPECK
+            if outside and (chain.is_spike or is_slit or outside <= min(chain.length / 2, tolerances.OVERSHOOT)):
                 self._drop("overshoot", chain._replace(length=outside))
             elif outside > self._lines.rules.slip + tolerances.SAME:
                 self._lines.told_of.append(chain.points)

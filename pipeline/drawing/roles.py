@@ -128,12 +128,6 @@ def is_engraving_layer(name: str) -> bool:
     return bool(_ENGRAVING.search(_spaced(name)))
 
 
-def depth_of(name: str) -> float | None:
-    """The last size in a router layer's name, as in TOP-HOLE-6MM-DIAM_14MM, unless that is a diameter."""
-    last = re.search(r"(?i)(\d+(?:[._]\d{1,3})?)\s*mm[\W_]*(deep|inside|outside)?$", name)
-    return float(last[1].replace("_", ".")) if last else None
-
-
 @cache
 def role_by_name(layer: str) -> Role | None:
     spaced = _spaced(layer)

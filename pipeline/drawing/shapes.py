@@ -7,11 +7,11 @@ from statistics import median
 import shapely
 
 from pipeline import tolerances
-from pipeline.drawing import in_holes
+from pipeline.drawing import depths, in_holes
 from pipeline.drawing.linework import Linework
 from pipeline.drawing.log import Log, answer
 from pipeline.drawing.palette import Palette
-from pipeline.drawing.roles import Role, depth_of
+from pipeline.drawing.roles import Role
 from pipeline.geometry.containment import Region
 from pipeline.geometry.strokes import Chain
 from pipeline.settings import Settings
@@ -55,25 +55,20 @@ def find_shapes(
         while inside:
             region = inside.pop()
             role = palette.role(region, outline)
-            reading = in_holes.RECESS if role == Role.MARK else in_holes.reading_of(region, outline, settings, log)
+            layers = lines.layer(region.loop), lines.layer(outline.loop)
+            is_recess = role == Role.MARK or (bool(region.children) and depths.is_blind(*layers))
+            reading = in_holes.RECESS if is_recess else in_holes.reading_of(region, outline, settings, log)
             if reading == in_holes.RECESS:
                 shape.marked += [region, *bites.get(region, [])]
                 inside += region.children[::-1]
                 continue
             shape.holes += [region, *bites.get(region, [])]
-            if role != Role.CUT or _is_blind(region, outline, lines):
+            if role != Role.CUT or depths.may_be_blind(*layers):
                 shape.unsure.add(region)
             waiting += [region] if reading == in_holes.INLAY and region.children else region.children
         shape.marks += [region.loop for region in shape.marked]
         shapes.append(shape)
     return shapes
-
-
-def _is_blind(hole: Region, outline: Region, lines: Linework) -> bool:
-    if (layer := lines.layer(hole.loop)) == (outer_layer := lines.layer(outline.loop)):
-        return False
-    depth, thickness = depth_of(layer), depth_of(outer_layer)
-    return bool(depth and thickness and depth < thickness)
 
 
 def without_scrap(shapes: list[Shape], settings: Settings, log: Log) -> list[Shape]:

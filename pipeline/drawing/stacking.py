@@ -1,9 +1,11 @@
 """Plates that are drawn on top of each other, one to a layer, as the layers of a case often are."""
 
+import re
 from itertools import combinations, takewhile
 
 import shapely
 
+from pipeline.drawing.depths import depth_of
 from pipeline.drawing.drawn import Drawn
 from pipeline.drawing.linework import Linework
 from pipeline.drawing.log import Log, answer
@@ -32,12 +34,13 @@ def are_stacked(lines: Linework, settings: Settings, log: Log) -> bool:
     }
     pairs = [both for both in combinations(roots, 2) if _lie_on_each_other(roots[both[0]], roots[both[1]])]
     stacked = list(dict.fromkeys(layer for both in pairs for layer in both))
-    if len({_signature(roots[layer]) for layer in stacked}) < 2:
+    are_unlike = len({_signature(roots[layer]) for layer in stacked}) > 1
+    if not are_unlike and not _are_numbered(stacked):
         return False  # Nothing is stacked, or one plate was copied to another layer.
     with_holes = sum(any(root.children for root in roots[layer]) for layer in stacked)
     # A layer of holes belongs with some other layer, unless it is one plate among many with an unlucky name.
     has_hole_layer = (len(by_layer) - len(roots)) * _MANY > len(stacked)
-    apart = not has_hole_layer and (len(stacked) > 2 or with_holes == 2)
+    apart = are_unlike and not has_hole_layer and (len(stacked) > 2 or with_holes == 2)
     names = ", ".join(stacked[:_NAMED]) + (f" and {len(stacked) - _NAMED} more" if len(stacked) > _NAMED else "")
     place = roots[stacked[0]][0].place
     log.warn(
@@ -49,6 +52,11 @@ def are_stacked(lines: Linework, settings: Settings, log: Log) -> bool:
         place=place,
     )
     return apart
+
+
+def _are_numbered(layers: list[str]) -> bool:
+    stems = {re.sub(r"\d+", "", layer) for layer in layers}
+    return len(stems) == 1 and all(stems) and not any(map(depth_of, layers))
 
 
 def _by_layer(items: list[Drawn]) -> dict[str, list[Drawn]]:

@@ -4,10 +4,12 @@ Each candidate unit gets a score, the log10 of its odds: what the file says, plu
 details and round numbers would be in that unit. The weights were set against model-labelled public drawings.
 """
 
+import math
 import re
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipeline import tolerances
 from pipeline.drawing.drafts import Draft
@@ -51,10 +53,15 @@ _MEASURES_WEIGHED = 3
 _MOST_FROM_A_MEASURE, _MOST_FROM_ROUNDNESS = 0.2, 1.5
 """People choose round numbers in any unit, so a few of them must not outweigh a header."""
 
+_FINEST_FRACTION, _FROM_AN_EIGHTH = 1 / 32, 0.7
+"""If all lengths are such fractions of the drawing's unit, each that is no quarter speaks this much for inches."""
+
 _CONFIRMED, _UNDISPUTED = 0.9, 0.75
 """The chance that the reading needs, if the file states no unit and if it does."""
 _LEAST_MEASURES, _LONGEST_SHEET = 3, 3100.0
 """With fewer different lengths, only a size that in inches would fit no sheet confirms millimetres."""
+_HALF_A_FOOT, _LEAST_BESIDE_FEET = 6, 8
+"""A part 60 or 96 long is likely furniture in inches, and it takes more lengths to show otherwise."""
 _OUT_OF_THE_QUESTION = 0.002
 """A unit with less chance is not offered."""
 _SMALLEST, _LARGEST = 5.0, 13_000.0
@@ -74,10 +81,12 @@ def weigh_units(drafts: Sequence[Draft], stem: str, unit: Unit, log: Log) -> Non
     measures = np.unique(np.round(np.concatenate([holes, edges]) / step)).astype(np.float64) * step
     roundness = {name: _roundness(measures, largest, name, scale) for name, scale in scales.items()}
     best, most = max(roundness.values()), min(_MOST_FROM_A_MEASURE * len(measures[1:]), _MOST_FROM_ROUNDNESS)
+    scores["in"] += _eighths(measures, 2 * step)
     odds = {name: 10 ** (score + max(roundness[name] - best, -most)) for name, score in scores.items()}
     chances = {name: value / sum(odds.values()) for name, value in odds.items()}
 
-    is_plain = len(measures) >= _LEAST_MEASURES or largest * MILLIMETRES["in"] > _LONGEST_SHEET
+    least = _LEAST_BESIDE_FEET if abs(math.remainder(largest, _HALF_A_FOOT)) < step else _LEAST_MEASURES
+    is_plain = len(measures) >= least or largest * MILLIMETRES["in"] > _LONGEST_SHEET
     is_sure = chances[own] >= _UNDISPUTED if unit.name else chances[own] >= _CONFIRMED and is_plain
     if is_sure and _SMALLEST <= largest * log.scale <= _LARGEST:
         if not unit.name:
@@ -112,6 +121,17 @@ def _measures(drafts: Sequence[Draft], largest: float) -> tuple[Floats, Floats, 
         edges += own
         details += own if len(own) >= _LEAST_EDGES else []
     return np.array(holes), np.array(edges), np.array(details)
+
+
+def _eighths(measures: Floats, slack: float) -> float:
+    """Nobody halves millimetres three times."""
+
+    def are_on(grid: float) -> NDArray[np.bool_]:
+        return np.asarray(np.abs((measures + grid / 2) % grid - grid / 2) <= slack)
+
+    if slack > _FINEST_FRACTION / 10 or not are_on(_FINEST_FRACTION).all():
+        return 0.0
+    return _FROM_AN_EIGHTH * min(int((~are_on(1 / 4)).sum()), _MEASURES_WEIGHED)
 
 
 def _said(name: str, stem: str, unit: Unit) -> float:

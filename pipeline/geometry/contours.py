@@ -222,12 +222,16 @@ def _untangle(tracing: Tracing, tangled: Integers, nodes: Integers, copies: Inte
             reaching.setdefault(int(row[tip]), []).append(len(strokes))
             strokes.append(bridge)
 
+    edges = shapely.STRtree(shapely.boundary(as_polygons([loop.points for loop in tracing.loops])))
+    has_free_end = np.zeros(len(tangled), bool)
+    has_free_end[np.delete(row, edges.query(shapely.points(tips), "dwithin", distance=rules.nearness)[0])] = True
     for group in grouped(connected(len(degrees), *np.concatenate(links).T)[family]):
         bridges = [bridge for k in group.tolist() for bridge in reaching.get(k, [])]
         if not bridges and degrees[nodes[tangled[group]]].max() <= 2 and unbalanced[group].all():
-            # Open lines that cross nothing need no cutting up.
+            # Open lines need no cutting up if they cross nothing, or run from edge to edge as folds do.
             paths = _follow(strokes, nodes, tangled[group])
-            if len(paths) == 1 and shapely.is_simple(shapely.linestrings(paths[0].points)):
+            are_plain = len(paths) == 1 or not has_free_end[group].any()
+            if are_plain and shapely.is_simple(as_lines([path.points for path in paths])).all():
                 tracing.loose += paths
                 continue
         drawn = dict(zip(tangled[group].tolist(), copies[tangled[group]].tolist(), strict=True))

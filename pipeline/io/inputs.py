@@ -1,5 +1,6 @@
 """Any mix of drawings, folders, job lists and strip instances, read into one job."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -133,7 +134,11 @@ class Inputs:
             self.readings[key] = _reader_of(path)(path, settings)
         reading = self.readings[key]
         if not reading.drafts:
-            causes = [warning.message for warning in reading.log.warnings if warning.code != "units-assumed"]
+            causes = [
+                re.sub(r"(, or|; pass) --accept .*", "", warning.message)  # As read, it has nothing to cut.
+                for warning in reading.log.warnings
+                if warning.code != "units-assumed"
+            ]
             roles = ", ".join(f"{use.layer} ({use.role}, {use.reason})" for use in reading.layers[:10])
             remedy = f"its layers are {roles}; pass --layers to choose what is cut" if roles else "it has no lines"
             raise InputError(

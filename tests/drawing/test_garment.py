@@ -91,3 +91,16 @@ def test_plate_with_numbered_layers_and_a_size_is_no_garment(sketch):
     block.add_text("Size: M8", dxfattribs={"insert": (60, 20)})
     sketch.model.add_blockref("PLATE", (0, 0))
     assert totals(sketch.read())[:2] == (1, 1)
+
+
+def test_plate_whose_label_gives_its_measures_is_no_garment(sketch):
+    garment(sketch, box(200, 100), [(100, 10), (100, 90)], "Material: steel", "Size: 200x100")
+    assert (totals(job := sketch.read())[:2], job.parts[0].rotations) == ((1, 1), None)
+
+
+def test_piece_that_lacks_the_chosen_size_is_warned_of(sketch):
+    for name, size in (("Front", "S"), ("Front", "M"), ("Pocket", "M")):
+        garment(sketch, box(300, 200), [(9, 9), (99, 9)], f"Piece Name: {name}", f"Size: {size}")
+    (warning,) = sketch.read(sizes="S:2").warnings
+    assert (warning.code, warning.left_out, "Pocket" in warning.message) == ("garment-piece", 2, True)
+    assert not sketch.read(sizes="M").warnings

@@ -278,3 +278,82 @@ def test_cut_that_some_rule_loses_is_still_warned_of(sketch, monkeypatch):
     (warning,) = sketch.plate().read().warnings
     assert (warning.code, warning.left_out) == ("cut-left-out", 1)
     assert "62.8" in warning.message
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_of_two_lines_on_each_other_the_one_that_cuts_through_is_kept(sketch, order):
+    for layer in ["CUT_6MM", "CUT_18MM"][::order]:
+        sketch.ring(box(100, 50), layer=layer)
+    for color in [5, 1][::order]:
+        sketch.ring(box(100, 80, 200), color=color, layer="CUT_18MM")
+    styles = {(e.style.layer, e.style.pen.color) for part in sketch.read().parts for e in part.entities}
+    assert styles == {("CUT_18MM", 256), ("CUT_18MM", 1)}
+
+
+DEPTHS = [
+    ("CUT_18MM", "HOLE_10MM"),
+    ("Profile 0.75in", "Inside 0.25in"),
+    ("CUT_THROUGH", "CUT_6MM"),
+    ("OUTER_Z-18", "INNER_Z-5"),
+    ("TCHW0B8D18", "TCHW0B2D6"),
+]
+
+
+@pytest.mark.parametrize(("through", "blind"), DEPTHS)
+def test_window_in_a_blind_recess_is_a_hole_of_the_panel(sketch, through, blind):
+    sketch.ring(box(400, 300), layer=through).ring(box(200, 150, 50, 50), layer=blind)
+    job = sketch.circle(100, 100, 30, layer=through).circle(190, 130, 30, layer=through).read()
+    assert (totals(job), job.warnings) == ((1, 2, pytest.approx(120_000 - 1800 * math.pi, rel=1e-4)), ())
+
+
+@pytest.mark.parametrize(
+    ("outline", "inside", "clusters"),
+    [*((*both, 2) for both in DEPTHS), ("0", "CUT_6MM", 2), ("OUT_18MM", "IN_18MM", 1)],
+)
+def test_no_part_is_put_in_what_may_be_a_pocket(sketch, outline, inside, clusters):
+    sketch.ring(box(400, 300), layer=outline).ring(box(200, 150, 50, 50), layer=inside)
+    assert len(pipeline.pair(sketch.ring(box(90, 90, 500), layer=outline).save(), shape="true").clusters) == clusters
+
+
+def test_pocket_across_two_parts_goes_with_both(sketch):
+    sketch.ring(box(400, 700)).ring(box(400, 650, 420)).ring(box(830, 18, -5, 300), layer="POCKET")
+    job = sketch.read()
+    assert [sum(entity.style.layer == "POCKET" for entity in part.entities) for part in job.parts] == [1, 1]
+    assert "mark-shared" in codes(job.notes)
+
+
+def test_like_plates_on_numbered_layers_are_warned_of(sketch):
+    for layer in ("plate1", "plate2"):
+        sketch.ring(box(100, 50), layer=layer).circle(30, 25, 10, layer=layer)
+    assert totals(sketch.read(**remedy(sketch.read(), "layers-stacked", "itself")))[:2] == (2, 2)
+
+
+def test_disc_on_an_outer_corner_is_no_relief(sketch):
+    assert codes(sketch.ring([(0, 0), (40, 0), (20, 40)]).circle(20, 40, 5).read().warnings) == {"outlines-overlap"}
+
+
+def test_lines_that_cross_from_edge_to_edge_enclose_no_hole(sketch, tmp_path):
+    sketch.ring(box(300, 200))
+    for ends in [[(x, 0), (x, 200)] for x in (40, 260)] + [[(0, y), (300, y)] for y in (40, 160)]:
+        sketch.lines(ends, close=False)
+    assert (totals(job := sketch.read()), codes(job.warnings)) == ((1, 0, 60_000), {"shared-line"})
+    assert cut_length(sketch, tmp_path, shared_lines="keep") == pytest.approx(2000)
+
+
+def test_slits_that_run_well_past_the_edge_are_trimmed_without_a_warning(sketch, tmp_path):
+    sketch.ring(box(90, 36))
+    for column in range(8):
+        sketch.lines([(30 + 2 * column, -4), (30 + 2 * column, 3)], close=False)
+    assert (sketch.read().warnings, cut_length(sketch, tmp_path)) == ((), pytest.approx(252 + 8 * 3))
+
+
+def test_drawing_without_a_part_is_not_offered_to_be_kept_as_read(sketch):
+    with pytest.raises(pipeline.InputError, match=r"--gap 3\.1") as error:
+        sketch.lines([*box(50, 50), (0, 3)], close=False).read()
+    assert "--accept" not in str(error.value)
+
+
+def test_cyrillic_layer_under_a_western_header(sketch):
+    sketch = Sketch(sketch.path, "R2000").ring(box(100, 50)).circle(30, 25, 10, layer="NAME")
+    sketch.path.write_bytes(sketch.save().read_bytes().replace(b"\nNAME\n", "\nГравировка\n".encode("cp1251")))
+    assert totals(pipeline.inspect(sketch.path)) == (1, 0, 5000)

@@ -78,3 +78,14 @@ def test_rows_own_unit_mends_one_file_and_spares_the_other(tmp_path):
     job = pipeline.inspect(tmp_path / "job.csv")
     assert [math.ceil(part.outline[:, 0].max()) for part in job.parts] == [110, 102]
     assert not job.warnings
+
+
+def test_eighths_are_inches_whatever_the_header_says(sketch):
+    for k, size in enumerate([(23.25, 34.5), (22.375, 30.125), (11.875, 30.75)]):
+        sketch.ring(box(*size, 40 * k))
+    assert "looks drawn in inches" in sketch.read().warnings[0].message
+
+
+def test_a_few_whole_numbers_bear_no_unit_out(tmp_path):
+    desk = Sketch(tmp_path / "a.dxf", "R12", units=UNITLESS).lines(box(60, 30)).circle(6, 24, 1.5).circle(54, 24, 1.5)
+    assert codes(desk.read().warnings) == {"units-assumed"}

@@ -32,6 +32,8 @@ _SECTION = re.compile(r"^\s*0+\s*\n\s*SECTION", re.MULTILINE)
 _ENTITIES = re.compile(r"ENTITIES[ \t]*\n *0")
 _END_OF_SECTION = re.compile(r"\n *0\n(ENDSEC|EOF)[ \t\x1a]*$", re.MULTILINE)
 _GEOMETRY_CODES = {*range(10, 14), *range(20, 24), 40, 41, 42, 50, 51}
+_PLAINLY_LIKELIER = 2.0
+"""A logarithm: by this much, another code page outweighs the header."""
 _CODE_PAGE = re.compile(rb"\$DWGCODEPAGE\s+3\s+(\S+)")
 
 
@@ -84,12 +86,16 @@ def _cut_short(path: Path) -> InputError:
 
 def _decoded(data: bytes, encoding: str | None) -> str:
     named = _CODE_PAGE.search(data[:20_000])
-    encoding = encoding or (code_page_named(named[1].decode("ascii", "replace")) if named else None)
+    stated = code_page_named(named[1].decode("ascii", "replace")) if named else None
     # A few letters of a code page can pass for damaged UTF-8, but hardly for sound UTF-8.
     text = unicode_text(data)
-    if text is not None and ("\ufffd" not in text or encoding in (None, "cp1252")):
+    if text is not None and ("\ufffd" not in text or (encoding or stated) in (None, "cp1252")):
         return text
-    return data.decode(encoding or likely_code_pages(data)[0][0], "replace")
+    if not encoding and stated in (None, "cp1252"):  # Many programs write 1252 whatever they use.
+        odds = dict(likely_code_pages(data))
+        likeliest = next(iter(odds))
+        stated = stated if stated in odds and odds[likeliest] - odds[stated] < _PLAINLY_LIKELIER else likeliest
+    return data.decode(encoding or stated or "cp1252", "replace")
 
 
 def _whole_text(path: Path, data: bytes, encoding: str | None) -> str:

@@ -1,5 +1,6 @@
 """How a garment file (AAMA, ASTM D6673) is known, and what it says of itself."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -22,8 +23,9 @@ def piece_blocks(drawing: Drawing) -> list[str]:
 
 def _is_piece(block: Iterable[Any]) -> bool:
     """A plate's label may state a size too, and its layers may be numbered."""
-    facts = _facts(block).keys()
-    if not facts & {"piecename", "size", "sizename"}:
+    facts = _facts(block)
+    size = facts.get("size") or facts.get("sizename")
+    if "piecename" not in facts and (not size or re.search(r"(?i)\d\s*([x×*]\s*\d|mm|cm|\")", size)):
         return False
     layers = {entity.dxf.get("layer") for entity in block}
     has_grain_line = any(entity.dxf.get("layer") == "7" and entity.dxftype() == "LINE" for entity in block)

@@ -1,0 +1,33 @@
+"""How deep a router cuts, as far as the names of its layers say."""
+
+import math
+import re
+from functools import cache
+
+from pipeline.units import MILLIMETRES
+
+_NUMBER = r"(?P<number>\d*[._,]\d{1,3}|\d+)"
+_WITH_A_UNIT = re.compile(rf"(?i){_NUMBER}\s*(?P<unit>mm|in|\")[\W_]*(deep|inside|outside)?$")
+_AFTER_A_LETTER = re.compile(rf"(?i)(?<![a-z])(z[-_]?|d){_NUMBER}$")
+_THROUGH = re.compile(r"(?i)through|thru|durch")
+
+
+@cache
+def depth_of(layer: str) -> float | None:
+    """In mm: the last size in TOP-HOLE-6MM-DIAM_14MM, INNER_Z-5 or TCHW0B2D6, and infinite for CUT_THROUGH."""
+    if _THROUGH.search(layer):
+        return math.inf
+    found = _WITH_A_UNIT.search(layer) or _AFTER_A_LETTER.search(layer)
+    if not found:
+        return None
+    is_metric = found.groupdict().get("unit", "mm").lower() == "mm"
+    return float(re.sub("[_,]", ".", found["number"].lstrip("_,"))) * MILLIMETRES["mm" if is_metric else "in"]
+
+
+def is_blind(layer: str, outline_layer: str) -> bool:
+    depth, thickness = depth_of(layer), depth_of(outline_layer)
+    return bool(depth and thickness and depth < thickness)
+
+
+def may_be_blind(layer: str, outline_layer: str) -> bool:
+    return (depth_of(layer) or math.inf) < (depth_of(outline_layer) or math.inf)
