@@ -8,7 +8,7 @@ _SPELLINGS = {
     "mm": r"mm|millimet(er|re)s?|мм|毫米",
     "cm": r"cm|[cz]entimet(er|re)s?|см|厘米",
     "m": r"m|met(er|re)s?",
-    "in": r"in\.?|inch(es)?|zoll|[\"″”]",
+    "in": r"ins?\.?|inch(es)?|zoll|[\"″”]",
     "ft": r"ft|foot|feet|'",
 }
 _LENGTH = re.compile(r"(?:(\d+)[ -])?(\d+)/([1-9]\d*)(.*)|([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?)(.*)")

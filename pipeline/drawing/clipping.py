@@ -6,8 +6,10 @@ from pipeline import tolerances
 from pipeline.drawing import curves
 from pipeline.drawing.drawn import Content
 from pipeline.drawing.entities import Entity
+from pipeline.drawing.linework import outlines_in
 from pipeline.drawing.roles import Role
 from pipeline.geometry.strokes import place_of
+from pipeline.settings import Settings
 
 
 class Clip:
@@ -16,6 +18,16 @@ class Clip:
     def __init__(self, content: Content, what: str) -> None:
         self._content, self._what = content, what
         self._first_drawn, self._first_fill = len(content.drawn), len(content.fills)
+
+    def shape_fills(self, edges: list[Entity], window: shapely.Geometry) -> None:
+        """A fill that covers the whole window takes its shape: PDF paints gradients so."""
+        fills = self._content.fills
+        for k in range(self._first_fill, len(fills)):
+            outlines = outlines_in((edge.entity for edge in fills[k].edges), Settings())
+            if len(outlines) == 1 and outlines[0].contains_properly(window):
+                first = fills[k].edges[0]
+                shaped = [first._replace(entity=edge._replace(style=first.entity.style)) for edge in edges]
+                fills[k] = fills[k]._replace(edges=shaped)
 
     def apply(self, window: shapely.Geometry, tolerance: float, *, inverted: bool = False) -> None:
         """What is hidden is left out. What shows in part is kept whole, since half an outline is no part."""

@@ -1,10 +1,12 @@
 """All that is not cut: what goes along with a part, and what is left out though it looks like a part."""
 
+import math
+from collections import Counter
 from collections.abc import Sequence
 
 import shapely
 
-from pipeline import colors
+from pipeline import colors, tolerances
 from pipeline.drawing import fills
 from pipeline.drawing.drawn import Drawn
 from pipeline.drawing.entities import Entity
@@ -20,7 +22,9 @@ _LARGEST_ARROWHEAD = 10.0
 _SMALLEST_FILLED_PART = 100.0
 """mm². A smaller fill beside the parts is a letter or an arrow."""
 _SAME_AREA = 0.02
-_MUCH_OF_A_PLATE = 0.25
+_LEAST_DOTS = 3
+"""So many filled circles of one size may be drill holes, as circuit board programs draw them."""
+_MUCH_OF_A_PLATE = 0.1
 """Of its area. So much fill on a plain rectangle may be parts on a sheet."""
 
 
@@ -79,6 +83,7 @@ class Markings:
         roots = self._lines.roots
         tree = shapely.STRtree([root.polygon for root in roots])
         covered: dict[int, float] = {}
+        dots = Counter(f"{a.area:.3g}" for _, a in shaded if 4 * math.pi * a.area > tolerances.ROUND * a.length**2)
         for item, area in shaded:
             for k in tree.query(area, "covered_by").tolist():
                 covered[k] = covered.get(k, 0) + area.area
@@ -87,7 +92,8 @@ class Markings:
                     not roots[k].children and covered[k] > _MUCH_OF_A_PLATE * roots[k].area and roots[k].is_rectangle()
                 )
                 message = f"a filled shape without an outline at {self._log.at(place)} was read as an engraving"
-                if is_sheet or item.entity.style.pen.true_color == colors.WHITE:
+                is_white = item.entity.style.pen.true_color == colors.WHITE
+                if is_sheet or is_white or dots[f"{area.area:.3g}"] >= _LEAST_DOTS:
                     engrave = answer("Engrave fills", fills="mark", confirms=True)
                     self._log.warn("fill-role", message, engrave, _CUT_FILLS, place=place)
                     return

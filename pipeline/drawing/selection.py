@@ -2,7 +2,7 @@
 
 import cmath
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 import shapely
@@ -18,7 +18,8 @@ from pipeline.settings import Settings
 
 FRAME = Verdict(Role.IGNORE, "stock or border, by name")
 
-_TRIANGLE = 3
+_SMALL_ARROW, _SLIM_ARROW = 6.0, 0.4
+"""A triangle so many mm long, or with a base of this share of its length, is a dimension's arrowhead."""
 
 
 def settle_stock(content: Content, settings: Settings) -> list[shapely.Polygon]:
@@ -125,10 +126,16 @@ def _is_cut(item: Drawn) -> bool:
 
 
 def _may_be_engraved(fill: Fill) -> bool:
-    """Hatching shows a section, and a filled triangle is an arrowhead."""
-    edges = [edge.entity for edge in fill.edges]
-    is_straight = all(edge.kind in ("line", "polyline") and not any(edge.values) for edge in edges)
-    return not fill.pattern and not (is_straight and len({z for edge in edges for z in edge.points}) <= _TRIANGLE)
+    """Hatching shows a section."""
+    return not fill.pattern and not _is_arrowhead([edge.entity for edge in fill.edges])
+
+
+def _is_arrowhead(edges: list[Entity]) -> bool:
+    corners = {z for edge in edges for z in edge.points}
+    if len(corners) > 3 or any(edge.kind not in ("line", "polyline") or any(edge.values) for edge in edges):
+        return False
+    sides = [abs(one - other) for one, other in combinations(corners, 2)] or [0]
+    return max(sides) < _SMALL_ARROW or min(sides) < _SLIM_ARROW * max(sides)
 
 
 def _areas(chosen: list[Fill], settings: Settings) -> list[Drawn]:

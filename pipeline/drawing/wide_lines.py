@@ -16,7 +16,7 @@ from pipeline.settings import Settings
 
 _WIDEST_PEN = 1.0
 """mm. A narrower line only shows the cut; a wider one may be the part itself."""
-_HAIRLINE, _HAIRLINE_SHARE = 0.15, 0.01
+_HAIRLINE, _HAIRLINE_SHARE = 0.4, 0.01
 """In mm, and of its size. No part is a ring this thin."""
 _THIN_SHARE = 1 / 30
 """Of its size. A ring this thin, with only such rings in it, is a stroke."""

@@ -1,6 +1,7 @@
 """One SVG file in, drafts of its parts out."""
 
 import re
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -33,6 +34,8 @@ _CAPITAL_HEIGHT = 0.72
 _DASHES = (3.0, -1.5)
 """mm."""
 _LONGEST_QUOTE = 30
+_PALE = 0xE0
+"""In every channel. A plain plate may fill its page too, but is darker."""
 
 
 def read_svg(path: Path, settings: Settings) -> Reading:
@@ -80,7 +83,7 @@ class _Walker:
         self._unpainted: list[tuple[Element, _Place]] = []
         # These editors keep their layers as the outermost groups, named by their ids.
         named_groups = "Illustrator" in page.editors(document) or "CorelDRAW" in document.head
-        self._layer_groups = set(document.root) if named_groups else set()
+        self._layer_groups = set(_outermost_groups(document.root)) if named_groups else set()
 
     def walk(self) -> None:
         content = self._content
@@ -128,7 +131,7 @@ class _Walker:
         place = outer._replace(affine=own.then(outer.affine), properties=properties)
         is_hidden = properties.get("display") == "none" or styles.is_clear(properties.get("opacity"))
         label = element.get(INKSCAPE + "label") or element.get("data-name") or ""
-        if kind == "g" and (element.get(INKSCAPE + "groupmode") == "layer" or element in self._layer_groups):
+        if kind == "g" and (element in self._layer_groups or _is_layer(element)):
             name = label or re.sub(r"_x([0-9A-Fa-f]{2,4})_", lambda code: chr(int(code[1], 16)), element.get("id", "0"))
             # A sublayer of Engrave is engraved, whatever it is called.
             keeps_role = roles.role_by_name(outer.layer) and not roles.role_by_name(name)
@@ -186,12 +189,15 @@ class _Walker:
         dashes = re.findall(coordinates.NUMBER, properties.get("stroke-dasharray", ""))
         is_dashed = stroke is not None and any(map(float, dashes[1::2] or dashes))
         style, verdict = self._style(place, stroke if stroke is not None else fill or colors.BLACK, is_dashed)
+        if stroke is None and self._is_picture(properties["fill"]):
+            self._image(element, place)
+            return
         if verdict.role != Role.IGNORE:
             own = paths.entities(element, kind, place.viewport, style, filled=stroke is None)
             drawn = self._placed(own, kind, verdict, place)
             if stroke is not None:
                 self._content.drawn += drawn
-            elif kind == "rect" and drawn and self._is_page(drawn[0].entity):
+            elif drawn and min((fill or colors.BLACK).to_bytes(3)) >= _PALE and self._is_page(drawn):
                 verdict = Verdict(Role.IGNORE, "the page's background")
             elif drawn:
                 self._content.fills.append(Fill(drawn))
@@ -203,19 +209,25 @@ class _Walker:
             self._content.check_range(entity, kind)
         return [Drawn(entity, verdict, place.instances) for entity in placed]
 
-    def _is_page(self, rectangle: Entity) -> bool:
-        """A plain plate may fill its page too, but it is not white."""
+    def _is_page(self, edges: list[Drawn]) -> bool:
         viewport, to_page = self._page.viewport, self._page.to_millimetres
         size = to_page(complex(viewport.width, viewport.height)) - to_page(0j)
-        covers = (
-            np.ptp(curves.as_points(rectangle.points), axis=0) >= np.abs([size.real, size.imag]) - tolerances.OVERSHOOT
-        )
-        return bool(size and covers.all()) and rectangle.style.pen.true_color == colors.WHITE
+        corners = list({z for edge in edges for z in edge.entity.points})
+        spans = np.ptp(curves.as_points(corners), axis=0)
+        return bool(size and len(corners) == 4 and all(spans >= np.abs([size.real, size.imag]) - tolerances.OVERSHOOT))
+
+    def _linked(self, value: str) -> Element | None:
+        named = re.search(r"url\(['\"]?#([^)'\"]+)", value)
+        return self._document.by_id.get(named[1]) if named else None
+
+    def _is_picture(self, fill: str) -> bool:
+        inner = [] if (pattern := self._linked(fill)) is None else list(pattern.iter())
+        shown = [*inner, *(target for one in inner if (target := self._document.target(one)) is not None)]
+        return any(kind_of(one) == "image" for one in shown)
 
     def _text(self, element: Element, place: _Place) -> None:
-        spans = [span for span in element if span.get("x") or span.get("y")]
-        for span in spans if spans and not (element.text or "").strip() else [element]:
-            if not (words := " ".join("".join(span.itertext()).split())):
+        for span, written in _text_lines(element):
+            if not (words := " ".join(written.split())):
                 continue
             properties = place.properties if span is element else self._sheet.of(span, place.properties)
             color = styles.paint(properties, "fill")
@@ -261,8 +273,7 @@ class _Walker:
     def _clip(self, clip: Clip, place: _Place) -> None:
         if place.properties.get("mask", "none") != "none":
             self._content.log.note("clipped", "a mask is not applied; all that lies under it was read")
-        named = re.search(r"#([^)'\"]+)", place.properties.get("clip-path", ""))
-        window = self._document.by_id.get(named[1]) if named else None
+        window = self._linked(place.properties.get("clip-path", ""))
         if window is None or window.get("clipPathUnits") == "objectBoundingBox":
             return
         affine = coordinates.transform(window.get("transform", ""), place.viewport).then(place.affine)
@@ -278,11 +289,36 @@ class _Walker:
             entities = paths.entities(shape, kind_of(shape), place.viewport, Style("0"), filled=True)
             edges += [item.entity for item in self._placed(entities, "clip path", _HIDDEN, place._replace(affine=own))]
         if outlines := outlines_in(edges, Settings()):
+            clip.shape_fills(edges, shapely.union_all(outlines))
             clip.apply(shapely.union_all(outlines), self._settings.tolerance)
 
 
 def _named(element: Element) -> str:
     return f"{kind_of(element)} {element.get('id', '')[:_LONGEST_QUOTE]}".strip()
+
+
+def _outermost_groups(element: Element) -> Iterator[Element]:
+    for child in element:
+        if kind_of(child) == "switch" or (kind_of(element) == "switch" and not child.get("id")):
+            yield from _outermost_groups(child)
+        else:
+            yield child
+
+
+def _is_layer(group: Element) -> bool:
+    """Any group is one if it is called Engrave or the like. Numbered names such as text12 are an editor's own."""
+    name = group.get(INKSCAPE + "label") or group.get("data-name") or group.get("id", "")
+    is_named = not name[-1:].isdigit() and roles.role_by_name(name) in (Role.MARK, Role.IGNORE)
+    return is_named or group.get(INKSCAPE + "groupmode") == "layer"
+
+
+def _text_lines(text: Element) -> list[tuple[Element, str]]:
+    """A span with a place of its own starts a line."""
+    lines = [(text, text.text or "")]
+    for span in text:
+        start, before = (span, "") if span.get("x") or span.get("y") else lines.pop()
+        lines.append((start, before + "".join(span.itertext()) + (span.tail or "")))
+    return lines
 
 
 def _shown_children(element: Element, kind: str) -> list[Element]:

@@ -1,12 +1,13 @@
 """How each element is painted: presentation attributes, style sheets, its own style, and what it inherits."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any
 from xml.etree.ElementTree import Element
 
 import cssselect2
 import tinycss2
+from tinycss2 import color4
 
 from pipeline import colors
 from pipeline.io.svg.document import kind_of
@@ -42,7 +43,7 @@ class Styles:
         if not sheets:
             return
         matcher = cssselect2.Matcher()
-        for rule in tinycss2.parse_stylesheet("\n".join(sheets), skip_comments=True, skip_whitespace=True):
+        for rule in _on_screen(tinycss2.parse_stylesheet("\n".join(sheets), skip_comments=True, skip_whitespace=True)):
             for selector in _selectors(rule):
                 matcher.add_selector(selector, _declarations(rule.content))
         for wrapped in cssselect2.ElementWrapper.from_xml_root(root).iter_subtree():
@@ -55,6 +56,15 @@ class Styles:
             own |= declared
         inherited = {name: value for name, value in parent.items() if name in _INHERITED}
         return inherited | {name: value for name, value in own.items() if value != "inherit"}
+
+
+def _on_screen(rules: Iterable[Any]) -> Iterator[Any]:
+    for rule in rules:
+        is_media = rule.type == "at-rule" and rule.lower_at_keyword == "media" and rule.content
+        if is_media and tinycss2.serialize(rule.prelude).strip().lower() in ("all", "screen"):
+            yield from tinycss2.parse_rule_list(rule.content, skip_comments=True, skip_whitespace=True)
+        else:
+            yield rule
 
 
 def _selectors(rule: Any) -> Iterable[Any]:
@@ -73,14 +83,16 @@ def is_clear(opacity: str | None) -> bool:
         return False
 
 
+@lru_cache(maxsize=1024)
+def _is_unseen(color: str) -> bool:
+    return color.lower() == "none" or getattr(color4.parse_color(color), "alpha", 1) == 0
+
+
 def paint(properties: Properties, which: str) -> int | None:
     """The colour of the `stroke` or the `fill`; None if there is none. A gradient or a pattern counts as black."""
     text = properties[which].split(" icc-color")[0].split(" device-")[0]
     if text.lower() == "currentcolor":
         text = properties["color"]
-    is_unseen = text.lower() in ("none", "transparent") or (
-        text.startswith("rgba") and is_clear(text[:-1].split(",")[-1])
-    )
-    if is_unseen or is_clear(properties.get(f"{which}-opacity")):
+    if _is_unseen(text) or is_clear(properties.get(f"{which}-opacity")):
         return None
     return colors.from_css(text) or colors.BLACK

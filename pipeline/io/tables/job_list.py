@@ -24,17 +24,18 @@ _HEADINGS = {
     "name": "name|partname|part|label|partnumber|partno|partid|id|item|description|bezeichnung|benennung|teil|nom|"
     "désignation|nombre|nome|naam|nazwa|název|наименование|"
     "название|деталь|назва|名称|名稱|零件|零件名称|品名|部品名|名前|이름|품명|부품명|명칭",
-    "material": "material|materials|mat|stock|fabric|werkstoff|matériau|matière|materiale|materiaal|materiał|"
-    "материал|матеріал|材料|材质|材質|재질|재료",
-    "thickness": "thickness|thick|thk|gauge|gage|ga|dicke|stärke|blechdicke|épaisseur|espesor|espessura|spessore|dikte|"
-    "grubość|tloušťka|толщина|товщина|厚度|板厚|厚さ|두께",
+    "material": "material|materials|materialname|materialtype|mat|stock|fabric|werkstoff|matériau|matière|materiale|"
+    "materiaal|materiał|материал|матеріал|材料|材质|材質|재질|재료",
+    "thickness": "thickness|materialthickness|sheetthickness|thick|thk|dicke|stärke|blechdicke|materialstärke|"
+    "épaisseur|espesor|espessura|spessore|dikte|grubość|tloušťka|толщина|товщина|厚度|板厚|厚さ|두께",
+    "gauge": "gauge|gage|ga",
     "rotations": "rotations|rotation|rotate|angles|orientations|allowedrotations|drehung|drehungen",
     "turns": "canrotate|mayrotate|rotatable|allowrotation|allowrotate|rotationallowed|canturn|drehbar|вращение|旋转",
     "locked": "norotate|norotation|donotrotate|lockrotation|rotationlocked|oriented",
     "enabled": "enabled|enable|active|include|included|aktiv",
     "disabled": "disabled|disable|skip|exclude|excluded",
     "options": "options|readingoptions|flags|optionen",
-    "grain": "grain|graindirection|maserung|faserrichtung|fil|veta|venatura",
+    "grain": "grain|graindirection|hasgrain|maserung|faserrichtung|fil|veta|venatura",
     "mirror": "mirror|mirrored|flip|allowmirror|canmirror|spiegeln|miroir|espejo",
     "units": "units|unit|einheit|unité|unidad|unidades|unità",
     "length": "length|len|l|länge|laenge|longueur|largo|longitud|comprimento|lunghezza|lengte|długość|"
@@ -43,7 +44,13 @@ _HEADINGS = {
     "height": "height|h|höhe|hoehe|hauteur|alto|altura|altezza|hoogte|wysokość|výška|высота|висота|高|高度|高さ|높이",
 }
 _TOTALS = ("total", "totals", "sum", "summe", "gesamt", "totale", "итого", "合计", "合計")
-_GAUGE_HEADINGS = ("gauge", "gage", "ga")
+_SIDES = ("length", "width", "height")
+_SWITCH_WORDS = {
+    "enabled": (("enabled", "active", "include", "included"), ("disabled", "inactive", "skip", "exclude", "excluded")),
+    "locked": (("locked", "lock", "fixed"), ("free", "unlocked")),
+}
+"""What says yes and what says no, besides those words."""
+_SWITCH_WORDS |= {"disabled": _SWITCH_WORDS["enabled"][::-1], "turns": _SWITCH_WORDS["locked"][::-1]}
 _RIVAL_ODDS = 1.0
 """A logarithm. A code page within this of the likeliest is a real rival."""
 
@@ -93,6 +100,8 @@ def read_job_list(path: Path, settings: Settings, log: Log) -> tuple[list[Order]
     if not best.orders and not best.problems:
         raise InputError(f"{path}: the job list has a header but no rows to cut; add a row for each drawing")
     log.absorb(best.log)
+    if best.table.unread:
+        log.note("columns-left-out", f"the column(s) {', '.join(map(repr, best.table.unread))} are not read")
     if best.table.code_page and not settings.encoding:
         _tell_of_code_page(best, attempts, log)
     if damaged := next((word for word in best.words if "\ufffd" in word), None):
@@ -118,8 +127,11 @@ def _tell_of_code_page(best: _Attempt, attempts: list[_Attempt], log: Log) -> No
     )
 
 
-def _is_total(row: Row) -> bool:
-    """A last row that is called a total and names nothing to cut."""
+def _is_total(row: Row, above: list[Row]) -> bool:
+    """A last row that is called a total, or holds only the sum of the quantities."""
+    if row.cells.keys() == {"quantity"}:
+        counts = [own.cells.get("quantity", "") for own in (row, *above)]
+        return all(map(str.isdecimal, counts)) and int(counts[0]) == sum(map(int, counts[1:]))
     words = [folded(row.cells[column]) for column in ("file", "name") if column in row.cells]
     return len(words) == 1 and words[0] in _TOTALS
 
@@ -129,11 +141,18 @@ def _is_header(columns: set[str]) -> bool:
 
 
 def _attempt(path: Path, table: Table, settings: Settings, log: Log) -> _Attempt:
-    if table.rows and _is_total(table.rows[-1]):
+    if table.rows and _is_total(table.rows[-1], table.rows[:-1]):
         log.note("total-row", f"left out the total in line {table.rows.pop().line}")
-    table.settle_decimal_mark(("length", "width", "height", "thickness"))
+    table.settle_decimal_mark((*_SIDES, "thickness"))
+    if unit := next((table.units[side] for side in _SIDES if side in table.units), None):
+        # Beside centimetres, a thickness is nearly always in millimetres.
+        table.units = dict.fromkeys([*_SIDES, "thickness"] if unit == "in" else _SIDES, unit) | table.units
     orders, problems = [], []
     for row in table.rows:
+        for column in ("enabled", "disabled", "locked"):
+            if column in row.cells and _says(row, column) is None:
+                said = f"{row.cells[column][:40]!r} under {table.headings[column]}"
+                log.note("cell-left-out", f"line {row.line}: {said} is neither yes nor no, and is passed over")
         try:
             if _is_enabled(row):
                 orders.append(_order(path, table, row, settings, log))
@@ -146,6 +165,9 @@ def _attempt(path: Path, table: Table, settings: Settings, log: Log) -> _Attempt
 
 def _says(row: Row, column: str) -> bool | None:
     """A shop may use one of these headings for something else, so what is neither yes nor no says nothing."""
+    for answer_given, words in zip((True, False), _SWITCH_WORDS.get(column, ()), strict=False):
+        if folded(row.cells.get(column, "")) in words:
+            return answer_given
     try:
         return yes_or_no(row.cells[column], column)
     except (KeyError, ValueError):
@@ -161,7 +183,7 @@ def _order(path: Path, table: Table, row: Row, settings: Settings, log: Log) -> 
     if row.fault:
         raise ValueError(row.fault)
     unit = unit_named(cells["units"]) if folded(cells.get("units", "")) not in ("", "pcs", "ea", "stk") else None
-    sides = [column for column in ("length", "width", "height") if column in table.columns][:2]
+    sides = [column for column in _SIDES if column in table.columns][:2]
     file = size = None
     if "file" in cells:
         file = _find(path.parent, cells["file"])
@@ -180,10 +202,9 @@ def _order(path: Path, table: Table, row: Row, settings: Settings, log: Log) -> 
     mirror = yes_or_no(cells["mirror"], "mirror") if "mirror" in cells else None
     name = " ".join(cells.get("name", "").split())
     own = _with_options(row, replace(settings, units=unit or settings.units), log)
-    grain = _grain(cells["grain"]) if "grain" in cells else None
-    return Order(
-        row.line, quantity, file, size, name, _material(table, row, unit), own, *_rotations(row), grain, mirror
-    )
+    grain = _grain(cells["grain"], dict(zip(sides, size, strict=True)) if size else {}) if "grain" in cells else None
+    rotations = _rotations(row, has_grain=grain is not None)
+    return Order(row.line, quantity, file, size, name, _material(table, row, unit), own, *rotations, grain, mirror)
 
 
 def _with_options(row: Row, settings: Settings, log: Log) -> Settings:
@@ -200,20 +221,21 @@ def _with_options(row: Row, settings: Settings, log: Log) -> Settings:
 
 
 def _material(table: Table, row: Row, unit: str | None) -> Material:
-    name, thickness = " ".join(row.cells.get("material", "").split()), row.cells.get("thickness", "")
-    is_bare_gauge = table.headings.get("thickness") in _GAUGE_HEADINGS and "thickness" not in table.units
+    name = " ".join(row.cells.get("material", "").split())
+    column = "thickness" if "thickness" in row.cells else "gauge"
+    thickness, is_bare_gauge = row.cells.get(column, ""), column == "gauge" and column not in table.units
     word = r"(?:\s*(?:ga|gauge|gage|g|swg)\.?)"
     if gauge := re.fullmatch(rf"#?(\d+)(?:\.0)?{word}{'?' if is_bare_gauge else ''}", thickness, re.IGNORECASE):
         return Material(f"{name} {gauge[1]} gauge".strip())
     if not thickness:
         return Material(name)
-    millimetres = round(table.length(row, "thickness", unit or "mm"), 4)
+    millimetres = round(table.length(row, column, unit or "mm"), 4)
     if not 0 < millimetres < limits.COORDINATE:
         raise ValueError(f"thickness {thickness!r} is not above zero; mend it, or leave it empty")
     return Material(name, millimetres)
 
 
-def _rotations(row: Row) -> tuple[Rotations, bool]:
+def _rotations(row: Row, *, has_grain: bool) -> tuple[Rotations, bool]:
     """The row's angles, and whether it gives any. A plain yes or no gives way to the grain."""
     cells = row.cells
     text = cells.get("rotations", "")
@@ -223,7 +245,6 @@ def _rotations(row: Row) -> tuple[Rotations, bool]:
     if not text and (is_locked := _says(row, "locked")) is not None:
         may_turn = not is_locked
     if may_turn is not None:
-        has_grain = "grain" in cells and _grain(cells["grain"]) is not None
         return (None, False) if has_grain else (None if may_turn else (0.0,), True)
     if not text:
         return None, False
@@ -233,11 +254,17 @@ def _rotations(row: Row) -> tuple[Rotations, bool]:
     return angles, True
 
 
-def _grain(text: str) -> float | None:
-    """Its angle in the part, whose length lies along x."""
-    if folded(text) in ("length", "l", "long", "along", "lengthwise", "horizontal", "h", "langs"):
+def _grain(text: str, sides: dict[str, float]) -> float | None:
+    """Its angle in the part. `sides` are a rectangle's columns, along x and along y; a drawing's length is along x."""
+    word = {"l": "length", "lengthwise": "length", "langs": "length", "w": "width"}.get(folded(text), folded(text))
+    if word in sides:
+        return 90.0 * list(sides).index(word)
+    if sides and word in ("length", "long", "short"):
+        along_x, along_y = sides.values()
+        return 90.0 if (along_y > along_x) != (word == "short") else 0.0
+    if word in ("length", "long", "along", "horizontal", "h"):
         return 0.0
-    if folded(text) in ("width", "w", "short", "across", "cross", "crosswise", "vertical", "v", "quer", "90"):
+    if word in ("width", "height", "short", "across", "cross", "crosswise", "vertical", "v", "quer", "90"):
         return 90.0
     try:
         return 0.0 if folded(text) != "any" and yes_or_no(text, "grain") else None

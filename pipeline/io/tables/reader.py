@@ -18,6 +18,7 @@ from pipeline.units import MILLIMETRES, split_length, unit_named
 
 _DELIMITERS = ",;\t|"
 _LINES_ABOVE_HEADER = 50
+_TICKS = dict.fromkeys("✓✔☑☒✅", "yes") | dict.fromkeys("☐✗✘❌", "no")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 """1.200 or 1,200: a thousands mark or a decimal one."""
 
@@ -38,6 +39,8 @@ class Table:
     """Of the columns whose heading names one, as in `Length (in)`."""
     headings: dict[str, str]
     """Each column's heading as it stands, folded."""
+    unread: list[str]
+    """The headings of other columns."""
     decimal_mark: str = ""
     mark_is_certain: bool = False
     code_page: str = ""
@@ -95,7 +98,7 @@ def whole_number(text: str, column: str) -> int:
 
 
 def yes_or_no(text: str, column: str) -> bool:
-    word = folded(text).replace(" ", "")
+    word = _TICKS.get(text[:1]) or folded(text).replace(" ", "")
     if re.fullmatch(
         r"1|10+|y|yes|true|t|x|on|ja|j|wahr|oui|vrai|si|sim|verdadero|vero|tak|ano|да|истина|是", word
     ) and (not word.isdigit() or re.fullmatch(r"1([.,]0+)?", text)):
@@ -185,7 +188,8 @@ def _table(
                 )
             rows = [own for number, row in body if (own := _row(number, row, columns, len(header)))]
             names = {name: _key(header[k])[0] for name, k in columns.items()}
-            return Table(set(columns), rows, units, names, decimal_mark)
+            unread = [text for text in header if text and text not in (header[k] for k in columns.values())]
+            return Table(set(columns), rows, units, names, unread, decimal_mark)
     return None
 
 
@@ -212,7 +216,7 @@ def _tidy(cell: str) -> str:
 
 def _key(heading: str) -> tuple[str, str]:
     """A heading without its unit, folded; and that unit."""
-    match = re.fullmatch(r"(.+?)\s*(?:[(\[（](.*)[)\]）]|[ _/](?:in )?(mm|cm|in|inch|inches))", heading, re.IGNORECASE)
+    match = re.fullmatch(r"(?i)(.+?)\s*(?:[(\[（](.*)[)\]）]|[ _/,](?:in )?(mm|cm|мм|см|in|inch|inches))", heading)
     key = folded(match[1] if match else heading).replace(" ", "")
     try:
         return key, unit_named(match[2] or match[3] or "") if match else ""

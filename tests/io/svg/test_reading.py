@@ -220,3 +220,54 @@ def test_folder_reads_svg_but_not_a_twin_or_its_own_picture(tmp_path):
     for _ in range(2):
         job = pipeline.inspect(tmp_path, draw=tmp_path / "seen.svg")
         assert [part.sources for part in job.parts] == [("a.dxf",), ("b.svg",)]
+
+
+@pytest.mark.parametrize(
+    "page", ['<path d="M0 0H300V200H0Z" fill="#fff"/>', '<rect width="300" height="200" fill="#f5f5f5"/>']
+)
+def test_pale_page_is_no_part(read, page):
+    job = read(page + '<rect x="9" y="9" width="100" height="60"/><path d="M150 9h80v60z"/>')
+    assert (totals(job), job.warnings) == ((2, 0, pytest.approx(8400)), ())
+
+
+@pytest.mark.parametrize("wrapper", ["{}", "<switch><foreignObject/><g>{}</g></switch>", '<g id="Layer_1">{}</g>'])
+@pytest.mark.parametrize("editor", ["", "<!-- Adobe Illustrator -->"])
+def test_group_that_is_called_engrave_is_engraved(read, wrapper, editor):
+    body = f"""<g id="Cut"><rect width="100" height="50" {CUT}/></g>
+    <g id="Engrave"><circle cx="30" cy="25" r="9" {CUT}/></g>"""
+    assert totals(read(wrapper.format(body), before=editor)) == (1, 0, pytest.approx(5000))
+
+
+def test_stroke_that_became_a_path_is_no_thin_frame(read):
+    job = read('<path fill-rule="evenodd" d="M9 9h100.3v60.3H9z M9.3 9.3h99.7v59.7H9.3z"/>')
+    assert (totals(job), codes(job.warnings)) == ((1, 0, pytest.approx(6000)), {"wide-lines"})
+
+
+def test_filled_triangle_is_an_arrowhead_only_if_it_looks_like_one(read):
+    assert codes(read(PLATE_SVG + '<path d="M150 9h100v120z"/>').warnings) == {"marks-left-out"}
+    assert not read(PLATE_SVG + '<path d="M150 9l60 10l-60 10z"/>').warnings
+
+
+def test_filled_dots_may_be_drill_holes(read):
+    dots = "".join(f'<circle cx="{x}" cy="5" r="1.6"/>' for x in (5, 50, 95))
+    assert totals(read(PLATE_SVG + dots, **remedy(read(PLATE_SVG + dots), "fill-role", "Cut")))[:2] == (1, 4)
+
+
+def test_fill_that_is_clipped_to_an_outline_is_that_outline(read):
+    body = '<clipPath id="c"><path d="M9 9h80v60z"/></clipPath><rect width="200" height="99" clip-path="url(#c)"/>'
+    assert totals(read(body)) == (1, 0, pytest.approx(2400))
+
+
+@pytest.mark.parametrize("style", ["circle { stroke: #0000 }", "@media all { circle { display: none } }"])
+def test_unseen_by_a_style_sheet(read, style):
+    assert totals(read(f"<style>{style}</style>{PLATE_SVG}")) == (1, 0, pytest.approx(5000))
+
+
+def test_every_span_of_a_text_is_kept_and_a_picture_in_a_pattern_is_named(read):
+    job = read(
+        PLATE_SVG
+        + '<text font-size="5"><tspan x="50" y="30">A</tspan><tspan>B</tspan><tspan x="50" y="40">C</tspan></text>'
+        + '<pattern id="p"><image href="a.png"/></pattern><rect x="70" y="5" width="9" height="9" fill="url(#p)"/>'
+    )
+    assert [entity.text for entity in job.parts[0].entities if entity.kind in ("text", "fill")] == ["AB", "C"]
+    assert codes(job.warnings) == {"image-left-out"}

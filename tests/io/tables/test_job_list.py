@@ -227,3 +227,50 @@ def test_row_has_reading_options_of_its_own(read, tmp_path, options):
 def test_bad_options_are_named_by_their_line(read, options, words):
     with pytest.raises(pipeline.InputError, match=f"line 2: options .*{words}"):
         read(f"file,qty,options\nparts/Träger.dxf,1,{options}\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "material", "area"),
+    [
+        ("length,width,qty,thickness,gauge\n80,30,1,,16", ("16 gauge", None), 2400),
+        ('"Длина, см";"Ширина, см";Кол-во;"Толщина, мм"\n8;3;1;16', ("", 16), 2400),
+        ("length,width,qty,Material name,Sheet thickness\n80,30,1,oak,18", ("oak", 18), 2400),
+        ("Length (in),Width (ins),qty,thickness\n10,5,1,0.75", ("", 19.05), 254 * 127),
+        ("Length (cm),Width,qty,thickness\n8,3,1,18", ("", 18), 2400),
+    ],
+)
+def test_material_and_units_by_other_headings(read, text, material, area):
+    assert summary(read(text))[0][2:] == (material, pytest.approx(area))
+
+
+def test_columns_that_are_not_read_are_named(read):
+    assert "'Edge band'" in read("length,width,qty,Edge band,\n80,30,1,L1,").notes[0].message
+
+
+@pytest.mark.parametrize(
+    ("heading", "off", "on"), [("skip", "✓", ""), ("skip", "skip", "☐"), ("enabled", "inactive", "☑")]
+)
+def test_ticks_and_words_switch_rows_off(read, heading, off, on):
+    assert [part.id for part in read(f"name,length,width,qty,{heading}\na,9,9,1,{off}\nb,8,8,1,{on}").parts] == ["b"]
+
+
+def test_switch_that_is_not_understood_is_told(read):
+    job = read("length,width,qty,enabled,no rotation\n80,30,1,later,locked")
+    assert (job.parts[0].rotations, "'later'" in job.notes[0].message) == ((0,), True)
+
+
+@pytest.mark.parametrize(
+    ("header", "word", "grain"),
+    [
+        *[("width,height", "width", 0), ("width,height", "height", 90), ("width,height", "length", 90)],
+        *[("length,width", "long", 90), ("length,width", "short", 0), ("length,width", "length", 0)],
+    ],
+)
+def test_grain_follows_the_side_that_it_names(read, header, word, grain):
+    assert read(f"{header},qty,grain\n400,700,1,{word}").parts[0].grain == grain
+
+
+def test_bare_sum_is_a_total(read):
+    assert len(read("name,length,width,qty\na,9,9,1\nb,8,8,3\n,,,4").parts) == 2
+    with pytest.raises(pipeline.InputError, match="line 4"):
+        read("name,length,width,qty\na,9,9,1\nb,8,8,3\n,,,5")
