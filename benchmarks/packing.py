@@ -9,7 +9,8 @@ import rectpack
 
 from benchmarks.common import best_time, row, table
 from pipeline.model import Stock
-from pipeline.packing.packer import Rectangles, pack
+from pipeline.packing.packer import pack
+from pipeline.packing.problem import Rectangles
 
 SHEET = (2500, 1250)
 
@@ -35,7 +36,7 @@ def main() -> None:
             sizes = random.integers(30, longest, (kinds, 2)).astype(float)
             rectangles = Rectangles(sizes, np.full(kinds, count // kinds), np.ones(kinds, bool))
             ours = partial(pack, rectangles, Stock(*map(float, SHEET)))
-            sheets, seconds = sum(pattern.repeats for pattern in ours()), best_time(ours)
+            sheets, seconds = sum(layout.repeats for layout in ours()), best_time(ours)
             their_sheets, their_seconds = with_rectpack(rectangles)
             times = [f"{1000 * seconds:,.0f}", f"{1000 * their_seconds:,.0f}", their_seconds / seconds]
             row([f"{count:,}", f"{kinds:,}", f"30 to {longest}", sheets, their_sheets, *times])

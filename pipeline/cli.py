@@ -46,6 +46,7 @@ _PAIRING: list[_Option] = [
         "Keep hulls apart, or let outlines interlock. Default: convex for pair, true for nest.",
     ),
     ("max_cluster", int, "N", "Most parts in a cluster; 1 turns pairing off. Default: 2 for pair, no limit for nest."),
+    ("no_parts_in_holes", bool, None, "No part is put in a hole of another. Outlines may still interlock."),
     ("effort", float, "FACTOR", "Multiplies the length of the search. Default: 1."),
     ("export", list[str], "FORMAT", "Also write for packingsolver, cutlist-optimizer or sparrow."),
     ("cut_list_units", str, "UNIT", "Unit of the cut lists, such as in. Default: mm."),

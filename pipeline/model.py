@@ -69,6 +69,9 @@ class Pose(NamedTuple):
             sin * x + cos * self.y + outer.y,
         )
 
+    def undone(self) -> Pose:
+        return Pose(x=-self.x, y=-self.y).then(Pose(angle=-self.angle)).then(Pose(self.mirror))
+
 
 class Material(NamedTuple):
     """What a part is cut from. Parts of different materials never share a cluster or a sheet."""

@@ -16,7 +16,7 @@ from pipeline.progress import Listener
 from pipeline.settings import Length, PairOptions, ReadOptions, Settings, checked
 
 if TYPE_CHECKING:
-    from pipeline.planning.plans import Plan
+    from pipeline.planning.jobs import Outcome
 
 # The solver and the writers take a second to import, so they are imported where they are first needed.
 
@@ -100,7 +100,7 @@ def _place(output: Path, answers: list[Path], settings: Settings) -> Result:
     from pipeline.io.output import result_file
     from pipeline.io.output.contents import read_output
     from pipeline.io.packers.placements import read_placements
-    from pipeline.planning.plans import check_count
+    from pipeline.planning.jobs import check_count
 
     result = read_output(output)
     if fault := next(verify.cluster_faults(result), None):
@@ -134,16 +134,16 @@ def _plan(paths: list[Path], output: FilePath | None, settings: Settings, *, pac
         raise no_stock
 
     from pipeline import warm_up
-    from pipeline.planning import plans
+    from pipeline.planning import jobs
 
-    def offer(make: "Callable[[], Plan]") -> None:
+    def offer(make: "Callable[[], Outcome]") -> None:
         progress.offer(lambda: _checked(job, make(), stock, settings, pack=pack))
 
     settings = warm_up.made_ready(settings)
     with progress.stage(_PLANNING_SHARE):
-        plan = (plans.plan_sheets if pack else plans.plan_clusters)(job.parts, stock, settings, offer)
+        outcome = (jobs.plan_sheets if pack else jobs.plan_clusters)(job.parts, stock, settings, offer)
     progress.report("Checking the result")
-    result = _checked(job, plan, stock, settings, pack=pack)
+    result = _checked(job, outcome, stock, settings, pack=pack)
     if progress.was_stopped():
         result = replace(result, notes=(_STOPPED, *result.notes))
     if output is not None:
@@ -152,15 +152,15 @@ def _plan(paths: list[Path], output: FilePath | None, settings: Settings, *, pac
     return result
 
 
-def _checked(job: Job, plan: "Plan", stock: Stock, settings: Settings, *, pack: bool) -> Result:
+def _checked(job: Job, outcome: "Outcome", stock: Stock, settings: Settings, *, pack: bool) -> Result:
     result = Result(
         parts=job.parts,
-        clusters=plan.clusters,
+        clusters=outcome.clusters,
         spacing=settings.spacing,
         margin=settings.margin,
         stock=stock,
-        sheets=plan.sheets,
-        unpaired=plan.unpaired,
+        sheets=outcome.sheets,
+        unpaired=outcome.unpaired,
         warnings=job.warnings,
         notes=job.notes,
         exports=settings.export,

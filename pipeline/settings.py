@@ -70,6 +70,7 @@ class PairOptions(ReadOptions, total=False):
     objective: Literal["box", "hull"]
     shape: Literal["convex", "true"]
     max_cluster: int | None
+    no_parts_in_holes: bool
     effort: float
     export: Names
     cut_list_units: str
@@ -114,6 +115,7 @@ class Settings:
     objective: str = "box"
     shape: str = "convex"
     max_cluster: int = 2
+    no_parts_in_holes: bool = False
     effort: float = 1.0
     export: tuple[str, ...] = ()
     cut_list_units: str = "mm"
@@ -287,7 +289,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "tolerance": _length(tolerances.FINEST_CURVE),
     **dict.fromkeys(["copies", "max_cluster"], _count),
     "rotations": parse_rotations,
-    **dict.fromkeys(["mirror", "strict"], bool),
+    **dict.fromkeys(["mirror", "strict", "no_parts_in_holes"], bool),
     "sheet": _sheet,
     "strip": _length(tolerances.SPECK),
     "objective": _choice("box", "hull"),

@@ -115,6 +115,9 @@ THINNEST_ELLIPSE = 1e-6
 LEAST_SAVING = 1e-3
 """Relative to the smaller rectangle. A saving below this is noise from flattened curves."""
 
+PRICE_DECIMALS = 6
+"""Of a sheet. The linear program's answers are good to about seven."""
+
 # The grid of scan lines.
 
 GIVE = 1e-6

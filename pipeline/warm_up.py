@@ -3,6 +3,7 @@
 import contextlib
 import subprocess
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
@@ -13,10 +14,12 @@ from pipeline import compiled, progress
 from pipeline.geometry.hulls import convex_ring
 from pipeline.model import Part, Pose, Stock
 from pipeline.nesting.bodies import Bodies
+from pipeline.nesting.exchange import Exchange
 from pipeline.nesting.fill import filled_pieces
 from pipeline.nesting.interlock import interlocked_pairs
 from pipeline.nesting.tiles import stock_tiles
-from pipeline.packing import packer
+from pipeline.packing import goals, packer
+from pipeline.packing.problem import Bin, Rectangles
 from pipeline.pairing import pieces, shortlist
 from pipeline.pairing.convex import convex_pairs
 from pipeline.pairing.graph import Proposal
@@ -25,7 +28,7 @@ from pipeline.pairing.matching import Round, match
 from pipeline.settings import Settings
 
 _ELL = np.array([[0, 0], [4, 0], [4, 1], [1, 1], [1, 4], [0, 4]], np.float64)
-
+_SQUARE = Rectangles(np.ones((1, 2)), np.ones(1, np.int64), np.ones(1, bool))
 
 _COMPILING_SHARE = 0.7
 """Of a first run, for the progress bar."""
@@ -84,10 +87,18 @@ _PAIRING: tuple[Callable[[], object], ...] = (
     lambda: minimal.minimal_hull(_ELL, _ELL),
     lambda: minimal.added_area_curve(_ELL, _ELL),
     lambda: shortlist.promising_pairs([convex_ring(_ELL)] * 20, [[Pose()]] * 20, np.ones(20, np.int64)),
+    lambda: packer.pack(_SQUARE, Stock(2.0, 2.0), 0),
+    lambda: goals.cheapest(_SQUARE, [Bin(Stock(2.0, 2.0))], 0),
 )
 
 
 def nest_a_little() -> None:
     _cluster_a_little(filled_pieces)
     _cluster_a_little(lambda bodies, this_round: stock_tiles(bodies, lambda _: None, this_round))
-    packer.pack(packer.Rectangles(np.ones((1, 2)), np.ones(1, np.int64), np.ones(1, bool)), Stock(2.0, 2.0), 0)
+    _cluster_a_little(_trade_a_little)
+
+
+def _trade_a_little(bodies: Bodies, this_round: Round) -> list[Proposal]:
+    exchange = Exchange(Counter(this_round.pool), bodies, replace(this_round.rules, room=Stock(9.0, 9.0)))
+    exchange.traded(np.zeros((1, 4), np.int64), exchange.sizes, np.ones(2, np.int64), 1, 1)
+    return []

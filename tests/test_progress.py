@@ -9,7 +9,7 @@ import pytest
 import pipeline
 from pipeline import progress
 from pipeline.nesting import tiles
-from pipeline.packing import packer
+from pipeline.packing import orders
 from tests import references
 from tests.drawings import ELL, TRAPEZOID, TRIANGLE, Sketch, box, codes, instance, snapshot
 
@@ -70,7 +70,7 @@ def test_stop_keeps_and_writes_the_best_so_far(tmp_path, command, at):
 
 def test_stop_in_a_long_search_keeps_the_tiles_as_they_stand(job, monkeypatch):
     monkeypatch.setattr(tiles, "_FIRST_INTERIM", 1)
-    monkeypatch.setattr(packer, "_WORK", 1000)
+    monkeypatch.setattr(orders, "_WORK", 1000)
     stop = threading.Event()
 
     def listen(now):
@@ -87,7 +87,7 @@ def test_long_search_of_the_packer_pauses_and_goes_on_to_the_same_end(tmp_path, 
     path = instance(tmp_path / "job.json", *((box(*size), 1, [0, 90]) for size in sizes), height=200)
     layouts, counts = [], []
     for longest in (10**12, 50_000):
-        monkeypatch.setattr(packer, "_LONGEST_CALL", longest)
+        monkeypatch.setattr(orders, "_LONGEST_CALL", longest)
         heard = []
         (sheet,) = pipeline.nest(path, max_cluster=1, effort=0.1, listener=heard.append).sheets
         layouts.append([placement.bounds for placement in sheet.placements])

@@ -11,3 +11,9 @@ def random_below(state: Integers, at: int, limit: int) -> int:
     """In [0, limit). `state[at]` is the seed, which lies between 1 and the modulus."""
     state[at] = state[at] * _MULTIPLIER % _MODULUS
     return int(state[at] % limit)
+
+
+@hot_step
+def random_share(state: Integers, at: int) -> float:
+    """In (0, 1)."""
+    return random_below(state, at, _MODULUS) / _MODULUS

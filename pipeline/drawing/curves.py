@@ -24,6 +24,8 @@ _STRAY_AT_THE_MIDDLE = 0.8
 """Of a chord's error. The curve may stray farthest elsewhere than at the middle, where it is measured."""
 _STRAY_AIMED_AT = 0.6
 """Of the tolerance, so that one division is nearly always enough."""
+_ZOOMS, _STEPS_IN_A_ZOOM = 5, 10
+"""Towards a spline's peak. Each leaves a 25th of the error, and in the end that is rounding."""
 
 
 def as_points(z: Complexes | tuple[complex, ...] | list[complex]) -> Points:
@@ -148,6 +150,39 @@ def cover(entity: Entity, stroke: Stroke) -> Points:
         )
     aside = 1j * stroke.error * np.exp(1j * np.angle(z[1:] - z[:-1]))
     return as_points(np.concatenate([ends + side for ends in (z[:-1], z[1:]) for side in (aside, -aside)]))
+
+
+def bounds(entity: Entity, tolerance: float) -> Floats:
+    """(2, 2) float: the lower left and the upper right corner of the true curve."""
+    if entity.kind == "polyline" and entity.values:
+        corners = np.concatenate([bounds(segment, tolerance) for segment in segments(entity)])
+    elif entity.kind in CONICS:
+        (centre, on_u, on_v), (start, end) = entity.points, entity.values
+        u, v = on_u - centre, on_v - centre
+        turning = np.add.outer([math.atan2(v.real, u.real), math.atan2(v.imag, u.imag)], [0, math.pi]).ravel()
+        angles = np.minimum(np.append(start + (turning - start) % math.tau, [start, end]), end)
+        corners = as_points(centre + u * np.cos(angles) + v * np.sin(angles))
+    else:
+        corners = _spline_peaks(entity, tolerance) if entity.kind == "spline" else as_points(entity.points)
+    return np.array([corners.min(axis=0), corners.max(axis=0)])
+
+
+def _spline_peaks(entity: Entity, tolerance: float) -> Points:
+    """Points on it, among which are the farthest left, right, down and up."""
+    points, parameters, _, error = _sample(entity, tolerance)
+    spline, peaks = _spline(entity), []
+    for outwards in (1, -1, 1j, -1j):
+        heights = np.pad((points / outwards).real, 1, constant_values=-np.inf)
+        is_peak = (heights[1:-1] > heights[:-2]) & (heights[1:-1] >= heights[2:])
+        for k in np.flatnonzero(is_peak & (heights[1:-1] >= heights.max() - error)).tolist():
+            around = parameters[max(k - 1, 0) : k + 2]
+            for _ in range(_ZOOMS):
+                finer = np.linspace(around[0], around[-1], _STEPS_IN_A_ZOOM + 1)
+                near = np.array([complex(point.x, point.y) for point in spline.points(finer.tolist())])
+                top = int(np.argmax((near / outwards).real))
+                around = finer[max(top - 1, 0) : top + 2]
+            peaks.append(near[top])
+    return as_points(np.append(points, peaks))
 
 
 def trimmed(entity: Entity, tolerance: float, start: float, end: float) -> Entity:

@@ -127,8 +127,7 @@ def as_part(name: str, copies: Sequence[Draft], multiplier: int, *, move_home: b
         pose = pose._replace(x=float(x), y=float(y))
     outline, holes = _valid_rings(pose.apply(draft.outline.ring), [pose.apply(hole.ring) for hole in draft.holes])
     overhangs = [*draft.overhangs, *_engraved_past_the_edge(draft)]
-    reach = [draft.outline.ring, *overhangs]
-    reach += [curves.cover(entity, stroke) for entity, stroke in draft.outline.curves if stroke.error]
+
     # Cutting order: markings while the part is held, then holes, then the outline.
     uses = [(MARKING, draft.marks), *((HOLE if hole.is_free else UNSURE_HOLE, hole.curves) for hole in draft.holes)]
     drawn = [_used_as(entity, use) for use, own in [*uses, (OUTLINE, draft.outline.curves)] for entity, _ in own]
@@ -138,7 +137,7 @@ def as_part(name: str, copies: Sequence[Draft], multiplier: int, *, move_home: b
         quantity=multiplier * sum(copy.quantity for copy in copies),
         outline=outline,
         holes=holes,
-        hull=convex_ring(pose.apply(np.concatenate(reach))),
+        hull=convex_ring(pose.apply(_reach(draft, overhangs))),
         rotations=draft.rotations,
         mirror=draft.mirror,
         material=draft.material,
@@ -148,6 +147,22 @@ def as_part(name: str, copies: Sequence[Draft], multiplier: int, *, move_home: b
         grain=draft.grain,
         entities=tuple(piece for entity in drawn for piece in moved(entity, affine)),
     )
+
+
+def _reach(draft: Draft, overhangs: list[Points]) -> Points:
+    """Points whose hull encloses the true curves, and is no wider or taller than they are."""
+    plain = np.concatenate([draft.outline.ring, *overhangs])
+    covers = {k: curves.cover(*curve) for k, curve in enumerate(draft.outline.curves) if curve[1].error}
+    if not covers:
+        return plain
+    low, high = plain.min(axis=0) - tolerances.GRID / 10, plain.max(axis=0) + tolerances.GRID / 10
+    beyond = [draft.outline.curves[k] for k, cover in covers.items() if ((cover < low) | (cover > high)).any()]
+    points = np.concatenate([plain, *covers.values()])
+    if not beyond:
+        return points
+    true = np.concatenate([plain, *(curves.bounds(entity, tolerances.CURVE) for entity, _ in beyond)])
+    hull = shapely.Polygon(convex_ring(points))
+    return np.vstack([plain, shapely.get_coordinates(shapely.clip_by_rect(hull, *true.min(axis=0), *true.max(axis=0)))])
 
 
 def _used_as(entity: Entity, use: str) -> Entity:

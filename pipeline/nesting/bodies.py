@@ -44,6 +44,7 @@ class Bodies:
         self._rules = rules
         self._least_area = min(part.area for part in parts)
         self._shapes: dict[Part, shapely.Geometry] = {}
+        self._hulls: dict[Piece, shapely.Polygon] = {}
         self._edges: dict[tuple[Part | Piece, bool], Edges] = {}
 
     def edges(self, piece: Piece, *, coarse: bool = False) -> Edges:
@@ -55,6 +56,18 @@ class Bodies:
     def area(self, piece: Piece) -> float:
         return sum(self._shape(part).area for part, _ in piece.members)
 
+    def hull(self, piece: Piece) -> shapely.Polygon:
+        if piece not in self._hulls:
+            self._hulls[piece] = shapely.Polygon(hulls.offset_ring(piece.hull, self._rules.spacing / 2))
+        return self._hulls[piece]
+
+    def empty_holes(self, piece: Piece) -> list[shapely.Polygon]:
+        """Largest first."""
+        shapes = [shapely.transform(self._shape(part), pose.apply) for part, pose in piece.members]
+        holes = [shapely.Polygon(ring) for body in shapely.get_parts(shapes) for ring in body.interiors]
+        guests = shapely.multipoints(shapely.point_on_surface(shapes))
+        return sorted((hole for hole in holes if not hole.intersects(guests)), key=lambda hole: -hole.area)
+
     def _part_edges(self, part: Part, coarse: bool) -> Edges:
         if (part, coarse) not in self._edges:
             self._edges[part, coarse] = _edges_of(_simplified(self._shape(part)) if coarse else self._shape(part))
@@ -65,7 +78,8 @@ class Bodies:
             body: shapely.Geometry = shapely.polygons(hulls.offset_ring(part.hull, self._rules.spacing / 2))
             if self._rules.true_shape:
                 clear = part.footprint or part.polygon
-                usable = [hole for hole in clear.interiors if shapely.Polygon(hole).area >= self._least_area]
+                holes = clear.interiors if self._rules.fills_holes else ()
+                usable = [hole for hole in holes if shapely.Polygon(hole).area >= self._least_area]
                 outline = grown(
                     shapely.Polygon(clear.exterior, usable), self._rules.spacing / 2 + _HULL_REACH * part.curve_error
                 )

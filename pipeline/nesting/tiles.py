@@ -11,11 +11,11 @@ from functools import partial
 
 import numpy as np
 
-from pipeline import progress, tolerances
-from pipeline.model import Integers, Pose, Stock, ring_area
+from pipeline import progress
+from pipeline.model import Integers, Stock
 from pipeline.nesting.bodies import Bodies
 from pipeline.nesting.grid import squeeze
-from pipeline.nesting.grid.board import Board
+from pipeline.nesting.grid.board import Board, board_for
 from pipeline.nesting.grid.separation import X
 from pipeline.pairing.graph import Arrangement, Proposal
 from pipeline.pairing.matching import Round
@@ -43,8 +43,7 @@ _KEPT_OF_A_BATCH = 0.8
 """About this much of a batch lies on full tiles, and so is done with. It gets that share of its work."""
 _FIRST_INTERIM, _INTERIM_GROWTH = 40_000_000, 1.3
 """A longer search shows what it has at this much work, and then whenever its work has grown by this factor."""
-_NEARLY_BOXES = 0.98
-"""Parts that fill this much of their rectangles are left to the rectangle packer."""
+
 _EXPECTED_FILL = 0.85
 """What the search reaches on most jobs."""
 _LEAST_SIDE, _LEAST_LENGTH = 2, 1.5
@@ -59,14 +58,6 @@ _OFF_SIZE_COST = 0.1
 """In area covered, for a batch that is e times too large or too small."""
 _WORTH_REPEATING = 0.6
 """Of the job's area. A batch whose repeats cover less is no sample of it."""
-_ROWS_PER_PART, _LEAST_ROWS, _MOST_ROWS = 200, 50, 20_000
-"""Rounding out to whole rows then loses half a percent of a typical part."""
-_FEWER_ROWS, _MORE_ROWS, _ROW_COUNTS = 0.8, 1.25, 1000
-"""How far, and how finely, a number of rows is sought that the parts' heights fit evenly."""
-_FRAMES = 4
-"""A free piece is mostly tried with one of this many edges level."""
-_STEPS_IN_A_QUARTER = 45
-"""Its other angles lie two degrees apart."""
 _MOST_SHAPES = 4000
 """Angles of all pieces together. More take longer to draw than the search takes."""
 
@@ -88,11 +79,7 @@ class _Tiling:
 
     def proposals(self) -> list[Proposal]:
         rules, parts = self._rules, self._left.total()
-        if (
-            not rules.room.is_known
-            or self._area(self._left) > _NEARLY_BOXES * rules.area(self._left)
-            or len(self._left) > _MOST_BATCHES * _BATCH * rules.effort
-        ):
+        if not rules.room.is_known or len(self._left) > _MOST_BATCHES * _BATCH * rules.effort:
             return []
         worth = min(parts / _FULL_WORK_FROM, max(1, min(_PRODUCTION_FACTOR, parts / _WHOLE_UP_TO)))
         work = _WORK * rules.effort * worth
@@ -117,11 +104,10 @@ class _Tiling:
 
     def _nest(self, batch: Counter[Piece], repeats: int, tile: Stock, work: int, *, is_last: bool) -> None:
         """Pieces that fit the tile too tightly for the grid are left to the other proposers."""
-        poses = {piece: _poses(piece, _MOST_SHAPES // len(batch)) for piece in batch}
-        board = Board(poses, self._bodies, tile.width, tile.height, _rows(batch, tile.height, self._rules.spacing))
+        board = board_for(batch, self._bodies, tile, self._rules.spacing, _MOST_SHAPES)
         unplaced = {piece for piece in batch if not board.holds(piece)}
         items = [piece for piece in batch.elements() if piece not in unplaced]
-        items.sort(key=lambda piece: -ring_area(piece.hull) * math.hypot(piece.width, piece.height))
+        items.sort(key=lambda piece: -squeeze.bulk(piece))
         tiles = self._squeezed(board, items, work, repeats) if items else []
         if len(tiles) > 1 and not is_last:
             tiles.pop()  # The last is not full; its parts get another chance.
@@ -196,32 +182,3 @@ def _batch(among: Counter[Piece], areas: dict[Piece, float], size: float) -> tup
             1,
         )
     return +Counter(dict(zip(among, shares.tolist(), strict=True))), repeats
-
-
-def _poses(piece: Piece, affordable: int) -> tuple[list[Pose], list[Pose]]:
-    """The usual orientations and, for a piece that is free to turn, as fine a sweep as can be afforded."""
-    usual = list(piece.poses(frames=_FRAMES))
-    if piece.turns is not None:
-        return usual, []
-    hands = {pose.mirror for pose in usual}
-    steps = min(_STEPS_IN_A_QUARTER, affordable // 4 // len(hands))
-    further = [Pose(mirror, 90 * k / steps) for mirror in sorted(hands) for k in range(4 * steps)]
-    return usual, [pose for pose in further if pose not in usual]
-
-
-def _rows(batch: Counter[Piece], height: float, spacing: float) -> int:
-    """Fine enough for the typical piece and, of the counts near that, the one that rounds the heights up least."""
-    sides = np.array([(piece.width + spacing, piece.height + spacing) for piece in batch])
-    counts = np.array(list(batch.values()))
-    typical = math.sqrt(np.average(sides.prod(axis=1), weights=counts))
-    wanted = min(max(_ROWS_PER_PART * height / typical, _LEAST_ROWS), _MOST_ROWS)
-    choices = np.unique(np.linspace(_FEWER_ROWS * wanted, _MORE_ROWS * wanted, _ROW_COUNTS).astype(np.int64))
-    turning = np.array([piece.can_turn for piece in batch])
-    heights, widths = np.concatenate([sides[:, 1], sides[turning, 0]]), np.concatenate([sides[:, 0], sides[turning, 1]])
-    in_rows = heights * choices[:, None] / height
-    waste = (
-        (np.ceil(in_rows - tolerances.GRAZE) - in_rows)
-        @ (widths * np.concatenate([counts, counts[turning]]))
-        / np.sqrt(choices)
-    )
-    return int(choices[np.argmin(waste)])

@@ -1,203 +1,54 @@
 """Rectangles onto the fewest sheets or the shortest strip. The same input always gives the same layout."""
 
-import math
-from collections.abc import Iterator
-from functools import partial
-from typing import NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
-from pipeline import compiled, progress, tolerances
-from pipeline.model import Floats, Integers, Points, Stock
-from pipeline.packing import maxrects
-from pipeline.packing.maxrects import COUNT, KIND, TURN
+from pipeline import progress
+from pipeline.model import Floats, Stock
+from pipeline.packing import goals, orders
+from pipeline.packing.problem import Bin, Packed, Rectangles, merged
 
 _WORK = 25_000_000
-"""Free rectangles looked at, at effort 1: about a tenth of a second."""
-_LONGEST_CALL = 50_000_000
-"""Work after which the kernel comes back, so that progress shows and a stop is not kept waiting."""
-_FULL_WORK_UP_TO, _FALLING_POWER, _LEAST_SHARE = 500, 3, 0.04
-"""Among more rectangles, sorted orders are hard to beat and a search finds little, so it gets less of the work."""
-_OFFCUT_SHARE = 0.25
-"""Of the work, for each of the two ways to pack the last sheet again."""
-_STARTS_SHARE, _LEAST_STARTS = 4, 2
-"""Sorted orders may take so many times the search's work, and so many are tried in any case."""
-_LEAST_TRIALS = 8
-"""A search that could not try this many orders is not begun."""
-_FEW_ON_A_SHEET = 50
-"""With fewer, sheets differ enough that each is worth filling by every rule."""
-_WORTH_A_THREAD = 200_000
-"""Work."""
-_LONGEST_ROW = 50
-"""Rectangles whose rounding can add up along one side of a sheet."""
-_LEAST_STRETCH = 20
-"""In lengths of the longest rectangle, so that the ragged end of a stretch costs little."""
-_MOST_SINGLE_ENTRIES = 400
-"""Up to this many rectangles, each copy has its own place in the order."""
-_STRETCH = 1500
-"""Rectangles in one stretch of a long strip. Stretches repeat, as sheets do."""
-_RULES = (maxrects.SHORT_SIDE_FIT, maxrects.LEAST_RIGHT, maxrects.LEAST_LEFT, maxrects.AREA_FIT, maxrects.MOST_COPIES)
+"""Nodes looked at by each searcher of cut trees, at effort 1: about a fifth of a second."""
+_FULL_WORK_FROM = 20
+"""Rectangles. Fewer settle much sooner."""
+_MOST_SEARCHED = 500
+"""Rectangles. Of more, only those of the emptiest sheets are searched."""
 
 
-class Rectangles(NamedTuple):
-    sizes: Floats
-    """(n, 2) float: width and height."""
-    counts: Integers
-    can_turn: NDArray[np.bool_]
-
-
-class Pattern(NamedTuple):
-    """One layout, cut `repeats` times."""
-
-    kinds: Integers
-    corners: Points
-    turned: NDArray[np.bool_]
-    repeats: int
-
-    def reach(self, sizes: Floats) -> Floats:
-        """(n, 2) float: the upper right corners."""
-        return self.corners + np.where(self.turned[:, None], sizes[self.kinds, ::-1], sizes[self.kinds])
-
-
-class _Trial:
-    """One order under one rule, and the search that improves it."""
-
-    def __init__(self, rectangles: Rectangles, stock: Stock, rule: int, entries: Integers) -> None:
-        self.rule, self.cost = rule, math.nan
-        self.packing = maxrects.new_packing(len(entries), int(rectangles.counts.sum()))
-        self._orders = np.array([entries] * 3, np.int64)
-        self._sizes = np.vstack([rectangles.sizes, np.full((1, 2), rectangles.sizes.min())]).astype(np.float64, "C")
-        # Enough to let rectangles that fit exactly pass, whatever the rounding in their sum.
-        slack = 2 * tolerances.ROUNDING * min(max(stock), _LONGEST_ROW * float(self._sizes.max()))
-        self._room = float(stock.width), float(stock.height), slack
-
-    def go_on(self, budget: int = 0) -> "_Trial":
-        """Without a budget, packs the order as it is."""
-        if math.isnan(self.cost):
-            pause = self.work + _LONGEST_CALL
-            self.cost = maxrects.search(self._sizes, self._orders, *self._room, self.rule, budget, pause, self.packing)
-        return self
-
-    @property
-    def entries(self) -> Integers:
-        best: Integers = self._orders[0]
-        return best
-
-    @property
-    def work(self) -> int:
-        return int(self.packing.tally[maxrects.WORK])
-
-
-def pack(rectangles: Rectangles, stock: Stock, effort: float = 1.0) -> list[Pattern]:
-    """Every rectangle must fit the stock. A strip comes back as one pattern; the last sheet has the offcut."""
-    effort *= np.clip((_FULL_WORK_UP_TO / rectangles.counts.sum()) ** _FALLING_POWER, _LEAST_SHARE, 1)
+def pack(rectangles: Rectangles, stock: Stock, effort: float = 1.0) -> list[Packed]:
+    """Every rectangle must fit the stock. A strip comes back as one layout; the last sheet has the offcut."""
     if stock.is_strip:
-        return [_pack_strip(rectangles, stock.height, effort)]
-    with progress.stage(1 / (1 + 2 * _OFFCUT_SHARE)):
-        patterns = _patterns(_best(rectangles, stock, effort))
-    areas = rectangles.sizes.prod(axis=1)
-    emptiest = min(reversed(range(len(patterns))), key=lambda k: areas[patterns[k].kinds].sum())
-    last = patterns.pop(emptiest)
-    if last.repeats > 1:
-        patterns.append(last._replace(repeats=last.repeats - 1))
-    return [*patterns, _with_largest_offcut(last._replace(repeats=1), rectangles, stock, effort * _OFFCUT_SHARE)]
+        return orders.pack(rectangles, stock, effort)
+    with progress.stage(1 / 3):
+        in_order = orders.pack(rectangles, stock, effort)
+    sizes = rectangles.sizes
+    kept, counts = _emptiest(in_order, sizes)
+    kinds = np.flatnonzero(counts)
+    work = int(effort * _WORK * min(1, counts.sum() / _FULL_WORK_FROM) ** 3)
+    if not work or counts.sum() < 2:
+        return in_order
+    own = Rectangles(sizes[kinds], counts[kinds], rectangles.can_turn[kinds])
+    with progress.stage(1):
+        searched = [one._replace(kinds=kinds[one.kinds]) for one in goals.cheapest(own, [Bin(stock)], work)]
+    searched.sort(key=lambda layout: -layout.area_used(sizes, stock))
+    choices = [in_order, [*merged(kept + searched[:-1]), searched[-1]]] if searched else [in_order]
+    return min(choices, key=lambda layouts: stock_used(layouts, sizes, stock))
 
 
-def stock_used(patterns: list[Pattern], sizes: Floats, stock: Stock) -> tuple[int, float]:
+def _emptiest(layouts: list[Packed], sizes: Floats) -> tuple[list[Packed], np.typing.NDArray[np.int64]]:
+    """The sheets that stay as they are, and the rectangles of the others."""
+    kept, counts, areas = [], np.zeros(len(sizes), np.int64), sizes.prod(axis=1)
+    room = _MOST_SEARCHED
+    for layout in sorted(layouts, key=lambda layout: areas[layout.kinds].sum()):
+        taken = min(layout.repeats, room // len(layout.kinds))
+        np.add.at(counts, layout.kinds, taken)
+        room -= taken * len(layout.kinds)
+        if taken < layout.repeats:
+            kept.append(layout._replace(repeats=layout.repeats - taken))
+            room = 0
+    return kept[::-1], counts
+
+
+def stock_used(layouts: list[Packed], sizes: Floats, stock: Stock) -> tuple[int, float]:
     """Sheets, and the area of the last less its offcut. Less is better."""
-    right, top = patterns[-1].reach(sizes).max(axis=0)
-    return sum(pattern.repeats for pattern in patterns), float(min(right * stock.height, top * stock.width))
-
-
-def _pack_strip(rectangles: Rectangles, height: float, effort: float) -> Pattern:
-    sizes, counts, _ = rectangles
-    length = float(sizes.max(axis=1) @ counts)
-    if counts.sum() > 2 * _STRETCH:
-        length = max(
-            _STRETCH * float(sizes.prod(axis=1) @ counts) / counts.sum() / height, _LEAST_STRETCH * float(sizes.max())
-        )
-    start = 0.0
-    pieces = []
-    for pattern in _patterns(_best(rectangles, Stock(length, height), effort)):
-        used = pattern.reach(sizes)[:, 0].max()
-        for _ in range(pattern.repeats):
-            pieces.append((pattern.kinds, np.add(pattern.corners, (start, 0)), pattern.turned))
-            start += used
-    kinds, corners, turned = map(np.concatenate, zip(*pieces, strict=True))
-    return Pattern(kinds, corners, turned, 1)
-
-
-def _with_largest_offcut(last: Pattern, rectangles: Rectangles, stock: Stock, effort: float) -> Pattern:
-    """Pack the sheet again towards its left edge and towards its bottom, and keep the best."""
-    kinds, counts = np.unique(last.kinds, return_counts=True)
-    choices = [last]
-    for axes in ([0, 1], [1, 0]):
-        own = Rectangles(rectangles.sizes[kinds][:, axes], counts, rectangles.can_turn[kinds])
-        trial = _best(own, Stock(stock[axes[0]], stock[axes[1]]), effort)
-        if trial.cost <= 1 and (again := _patterns(trial)[0]).repeats == 1:
-            choices.append(again._replace(kinds=kinds[again.kinds], corners=again.corners[:, axes]))
-    return min(choices, key=lambda pattern: stock_used([pattern], rectangles.sizes, stock))
-
-
-def _orders(rectangles: Rectangles) -> Iterator[Integers]:
-    sizes, counts, can_turn = rectangles
-    long, short = sizes.max(axis=1), sizes.min(axis=1)
-    turns = np.where(can_turn, maxrects.EITHER, maxrects.LOCKED)
-    along, across = np.where(can_turn, long, sizes[:, 0]), np.where(can_turn, short, sizes[:, 1])
-    seen = []
-    for key in (long * short, along, long + short, across):
-        order = np.lexsort((-long * short, -key))
-        if order.tolist() not in seen:
-            seen.append(order.tolist())
-            yield np.column_stack([order, counts[order], turns[order]])
-    if can_turn.any():
-        order = np.array(seen[0])
-        for wide_way, tall_way in ((maxrects.UPRIGHT, maxrects.TURNED), (maxrects.TURNED, maxrects.UPRIGHT)):
-            alike = np.where(can_turn, np.where(sizes[:, 0] >= sizes[:, 1], wide_way, tall_way), maxrects.LOCKED)
-            yield np.column_stack([order, counts[order], alike[order]])
-
-
-def _best(rectangles: Rectangles, stock: Stock, effort: float) -> _Trial:
-    """Try orders and rules while the budget lasts, then search on from the two best."""
-    budget, total = effort * _WORK, int(rectangles.counts.sum())
-
-    def run(start: tuple[int, Integers]) -> _Trial:
-        return _Trial(rectangles, stock, *start).go_on()
-
-    starts = [(rule, entries) for entries in _orders(rectangles) for rule in _RULES]
-    trials = [run(starts[0])]
-    rest = starts[1 : max(_LEAST_STARTS, int(_STARTS_SHARE * budget / trials[0].work))]
-    if trials[0].cost > max(2, total / _FEW_ON_A_SHEET):
-        rest.append((maxrects.FULLEST, starts[0][1]))
-    trials += compiled.in_threads(run, rest) if trials[0].work > _WORTH_A_THREAD else map(run, rest)
-    trials.sort(key=lambda trial: trial.cost)
-    if budget > _LEAST_TRIALS * trials[0].work and total > 1:
-        runner_up = next((trial for trial in trials if trial.rule != trials[0].rule), trials[0])
-        leaders = [
-            _Trial(rectangles, stock, t.rule, _one_by_one(t.entries) if total <= _MOST_SINGLE_ENTRIES else t.entries)
-            for t in (trials[0], runner_up)
-        ]
-        while any(math.isnan(leader.cost) for leader in leaders):
-            compiled.in_threads(partial(_Trial.go_on, budget=int(budget)), leaders)
-            progress.advance(min(leader.work for leader in leaders) / budget)
-        trials += leaders
-    return min(trials, key=lambda trial: trial.cost)
-
-
-def _one_by_one(entries: Integers) -> Integers:
-    single = np.repeat(entries, entries[:, COUNT], axis=0)
-    single[:, COUNT] = 1
-    return single
-
-
-def _patterns(trial: _Trial) -> list[Pattern]:
-    packing, entries = trial.packing, trial.entries
-    placed, distinct = packing.tally[[maxrects.PLACED, maxrects.DISTINCT]]
-    labels, corners = packing.labels[:placed], packing.corners[:placed].copy()
-    kinds, turned = entries[labels[:, maxrects.ENTRY], KIND], labels[:, TURN] == 1
-    starts = np.searchsorted(labels[:, maxrects.SHEET], np.arange(distinct + 1)).tolist()
-    return [
-        Pattern(kinds[start:end], corners[start:end], turned[start:end], repeats)
-        for start, end, repeats in zip(starts, starts[1:], packing.repeats[:distinct].tolist(), strict=False)
-    ]
+    return sum(layout.repeats for layout in layouts), layouts[-1].area_used(sizes, stock)

@@ -5,7 +5,8 @@ A *piece* is a cluster without a name or a quantity; a *pool* says how many ther
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -45,6 +46,7 @@ class Rules:
     max_cluster: int
     effort: float
     freedom: Freedom = field(default=Freedom())
+    fills_holes: bool = True
 
     def cost(self, width: float, height: float) -> float:
         """The area that a rectangle takes on a sheet."""
@@ -78,6 +80,20 @@ class Piece:
     @cached_property
     def part_area(self) -> float:
         return sum(part.area for part, _ in self.members)
+
+    @cached_property
+    def parts(self) -> Counter[Part]:
+        return Counter(part for part, _ in self.members)
+
+    def posed_children(self) -> Iterator[tuple[Piece, Pose]]:
+        first = 0
+        for child in self.children:
+            yield child, child.members[0].pose.undone().then(self.members[first].pose)
+            first += child.size
+
+    def pose_at(self, left: float, bottom: float, turned: bool) -> Pose:
+        """That puts the lower left corner of its rectangle there."""
+        return Pose(False, 90.0, left + self.height, bottom) if turned else Pose(False, 0.0, left, bottom)
 
     @cached_property
     def frames(self) -> list[float]:
@@ -126,18 +142,18 @@ def single(part: Part, rules: Rules) -> Piece | None:
     return best and _boxed([Member(part, Pose())], hull, best[1], rules, ())
 
 
-def join(placed: Sequence[tuple[Piece, Pose]], rules: Rules) -> Piece | None:
-    """The posed pieces as one; None unless that is a cluster that may be cut."""
+def join(placed: Sequence[tuple[Piece, Pose]], rules: Rules, *, may_turn: bool = True) -> Piece | None:
+    """The posed pieces as one, perhaps turned to a smaller rectangle; None unless that is a cluster that may be cut."""
     members = [Member(part, own.then(pose)) for piece, pose in placed for part, own in piece.members]
     if len(members) > rules.max_cluster or not all(_is_allowed(member, rules.freedom) for member in members):
         return None
     hull = hulls.convex_ring(np.concatenate([pose.apply(piece.hull) for piece, pose in placed]))
     children = tuple(piece for piece, _ in placed)
-    if len(members) <= _SQUARED_UP_TO and all(piece.turns is None for piece in children):
+    if may_turn and len(members) <= _SQUARED_UP_TO and all(piece.turns is None for piece in children):
         piece = _squared(members, hull, rules, children)
     else:
         piece = _boxed(members, hull, Pose(), rules, children)
-    if not piece or not rules.room.holds(piece.width, piece.height, piece.can_turn):
+    if not piece or not rules.room.holds(piece.width, piece.height, may_turn and piece.can_turn):
         return None
     return None if clashes(piece.members, rules.spacing) else piece
 

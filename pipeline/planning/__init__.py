@@ -1,1 +1,1 @@
-"""Which clusters are made and, for `nest`, how they lie on the stock. Starts at `plans`."""
+"""Which clusters are made and, for `nest`, how they lie on the stock. Starts at `jobs`."""

@@ -5,9 +5,11 @@ from dataclasses import replace
 from functools import partial
 
 from pipeline import progress
-from pipeline.model import Part
+from pipeline.model import Part, Stock
 from pipeline.nesting.bodies import Bodies
+from pipeline.nesting.complements import completed
 from pipeline.nesting.fill import filled_pieces
+from pipeline.nesting.inserts import inserted_pieces
 from pipeline.nesting.interlock import interlocked_pairs
 from pipeline.nesting.rows import repeated_pieces
 from pipeline.nesting.tiles import stock_tiles
@@ -24,6 +26,12 @@ _ROW_WAVES = 3
 """A full grid, a smaller one of what is left, and one more."""
 _PAIRS_OF_PAIRS = (4, 8)
 """Most parts in a cluster after each further round of pairing."""
+_INSERT_WAVES = 6
+"""Each doubles the number of rings that can lie in each other."""
+_LANES = (1, 2), (2, 1), (1, 3), (3, 1), (2, 2)
+"""Even shares of a sheet, across and up."""
+_NEARLY_BOXES = 0.98
+"""Parts that fill this much of their rectangles are left to the rectangle packer."""
 _CONVEX_TIME, _INTERLOCK_TIME, _TILE_TIME, _ROW_TIME, _GROWING_TIME = 1, 2, 20, 2, 3
 """For the progress bar, at effort 1."""
 
@@ -33,7 +41,9 @@ class Clustering:
 
     def __init__(self, singles: Pool, rules: Rules, offer: Callable[[Pool], None]) -> None:
         self._singles, self._rules, self._offer = singles, rules, offer
-        self._bodies = bodies = Bodies((piece.members[0].part for piece in singles), rules)
+        self.inserted = singles
+        """The parts singly, but for those that only just fit a hole, which stay there."""
+        self.bodies = bodies = Bodies((piece.members[0].part for piece in singles), rules)
         self._pairing = convex_pairs, partial(interlocked_pairs, bodies)
         self._filling = partial(filled_pieces, bodies)
 
@@ -51,10 +61,23 @@ class Clustering:
         if rules.true_shape:
             with progress.stage(interlocking, "Interlocking pairs"):
                 self._offer(pairs := self._joined(singles, *self._pairing, most=2))
+                if self._insert():
+                    self._offer(pairs := self._joined(self.inserted, *self._pairing, most=2))
         if larger:
             self._beyond_pairs(pairs, *larger)
 
+    def _insert(self) -> bool:
+        for _ in range(_INSERT_WAVES):
+            if (pool := self._briefly(self.inserted, partial(inserted_pieces, self.bodies), waves=1)) == self.inserted:
+                break
+            self.inserted = pool
+        return self.inserted != self._singles
+
     def _beyond_pairs(self, pairs: Pool, tile_share: float, row_share: float, growing_share: float) -> None:
+        if self._rules.true_shape and (whole := completed(self.inserted, self._rules)) != self.inserted:
+            self._offer(whole)
+            if are_boxes(whole, self._rules) and not self._rules.room.is_strip:
+                return
         with progress.stage(tile_share):
             tiled = self._tiled()
         is_settled = len(self._singles) > _FEW_KINDS and self._rules.area(tiled) < self._rules.area(pairs)
@@ -79,23 +102,25 @@ class Clustering:
     def _tiled(self) -> Pool:
         def meanwhile(proposals: Sequence[Proposal]) -> None:
             with progress.stage(0):
-                self._offer(self._joined(self._singles, lambda _: proposals, waves=1))
+                self._offer(self._joined(self.inserted, lambda _: proposals, waves=1))
 
-        tiled = self._joined(self._singles, partial(stock_tiles, self._bodies, meanwhile), waves=1)
-        if tiled != self._singles:
+        if are_boxes(self.inserted, self._rules):
+            return self.inserted
+        tiled = self._joined(self.inserted, partial(stock_tiles, self.bodies, meanwhile), waves=1)
+        if tiled != self.inserted:
             self._offer(tiled := self._briefly(tiled, *self._pairing, most=2))
         return tiled
 
     def _in_rows(self, is_settled: bool, *, to_the_stock: bool) -> None:
-        rows = partial(repeated_pieces, self._bodies, to_the_stock=to_the_stock)
-        in_rows = self._briefly(self._singles, rows, waves=1 if is_settled else _ROW_WAVES)
-        if in_rows != self._singles:
+        rows = partial(repeated_pieces, self.bodies, to_the_stock=to_the_stock)
+        in_rows = self._briefly(self.inserted, rows, waves=1 if is_settled else _ROW_WAVES)
+        if in_rows != self.inserted:
             in_rows = self._briefly(in_rows, *self._pairing, most=2)
             self._offer(in_rows if is_settled else self._briefly(in_rows, self._filling, waves=1))
 
     def _grow(self, pairs: Pool) -> None:
         self._offer(self._briefly(pairs, self._filling, waves=1))
-        if (filled := self._briefly(self._singles, self._filling, waves=1)) != self._singles:
+        if (filled := self._briefly(self.inserted, self._filling, waves=1)) != self.inserted:
             self._offer(self._briefly(filled, *self._pairing))
         for most in _PAIRS_OF_PAIRS:
             if self._rules.max_cluster > most / 2:
@@ -103,12 +128,32 @@ class Clustering:
         self._offer(self._briefly(pairs, self._filling, waves=1))
 
 
+def are_boxes(pool: Pool, rules: Rules) -> bool:
+    bare = sum(piece.width * piece.height * count for piece, count in pool.items())
+    empty = bare - sum(piece.part_area * count for piece, count in pool.items())
+    return empty < (1 - _NEARLY_BOXES) * rules.area(pool)
+
+
+def lane_pairs(singles: Pool, rules: Rules) -> Iterator[Pool]:
+    """Pairs that fit an even share of the sheet. They may be larger than the least, and yet pack better."""
+    if rules.room.is_strip or len(singles) > _FEW_KINDS or rules.max_cluster < 2:
+        return
+    sheet = rules.room.grown(rules.spacing)
+    for across, up in _LANES:
+        lane = Stock(sheet.width / across, sheet.height / up).grown(-rules.spacing)
+        with progress.stage(0):
+            pool = match(singles, replace(rules, room=lane, max_cluster=2), [convex_pairs])
+        if pool != singles:
+            yield pool
+
+
 def variants(singles: Pool, rules: Rules, narrower: Sequence[tuple[float, ...]]) -> Iterator[tuple[Pool, Rules]]:
     """The job under each narrower freedom in which its parts still fit, and last as it is."""
     parts = [piece.members[0].part for piece in singles]
     for freedom in _freedoms(parts, narrower)[:-1] if narrower and rules.max_cluster > 1 else ():
         own_rules = replace(rules, freedom=freedom)
-        own = {piece: part.quantity for part in parts if (piece := single(part, own_rules))}
+        counted = zip(parts, singles.values(), strict=True)
+        own = {piece: count for part, count in counted if (piece := single(part, own_rules))}
         if len(own) == len(parts):
             yield own, own_rules
     yield singles, rules

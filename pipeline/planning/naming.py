@@ -1,14 +1,14 @@
 """From the search's pieces and patterns to the named clusters and the sheets of a result."""
 
 from pipeline.model import Cluster, Placement, Sheet, Stock, allows
-from pipeline.pairing.pieces import Piece
+from pipeline.pairing.pieces import Piece, Pool, Rules
 from pipeline.pairing.scoring import least_hull_areas
-from pipeline.planning.judging import Candidate
+from pipeline.planning.patterns import Plan
 
 
-def clusters_of(candidate: Candidate, numbered: int) -> dict[Piece, Cluster]:
+def clusters_of(pool: Pool, singles: Pool, rules: Rules, numbered: int) -> dict[Piece, Cluster]:
     """The pieces as clusters, those with most parts first."""
-    pool, singles, rules = candidate.pool, candidate.singles, candidate.rules
+
     boxed = {piece.members[0].part: rules.cost(piece.width, piece.height) for piece in singles}
     pairs = [piece for piece in pool if piece.size == 2]
     least_hulls = dict(zip(pairs, least_hull_areas(pairs), strict=True))
@@ -30,11 +30,9 @@ def clusters_of(candidate: Candidate, numbered: int) -> dict[Piece, Cluster]:
     return named
 
 
-def sheets_of(candidate: Candidate, named: dict[Piece, Cluster], stock: Stock, margin: float) -> list[Sheet]:
-    clusters = [named[piece] for piece in candidate.pool]
+def sheets_of(plan: Plan, named: dict[Piece, Cluster], stock: Stock, margin: float) -> list[Sheet]:
     sheets = []
-    for kinds, corners, turned, repeats in candidate.layout().patterns:
-        placed = zip(kinds.tolist(), (corners + margin).tolist(), turned.tolist(), strict=True)
-        placements = tuple(Placement(clusters[kind], x, y, turn) for kind, (x, y), turn in placed)
-        sheets += [Sheet.of(stock, margin, placements)] * repeats
+    for pattern, count in plan.counts.items():
+        placements = tuple(Placement(named[piece], x + margin, y + margin, turn) for piece, x, y, turn in pattern.laid)
+        sheets += [Sheet.of(stock, margin, placements)] * count
     return sheets

@@ -1,11 +1,13 @@
 """Pieces on a grid of scan lines: from pieces and millimetres to a scene of the search, and back."""
 
+import math
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from pipeline import tolerances
-from pipeline.model import Integers, Pose, ring_area
+from pipeline.model import Floats, Integers, Pose, Stock, ring_area
 from pipeline.nesting.bodies import Bodies
 from pipeline.nesting.grid import scanlines, separation
 from pipeline.nesting.grid.scanlines import ROWS, WIDTH
@@ -19,6 +21,14 @@ _NEAR_ANGLE = 16.0
 """Degrees. A shape turned by less still suits the same place, so a descent may try it."""
 _HEFT_POWER = 0.25
 """Of a hull's area. Overlaps of large pieces count for more, so that small ones give way."""
+_ROWS_PER_PART, _LEAST_ROWS, _MOST_ROWS = 200, 50, 20_000
+"""Rounding out to whole rows then loses half a percent of a typical part."""
+_FEWER_ROWS, _MORE_ROWS, _ROW_COUNTS = 0.8, 1.25, 1000
+"""How far, and how finely, a number of rows is sought that the parts' heights fit evenly."""
+_FRAMES = 4
+"""A free piece is mostly tried with one of this many edges level."""
+_STEPS_IN_A_QUARTER = 45
+"""Its other angles lie two degrees apart."""
 
 
 class Board:
@@ -59,12 +69,31 @@ class Board:
         table = self.shapes.table[first:end]
         return bool(((table[:, WIDTH] <= self.columns) & (table[:, ROWS] <= self.rows)).any())
 
-    def scene(self, items: Sequence[Piece]) -> Scene:
+    def choices_and_heft(self, items: Sequence[Piece]) -> tuple[Integers, Floats]:
         cell = self._grain.column * self._grain.row
         hefts = {piece: (ring_area(piece.hull) / cell) ** _HEFT_POWER for piece in set(items)}
-        choices = np.array([self._choices[piece] for piece in items], np.int64)
-        heft = np.array([hefts[piece] for piece in items])
+        choices = np.array([self._choices[piece] for piece in items], np.int64).reshape(-1, 3)
+        return choices, np.array([hefts[piece] for piece in items])
+
+    def scene(self, items: Sequence[Piece]) -> Scene:
+        return self.scene_of(*self.choices_and_heft(items))
+
+    def scene_of(self, choices: Integers, heft: Floats) -> Scene:
         return separation.new_scene(self.shapes, choices, self._neighbours, heft, self.columns, self.rows)
+
+    def nearest(self, piece: Piece, pose: Pose) -> Integers:
+        """The shape and the place, wholly on the board, that come nearest to a pose."""
+        first, _, end = self._choices[piece]
+        sizes, board = self.shapes.table[:, WIDTH:], np.array([self.columns, self.rows])
+        fitting = first + np.flatnonzero((sizes[first:end] <= board).all(axis=1))
+        poses = ((self._posed[k][1], k) for k in fitting.tolist())
+        _, shape = min(
+            ((own.mirror != pose.mirror, abs(math.remainder(own.angle - pose.angle, 360))), k) for own, k in poses
+        )
+        hull = pose.apply(piece.hull)
+        middle = (hull.min(axis=0) + hull.max(axis=0)) / 2 / self._grain[:2]
+        corner = np.clip(np.round(middle - sizes[shape] / 2), 0, board - sizes[shape])
+        return np.array([shape, *corner], np.int64)
 
     def length(self, layout: Integers) -> int:
         return int((layout[:, X] + self.shapes.table[layout[:, SHAPE], WIDTH]).max())
@@ -76,3 +105,37 @@ class Board:
             shift_x, shift_y = self._shifts[shape].tolist()
             placed.append((piece, pose._replace(x=shift_x + x * self._grain.column, y=shift_y + y * self._grain.row)))
         return placed
+
+
+def board_for(pieces: Counter[Piece], bodies: Bodies, size: Stock, spacing: float, most_shapes: int) -> Board:
+    poses = {piece: _poses(piece, most_shapes // len(pieces)) for piece in pieces}
+    return Board(poses, bodies, size.width, size.height, _rows(pieces, size.height, spacing))
+
+
+def _poses(piece: Piece, affordable: int) -> tuple[list[Pose], list[Pose]]:
+    """The usual orientations and, for a piece that is free to turn, as fine a sweep as can be afforded."""
+    usual = list(piece.poses(frames=_FRAMES))
+    if piece.turns is not None:
+        return usual, []
+    hands = {pose.mirror for pose in usual}
+    steps = min(_STEPS_IN_A_QUARTER, affordable // 4 // len(hands))
+    further = [Pose(mirror, 90 * k / steps) for mirror in sorted(hands) for k in range(4 * steps)]
+    return usual, [pose for pose in further if pose not in usual]
+
+
+def _rows(batch: Counter[Piece], height: float, spacing: float) -> int:
+    """Fine enough for the typical piece and, of the counts near that, the one that rounds the heights up least."""
+    sides = np.array([(piece.width + spacing, piece.height + spacing) for piece in batch])
+    counts = np.array(list(batch.values()))
+    typical = math.sqrt(np.average(sides.prod(axis=1), weights=counts))
+    wanted = min(max(_ROWS_PER_PART * height / typical, _LEAST_ROWS), _MOST_ROWS)
+    choices = np.unique(np.linspace(_FEWER_ROWS * wanted, _MORE_ROWS * wanted, _ROW_COUNTS).astype(np.int64))
+    turning = np.array([piece.can_turn for piece in batch])
+    heights, widths = np.concatenate([sides[:, 1], sides[turning, 0]]), np.concatenate([sides[:, 0], sides[turning, 1]])
+    in_rows = heights * choices[:, None] / height
+    waste = (
+        (np.ceil(in_rows - tolerances.GRAZE) - in_rows)
+        @ (widths * np.concatenate([counts, counts[turning]]))
+        / np.sqrt(choices)
+    )
+    return int(choices[np.argmin(waste)])

@@ -91,7 +91,7 @@ def _random(state: Integers, limit: int) -> int:
 
 
 @hot_step
-def _put(scene: Scene, item: int, shape: int, x: int, y: int) -> None:
+def put(scene: Scene, item: int, shape: int, x: int, y: int) -> None:
     scene.layout[item, SHAPE], scene.layout[item, X], scene.layout[item, Y] = shape, x, y
     boxes, block, lane = scene.boxes, item // LANES, item % LANES
     boxes[block, 0, lane], boxes[block, 2, lane] = x, x + scene.shapes.table[shape, WIDTH]
@@ -144,14 +144,14 @@ def place_leftmost(scene: Scene, item: int, stride: int) -> bool:
         return False
     while best_y and _first_clear(scene, best_shape, best_x, best_y - 1, best_x + 1) == best_x:
         best_y -= 1
-    _put(scene, item, best_shape, best_x, best_y)
+    put(scene, item, best_shape, best_x, best_y)
     return True
 
 
 @kernel
 def load(scene: Scene, layout: Integers) -> None:
     for item in range(len(layout)):
-        _put(scene, item, layout[item, SHAPE], layout[item, X], layout[item, Y])
+        put(scene, item, layout[item, SHAPE], layout[item, X], layout[item, Y])
 
 
 @hot_step
@@ -195,7 +195,7 @@ def _note_overlaps(scene: Scene, item: int) -> None:
 
 
 @hot_step
-def _inside(scene: Scene, shape: int, x: int, y: int) -> tuple[int, int]:
+def inside(scene: Scene, shape: int, x: int, y: int) -> tuple[int, int]:
     """The nearest place wholly in a bin; x is negative if the shape fits none."""
     state, width, rows = scene.state, scene.shapes.table[shape, WIDTH], scene.shapes.table[shape, ROWS]
     start = 0
@@ -225,7 +225,7 @@ def _descend(scene: Scene, item: int, start: Floats, longest: float, shortest: f
                 trial = scene.neighbours[shape, side]
                 trial_x = x + (table[shape, WIDTH] - table[trial, WIDTH]) // 2
                 trial_y = y + (table[shape, ROWS] - table[trial, ROWS]) // 2
-            trial_x, trial_y = _inside(scene, trial, trial_x, trial_y)
+            trial_x, trial_y = inside(scene, trial, trial_x, trial_y)
             if trial_x >= 0 and (trial_x != x or trial_y != y or trial != shape):
                 trial_cost = _cost(scene, item, trial, trial_x, trial_y, cost, False)
                 if trial_cost < cost:
@@ -243,7 +243,7 @@ def _descend(scene: Scene, item: int, start: Floats, longest: float, shortest: f
 
 
 @step
-def _move(scene: Scene, item: int) -> None:
+def move(scene: Scene, item: int) -> None:
     """Sample places near the item and all over, descend from the best few, and go to the best of those."""
     table, state, starts, choices = scene.shapes.table, scene.state, scene.starts, scene.choices[item]
     own_shape, own_x, own_y = scene.layout[item, SHAPE], scene.layout[item, X], scene.layout[item, Y]
@@ -263,7 +263,7 @@ def _move(scene: Scene, item: int) -> None:
             else:
                 x = _random(state, state[LENGTH]) - table[shape, WIDTH] // 2
                 y = _random(state, state[HEIGHT] - table[shape, ROWS] // 2) - table[shape, ROWS] // 4
-        x, y = _inside(scene, shape, x, y)
+        x, y = inside(scene, shape, x, y)
         cost = _cost(scene, item, shape, x, y, starts[worst, 0], False) if x >= 0 else np.inf
         if cost < starts[worst, 0]:
             starts[worst, 0], starts[worst, 1], starts[worst, 2], starts[worst, 3] = cost, shape, x, y
@@ -278,7 +278,7 @@ def _move(scene: Scene, item: int) -> None:
             best = k if starts[k, 0] < starts[best, 0] else best
     if starts[best, 0] < np.inf:
         _descend(scene, item, starts[best], max(_FIRST_FINE_STEP * size, COLUMNS_PER_ROW), 1 / 2)
-        _put(scene, item, int(starts[best, 1]), int(starts[best, 2]), int(starts[best, 3]))
+        put(scene, item, int(starts[best, 1]), int(starts[best, 2]), int(starts[best, 3]))
         _note_overlaps(scene, item)
 
 
@@ -330,4 +330,4 @@ def separate(scene: Scene, patience: int, budget: int, best: Integers) -> float:
         state[WORK] += count * count // _WEIGHTS_IN_A_UNIT
         for k in range(waiting):
             if _overlaps_any(losses, order[k]):
-                _move(scene, order[k])
+                move(scene, order[k])

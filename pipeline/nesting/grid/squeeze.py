@@ -1,12 +1,13 @@
 """Shortens a layout step by step: cut a slice out of it, and have the overlaps pulled apart."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
 from pipeline import compiled, progress
-from pipeline.model import Integers
+from pipeline.model import Integers, ring_area
 from pipeline.nesting.grid import separation
 from pipeline.nesting.grid.board import Board
 from pipeline.nesting.grid.scanlines import ROWS, WIDTH
@@ -37,6 +38,11 @@ _SHAKE_POWER = 8
 """Of the heft: items are swapped in proportion to the square of their area."""
 _HEIGHTS_IN_A_PART, _HEIGHTS_IN_ALL = 8, 300
 """At most so many are tried for each item of the first layout, which need only be a start."""
+
+
+def bulk(piece: Piece) -> float:
+    """Items are best given bulkiest first."""
+    return ring_area(piece.hull) * math.hypot(piece.width, piece.height)
 
 
 def shorter_layouts(board: Board, items: Sequence[Piece], work: int) -> Iterator[tuple[int, Integers]]:

@@ -1,0 +1,72 @@
+"""Whole sheets by true shape: better ones by swapping pieces with those that are spare, and new ones for the rest."""
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from pipeline import progress
+from pipeline.model import Floats, Integers, Pose, ring_area
+from pipeline.nesting.bodies import Bodies
+from pipeline.nesting.grid import squeeze, swaps
+from pipeline.nesting.grid.board import board_for
+from pipeline.nesting.grid.separation import SEED, WORK, X
+from pipeline.nesting.grid.swaps import KIND
+from pipeline.pairing.graph import Arrangement
+from pipeline.pairing.pieces import Piece, Rules
+
+_MOST_SHAPES = 12_000
+"""Angles of all pieces together. A sheet uses few kinds at a time, so there can be more than in a tile."""
+_HULL_SHARE = 0.3
+"""Of the hollows of a piece, which count towards its size, since they are seldom filled."""
+_EMPTY_SLOTS = 4
+
+
+class Exchange:
+    """A *layout* has a row for each piece on a sheet: its shape, x, y and kind."""
+
+    def __init__(self, pieces: Counter[Piece], bodies: Bodies, rules: Rules) -> None:
+        stock = rules.room.grown(rules.spacing)
+        self._board = board = board_for(pieces, bodies, stock, rules.spacing, _MOST_SHAPES)
+        self._to_bodies = Pose(x=rules.spacing / 2, y=rules.spacing / 2)
+        self.kinds = [piece for piece in pieces if board.holds(piece)]
+        self.numbers = {piece: k for k, piece in enumerate(self.kinds)}
+        self._choices, self._heft = board.choices_and_heft(self.kinds)
+        areas = np.array([bodies.area(piece) for piece in self.kinds])
+        hollows = np.array([ring_area(piece.hull) - piece.part_area for piece in self.kinds])
+        self.sizes: Floats = (areas + _HULL_SHARE * hollows) / math.prod(stock)
+        """In sheets."""
+
+    def layout(self, arrangement: Arrangement) -> Integers | None:
+        """As near as the grid allows, and so perhaps overlapping. None if a piece fits the sheet too tightly for it."""
+        if any(piece not in self.numbers for piece, _ in arrangement):
+            return None
+        rows = [self._board.nearest(piece, pose.then(self._to_bodies)) for piece, pose in arrangement]
+        return np.column_stack([rows, [self.numbers[piece] for piece, _ in arrangement]])
+
+    def arrangement(self, layout: Integers) -> Arrangement:
+        return self._board.arrangement(layout[:, :KIND])
+
+    def counts(self, layout: Integers) -> Integers:
+        return np.bincount(layout[:, KIND], minlength=len(self.kinds))
+
+    def traded(
+        self, layout: Integers, values: Floats, spare: Integers, work: int, seed: int, heat: float = 0.0
+    ) -> tuple[Integers, int]:
+        """The same layout or another without overlap, and the work done."""
+        held = np.vstack([layout, np.full((_EMPTY_SLOTS, KIND + 1), -1)])
+        scene = self._board.scene_of(np.zeros((len(held), 3), np.int64), np.ones(len(held)))
+        scene.state[SEED] = seed
+        market = swaps.new_market(self._choices, self._heft, values, spare.copy(), held, heat)
+        made = swaps.trade(scene, market, held, work)
+        return held[held[:, KIND] >= 0] if made else layout, int(scene.state[WORK])
+
+    def nested(self, counts: Integers, work: int) -> list[Integers]:
+        """These pieces on sheets of their own, the last as short as it gets."""
+        kinds = np.repeat(np.arange(len(counts)), counts)
+        kinds = kinds[np.argsort([-squeeze.bulk(self.kinds[k]) for k in kinds], kind="stable")]
+        for done, layout in squeeze.shorter_layouts(self._board, [self.kinds[k] for k in kinds], work):  # noqa: B007
+            progress.advance(done / max(work, 1))
+        sheets, rows = layout[:, X] // self._board.columns, np.column_stack([layout, kinds])
+        rows[:, X] %= self._board.columns
+        return [rows[sheets == k] for k in np.unique(sheets)]

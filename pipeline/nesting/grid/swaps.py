@@ -1,0 +1,224 @@
+"""Makes one sheet more valuable, by swapping a few of its items for spare ones and pulling the overlaps apart.
+
+Most swaps cannot be made to fit, and finding that out is the cost. So several are sampled, each newcomer is given its
+best place among the unmoved others, and only the swap that overlaps least for its gain is separated.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.compiled import hot_step, kernel, random_below, random_share, step
+from pipeline.model import Floats, Integers
+from pipeline.nesting.grid import separation
+from pipeline.nesting.grid.scanlines import ROWS, WIDTH
+from pipeline.nesting.grid.separation import END_USUAL, FIRST, HEIGHT, LENGTH, SEED, SHAPE, WORK, Scene, X, Y
+from pipeline.nesting.grid.vectors import LANES
+
+KIND, SLOT = 3, 4
+"""Further columns of a layout. A slot that is empty has kind -1."""
+LEAVING, COMING = 3, 2
+"""At most so many items in a swap, whose rows are in this order."""
+
+_SAMPLES, _DRAWS = 4, 60
+"""Swaps that are compared, and how often chance is asked for one with a gain of the right size."""
+_SECOND_NEWCOMER, _PREFER_LARGE = 0.4, 0.7
+"""Chances: that two items come in, and that the more valuable of two spare ones is taken."""
+_LEAST_REACH, _MOST_REACH = 0.05, 0.8
+"""Of a typical item's value: the range of the largest gain that is aimed at. Mostly it is small."""
+_NEAR = 0.1
+"""Of its width. Items that leave together are no farther apart."""
+_FIRST_PATIENCE, _PATIENCE, _FURTHER_TRIES = 10, 20, 3
+"""Rounds without gain. The search goes on only while the overlap keeps halving."""
+_WORTH_GOING_ON = 0.1
+"""Of a typical item's side: the side of a square of overlap that may yet be pulled apart."""
+_WORK_OF_A_SWAP, _WORK_OF_A_DRAW = 200, 4
+_NOWHERE = -(1 << 29)
+
+
+class Market(NamedTuple):
+    """For each kind, and then working space."""
+
+    choices: Integers
+    heft: Floats
+    values: Floats
+    """A full sheet is worth about 1."""
+    spare: Integers
+    offered: Integers
+    """The kinds that are spare."""
+    swaps: Integers
+    """The swap that is being sampled, and the best so far."""
+    separated: Integers
+    typical_value: float
+    typical_heft: float
+    heat: float
+    """Of a newcomer's value: how much a swap may lose, so that other items come up for offer."""
+
+
+def new_market(choices: Integers, heft: Floats, values: Floats, spare: Integers, held: Integers, heat: float) -> Market:
+    kinds = held[held[:, KIND] >= 0, KIND]
+    space = np.empty_like(spare), np.empty((2, LEAVING + COMING, 5), np.int64), np.empty((len(held), 3), np.int64)
+    return Market(choices, heft, values, spare, *space, float(values[kinds].mean()), float(heft[kinds].mean()), heat)
+
+
+@step
+def _lay(scene: Scene, market: Market, slot: int, row: Integers) -> None:
+    if row[KIND] >= 0:
+        for column in range(3):
+            scene.choices[slot, column] = market.choices[row[KIND], column]
+        scene.heft[slot] = market.heft[row[KIND]]
+        separation.put(scene, slot, row[SHAPE], row[X], row[Y])
+    else:
+        _lift(scene, slot)
+
+
+@step
+def _lift(scene: Scene, slot: int) -> None:
+    separation.put(scene, slot, 0, _NOWHERE, 0)
+    scene.boxes[slot // LANES, 2, slot % LANES] = _NOWHERE  # A box of no width meets nothing, not even another such.
+    for other in range(len(scene.losses)):
+        scene.losses[slot, other] = scene.losses[other, slot] = 0
+
+
+@hot_step
+def _are_near(scene: Scene, one: int, other: int) -> bool:
+    first, second = scene.boxes[one // LANES, :, one % LANES], scene.boxes[other // LANES, :, other % LANES]
+    reach = _NEAR * (first[2] - first[0])
+    across, up = max(first[0] - second[2], second[0] - first[2]), max(first[1] - second[3], second[1] - first[3])
+    return bool(across < reach and up * separation.COLUMNS_PER_ROW < reach)
+
+
+@step
+def _draw(scene: Scene, market: Market, held: Integers, offers: int, reach: float) -> float:
+    """Choose newcomers, and then neighbours that leave until the gain is within reach. Returns it; NaN if none do."""
+    state, swap, values, gain = scene.state, market.swaps[0], market.values, 0.0
+    for k in range(LEAVING + COMING):
+        swap[k, KIND] = -1
+    for k in range(LEAVING, LEAVING + (2 if random_share(state, SEED) < _SECOND_NEWCOMER else 1)):
+        kind, other = (
+            market.offered[random_below(state, SEED, offers)],
+            market.offered[random_below(state, SEED, offers)],
+        )
+        kind = (
+            other
+            if k == LEAVING and values[other] > values[kind] and random_share(state, SEED) < _PREFER_LARGE
+            else kind
+        )
+        if kind == swap[LEAVING, KIND] and market.spare[kind] < 2:
+            return np.nan
+        swap[k, KIND], gain = kind, gain + values[kind]
+    for k in range(LEAVING):
+        if gain <= reach and (k or random_below(state, SEED, 2)):
+            break
+        for _ in range(len(held)):
+            slot = random_below(state, SEED, len(held))
+            is_new = not k or (slot != swap[0, SLOT] and slot != swap[k - 1, SLOT])
+            if held[slot, KIND] >= 0 and is_new and (not k or _are_near(scene, swap[0, SLOT], slot)):
+                swap[k, KIND], swap[k, SLOT] = held[slot, KIND], slot
+                break
+        if swap[k, KIND] < 0 or swap[k, KIND] == swap[LEAVING, KIND] or swap[k, KIND] == swap[LEAVING + 1, KIND]:
+            return np.nan
+        gain -= values[swap[k, KIND]]
+    return gain if gain <= reach else np.nan
+
+
+@step
+def _sample(scene: Scene, market: Market, held: Integers) -> float:
+    """Give the newcomers slots and places. Returns the share of the sheet that they overlap; it stays as it was."""
+    state, table, swap = scene.state, scene.shapes.table, market.swaps[0]
+    x, y = random_below(state, SEED, state[LENGTH]), random_below(state, SEED, state[HEIGHT])
+    for k in range(LEAVING):
+        if swap[k, KIND] >= 0:
+            own = held[swap[k, SLOT]]
+            x, y = own[X] + table[own[SHAPE], WIDTH] // 2, own[Y] + table[own[SHAPE], ROWS] // 2
+            _lift(scene, swap[k, SLOT])
+    slot, overlap = 0, 0.0
+    for k in range(LEAVING, LEAVING + COMING):
+        row = swap[k]
+        while slot < len(held) and scene.layout[slot, X] != _NOWHERE:
+            slot += 1
+        if row[KIND] >= 0:
+            first, end = market.choices[row[KIND], FIRST], market.choices[row[KIND], END_USUAL]
+            shape = first + random_below(state, SEED, end - first)
+            row[X], row[Y] = separation.inside(scene, shape, x - table[shape, WIDTH] // 2, y - table[shape, ROWS] // 2)
+            if slot == len(held) or row[X] < 0:
+                row[KIND], overlap = -1, np.inf
+                continue
+            row[SHAPE], row[SLOT] = shape, slot
+            _lay(scene, market, slot, row)
+            separation.move(scene, slot)
+            separation.move(scene, slot)
+            row[SHAPE], row[X], row[Y] = scene.layout[slot, SHAPE], scene.layout[slot, X], scene.layout[slot, Y]
+            for other in range(len(held)):
+                overlap += (scene.losses[slot, other] / (scene.heft[slot] * scene.heft[other])) ** 2
+    for k in range(LEAVING + COMING):
+        if swap[k, KIND] >= 0:
+            _lay(scene, market, swap[k, SLOT], held[swap[k, SLOT]])
+    state[WORK] += len(held)
+    return float(overlap / (state[LENGTH] * state[HEIGHT]))
+
+
+@hot_step
+def _choose(scene: Scene, market: Market, held: Integers, offers: int) -> bool:
+    """Leave the best of a few swaps in `swaps[1]`. False if there was none."""
+    state, least = scene.state, np.inf
+    reach = market.typical_value * (_LEAST_REACH + (_MOST_REACH - _LEAST_REACH) * random_share(state, SEED) ** 2)
+    loss = market.heat * random_share(state, SEED) ** 2
+    samples = 0
+    for _ in range(_SAMPLES * _DRAWS):
+        state[WORK] += _WORK_OF_A_DRAW
+        gain = _draw(scene, market, held, offers, reach if samples or state[SEED] % _DRAWS else np.inf)
+        if gain > -loss * min(market.typical_value, market.values[market.swaps[0, LEAVING, KIND]]):
+            cost = _sample(scene, market, held) - gain
+            if cost < least:
+                least = cost
+                for k in range(LEAVING + COMING):
+                    for column in range(5):
+                        market.swaps[1, k, column] = market.swaps[0, k, column]
+            if (samples := samples + 1) == _SAMPLES:
+                break
+    return least < np.inf
+
+
+@kernel
+def trade(scene: Scene, market: Market, held: Integers, until: int) -> int:
+    """Swap until the work reaches `until` or nothing is spare. Returns the number of swaps made.
+
+    `held` is the layout, with some empty slots. It may overlap at first, but after a swap it does not.
+    """
+    state, swap, made = scene.state, market.swaps[1], 0
+    while state[WORK] < until:
+        state[WORK] += _WORK_OF_A_SWAP
+        offers = 0
+        for kind in range(len(market.spare)):
+            market.offered[offers] = kind
+            offers += market.spare[kind] > 0
+        for slot in range(len(held)):
+            _lift(scene, slot)
+            _lay(scene, market, slot, held[slot])
+            for other in range(len(held)):
+                scene.weights[slot, other] = 1
+        if not offers:
+            break
+        if not _choose(scene, market, held, offers):
+            continue
+        for k in range(LEAVING + COMING):
+            if swap[k, KIND] >= 0 and k < LEAVING:
+                _lift(scene, swap[k, SLOT])
+            elif swap[k, KIND] >= 0:
+                _lay(scene, market, swap[k, SLOT], swap[k])
+        overlap, hopeful = np.inf, _WORTH_GOING_ON * market.typical_heft**4
+        for tries in range(1 + _FURTHER_TRIES):
+            overlap = separation.separate(scene, _PATIENCE if tries else _FIRST_PATIENCE, 2**62, market.separated)
+            if not overlap or overlap > hopeful / 2**tries:
+                break
+        if not overlap:
+            made += 1
+            for k in range(LEAVING + COMING):
+                if swap[k, KIND] >= 0:
+                    market.spare[swap[k, KIND]] += 1 if k < LEAVING else -1
+                    held[swap[k, SLOT], KIND] = -1 if k < LEAVING else swap[k, KIND]
+            for slot in range(len(held)):
+                for column in range(3):
+                    held[slot, column] = scene.layout[slot, column]
+    return made

@@ -1,0 +1,138 @@
+"""A *pattern* is one layout on one kind of stock, and a *plan* is patterns with how often each is cut."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline import tolerances
+from pipeline.model import Part
+from pipeline.packing.problem import Bin, Packed, Rectangles
+from pipeline.pairing.pieces import Piece, Pool, Rules
+
+_WORTH_OF_A_PATTERN = 0.001
+"""Of a plan's sheets. Each further pattern has to be set up, and must gain this much offcut."""
+
+
+class Laid(NamedTuple):
+    """With the lower left corner of its rectangle as it lies, inside the margins."""
+
+    piece: Piece
+    left: float
+    bottom: float
+    turned: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    bin: Bin
+    """The stock less its margins, and with the spacing that each rectangle takes along."""
+    spacing: float
+    laid: tuple[Laid, ...]
+
+    @cached_property
+    def uses(self) -> Counter[Part]:
+        return parts_in(Counter(own.piece for own in self.laid))
+
+    @cached_property
+    def key(self) -> tuple[Bin, frozenset[tuple[Part, int]]]:
+        """Patterns with one key can stand in for each other."""
+        return self.bin, frozenset(self.uses.items())
+
+    @cached_property
+    def share(self) -> float:
+        """Of the sheet, less the larger offcut that one straight cut takes off. Of a strip, the length."""
+        right = max(x + (piece.height if turned else piece.width) for piece, x, _, turned in self.laid)
+        top = max(y + (piece.width if turned else piece.height) for piece, _, y, turned in self.laid)
+        width, height = self.bin.size
+        return right if math.isinf(width) else min((right + self.spacing) / width, (top + self.spacing) / height)
+
+    def within(self, wanted: Counter[Part]) -> Pattern | None:
+        """Without the pieces that hold more parts than these; None if that leaves nothing."""
+        if all(count <= wanted[part] for part, count in self.uses.items()):
+            return self
+        left, kept = Counter({part: wanted[part] for part in self.uses}), []
+        for own in self.laid:
+            if all(count <= left[part] for part, count in own.piece.parts.items()):
+                left.subtract(own.piece.parts)
+                kept.append(own)
+        return Pattern(self.bin, self.spacing, tuple(kept)) if kept else None
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    counts: Mapping[Pattern, int]
+    """The pattern with the largest offcut comes last."""
+
+    @classmethod
+    def of(cls, counts: Iterable[tuple[Pattern, int]]) -> Plan:
+        """Sheets that hold the same parts are cut alike."""
+        ordered = sorted(((pattern, count) for pattern, count in counts if count), key=lambda both: -both[0].share)
+        shortest = {pattern.key: pattern for pattern, _ in ordered}
+        totals = Counter[Pattern]()
+        for pattern, count in ordered:
+            totals[shortest[pattern.key]] += count
+        last = ordered[-1][0]
+        return cls(dict(sorted(totals.items(), key=lambda both: (both[0] is last, -both[1]))))
+
+    @property
+    def last(self) -> Pattern:
+        return list(self.counts)[-1]
+
+    @cached_property
+    def sheets(self) -> int:
+        return sum(self.counts.values())
+
+    @cached_property
+    def cost(self) -> float:
+        return tolerances.without_noise(sum(pattern.bin.cost * count for pattern, count in self.counts.items()))
+
+    @cached_property
+    def rank(self) -> tuple[float, float]:
+        """Less is better: the cost, and then a large offcut and few patterns."""
+        setups = _WORTH_OF_A_PATTERN * self.sheets * (len(self.counts) - 1)
+        return self.cost, tolerances.without_noise(self.last.share + setups)
+
+    @cached_property
+    def pool(self) -> Pool:
+        pieces = Counter[Piece]()
+        for pattern, count in self.counts.items():
+            for piece, copies in Counter(own.piece for own in pattern.laid).items():
+                pieces[piece] += count * copies
+        return dict(pieces)
+
+    def times(self, copies: int) -> Plan:
+        return Plan({pattern: count * copies for pattern, count in self.counts.items()})
+
+
+def best_of(*plans: Plan) -> Plan:
+    """Of equals, the first."""
+    return min(plans, key=lambda plan: plan.rank)
+
+
+def bin_of(rules: Rules) -> Bin:
+    return Bin(rules.room.grown(rules.spacing))
+
+
+def parts_in(pool: Mapping[Piece, int]) -> Counter[Part]:
+    parts = Counter[Part]()
+    for piece, count in pool.items():
+        for part, copies in piece.parts.items():
+            parts[part] += count * copies
+    return parts
+
+
+def rectangles_of(pool: Mapping[Piece, int], spacing: float) -> Rectangles:
+    sizes = np.array([(piece.width, piece.height) for piece in pool]) + spacing
+    return Rectangles(sizes, np.array(list(pool.values()), np.int64), np.array([piece.can_turn for piece in pool]))
+
+
+def pattern_of(packed: Packed, kinds: Sequence[Piece], own_bin: Bin, spacing: float) -> Pattern:
+    spots = zip(packed.kinds.tolist(), packed.corners.tolist(), packed.turned.tolist(), strict=True)
+    return Pattern(own_bin, spacing, tuple(Laid(kinds[kind], x, y, turned) for kind, (x, y), turned in spots))
