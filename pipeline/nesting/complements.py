@@ -8,7 +8,7 @@ import cmath
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 from itertools import combinations_with_replacement, islice, pairwise
 from typing import NamedTuple
 
@@ -20,12 +20,14 @@ from pipeline.model import Pose, ring_area
 from pipeline.pairing import pieces
 from pipeline.pairing.pieces import Piece, Pool, Rules
 
-_MOST_CORNERS, _MOST_KINDS = 16, 500
+_MOST_CORNERS, _MOST_MEMBERS, _MOST_KINDS = 16, 16, 300
 """Shapes with more corners, and larger jobs, are left to the other proposers."""
 _MOST_WAVES, _ATTEMPTS = 16, 12
 """What did not end as a rectangle is taken apart, and joined again in another order."""
-_MOST_OF_A_LENGTH = 300
-"""Pairs of edges."""
+_MOST_OF_A_LENGTH, _MOST_TRIED = 60, 1500
+"""Pairs of edges: of one length, and in a wave."""
+_WORTH_ANOTHER = 0.1
+"""Of the area that is left. If less has become rectangles, the parts were not cut from any."""
 _SAME_LENGTH = 1e-4
 """Relative."""
 _SLANTED, _COMPLETING, _BY_CHANCE = range(3)
@@ -60,6 +62,9 @@ def completed(pool: Pool, rules: Rules) -> Pool:
         for piece, count in joined.items():
             for own in [piece] if _is_rectangle(piece, pool) else _given(piece, pool):
                 (done if _is_rectangle(piece, pool) else rest)[own] += count
+        if rules.area({p: n for p, n in done.items() if p not in pool}) < _WORTH_ANOTHER * rules.area(rest):
+            break
+    _match.cache_clear()
     return best
 
 
@@ -112,14 +117,21 @@ def _matches(pool: Counter[Piece], rings: Callable[[Piece], list[complex]], rule
     alike = defaultdict(list)
     for edge, group in zip(edges, np.cumsum(np.diff(lengths, prepend=0) > _SAME_LENGTH * lengths), strict=True):
         alike[group].append(edge)
-    for group in alike.values():
-        for one, other in islice(combinations_with_replacement(group, 2), _MOST_OF_A_LENGTH):
-            are_two = one.piece is not other.piece or pool[one.piece] > 1
-            is_allowed = are_two and one.piece.size + other.piece.size <= rules.max_cluster
-            if is_allowed and (match := _match(one, other, rules.spacing)):
-                yield match
+    groups = sorted(alike.values(), key=len)
+    pairs = (pair for group in groups for pair in islice(combinations_with_replacement(group, 2), _MOST_OF_A_LENGTH))
+    allowed = (
+        (one, other)
+        for one, other in pairs
+        if one.piece.size + other.piece.size <= min(rules.max_cluster, _MOST_MEMBERS)
+        and (one.piece is not other.piece or (one is other and pool[one.piece] > 1))
+    )
+    for one, other in islice(allowed, _MOST_TRIED):
+        # Rows of one kind are another proposer's.
+        if (match := _match(one, other, rules.spacing)) and (one is not other or match.is_rectangle):
+            yield match
 
 
+@lru_cache(maxsize=4 * _MOST_TRIED)
 def _match(one: _Edge, other: _Edge, spacing: float) -> _Match | None:
     """The second edge laid along the first, the other way round."""
     along = (one.end - one.start) / abs(one.end - one.start)

@@ -17,7 +17,7 @@ from pipeline.pairing.pieces import Piece, Rules
 
 _MOST_SHAPES = 12_000
 """Angles of all pieces together. A sheet uses few kinds at a time, so there can be more than in a tile."""
-_HULL_SHARE = 0.3
+_HULL_SHARE = 0.45
 """Of the hollows of a piece, which count towards its size, since they are seldom filled."""
 _EMPTY_SLOTS = 4
 
@@ -36,6 +36,7 @@ class Exchange:
         hollows = np.array([ring_area(piece.hull) - piece.part_area for piece in self.kinds])
         self.sizes: Floats = (areas + _HULL_SHARE * hollows) / math.prod(stock)
         """In sheets."""
+        self.least_shares = np.array([board.least_share(piece) for piece in self.kinds])
 
     def layout(self, arrangement: Arrangement) -> Integers | None:
         """As near as the grid allows, and so perhaps overlapping. None if a piece fits the sheet too tightly for it."""

@@ -26,6 +26,7 @@ _ROW_WAVES = 3
 """A full grid, a smaller one of what is left, and one more."""
 _PAIRS_OF_PAIRS = (4, 8)
 """Most parts in a cluster after each further round of pairing."""
+_QUICK_EFFORT = 0.25
 _INSERT_WAVES = 6
 """Each doubles the number of rings that can lie in each other."""
 _LANES = (1, 2), (2, 1), (1, 3), (3, 1), (2, 2)
@@ -39,7 +40,9 @@ _CONVEX_TIME, _INTERLOCK_TIME, _TILE_TIME, _ROW_TIME, _GROWING_TIME = 1, 2, 20, 
 class Clustering:
     """Offers the parts singly first, and then in ever larger clusters, as far as the rules allow."""
 
-    def __init__(self, singles: Pool, rules: Rules, offer: Callable[[Pool], None]) -> None:
+    def __init__(self, singles: Pool, rules: Rules, offer: Callable[[Pool], None], *, is_quick: bool = False) -> None:
+        """`is_quick` says that its clusters are only a start for another search."""
+        rules, self._is_quick = replace(rules, effort=rules.effort * (_QUICK_EFFORT if is_quick else 1)), is_quick
         self._singles, self._rules, self._offer = singles, rules, offer
         self.inserted = singles
         """The parts singly, but for those that only just fit a hole, which stay there."""
@@ -80,7 +83,9 @@ class Clustering:
                 return
         with progress.stage(tile_share):
             tiled = self._tiled()
-        is_settled = len(self._singles) > _FEW_KINDS and self._rules.area(tiled) < self._rules.area(pairs)
+        is_settled = len(self._singles) > _FEW_KINDS and (
+            self._is_quick or self._rules.area(tiled) < self._rules.area(pairs)
+        )
         with progress.stage(row_share, "Laying out rows"):
             if self._rules.room.is_known:
                 self._in_rows(is_settled, to_the_stock=True)

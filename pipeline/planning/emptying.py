@@ -20,14 +20,16 @@ from pipeline.planning.reshaping import Reshaper
 _SEARCHERS = 2
 _LEAST_CYCLES, _LONGEST_CYCLE = 3, 40_000_000
 """After each, the spare pieces are nested and the plan is offered."""
-_ROUND, _VISIT = 1_000_000, 250_000
+_ROUND, _VISIT = 2_000_000, 250_000
 """Work of a searcher before the spare pieces are dealt out again, and for one sheet."""
-_HEAT = 0.04
+_HEAT = 0.12
 """At the start of a cycle; it falls to nothing."""
-_RISE, _FORGETTING = 0.01, 0.02
+_RISE, _FORGETTING = 0.03, 0.02
 """Of a spare piece's value in each round; and of what it has gained so."""
 _FEW_SPARE, _FEW_ON_A_SHEET = 8, 20
 """With fewer spare pieces there is too little choice, and a sheet of few pieces is given up to them for a while."""
+_FILL, _WIDE_WORTH = 0.8, 1.5
+"""Of a last sheet, as a rule; and what a piece is worth more, in the last cycle, if its width alone takes more."""
 _NESTING_WORK, _LAST_NESTING = 150_000, 3
 """For each spare piece at effort 1, and how many times that is at the end."""
 _MOST_NESTED = 60
@@ -69,6 +71,11 @@ class _Search:
     def _size(self, counts: Integers) -> float:
         return float(self._exchange.sizes @ counts)
 
+    def _burden(self, spare: Integers) -> float:
+        """About how much of a sheet they take. A few wide pieces take more than their size."""
+        size = self._size(spare)
+        return max(size, _FILL * self._exchange.least_shares[spare > 0].max(initial=0) + (1 - _FILL) * size)
+
     def _give_up_the_emptiest(self) -> None:
         self.sheets = sorted(self.sheets, key=lambda sheet: -self._size(self._exchange.counts(sheet.layout)))
         last = self.sheets.pop()
@@ -82,7 +89,7 @@ class _Search:
         is_plain = len(self.sheets) > _SEARCHERS and len(self.sheets[0].layout) <= _FEW_ON_A_SHEET
         if may_widen and is_plain and self._spare.sum() < _FEW_SPARE:
             self._give_up_the_emptiest()
-        best, done, plain = (self.sheets, self._spare), 0, self._exchange.sizes
+        best, done = (self.sheets, self._spare), 0
         while done < work:
             if not self._spare.any():
                 if sum(sheet.repeats for sheet in self.sheets) < 2:
@@ -90,8 +97,10 @@ class _Search:
                 self._give_up_the_emptiest()
                 best = self.sheets, self._spare
             done += self._round(_HEAT * (1 - done / work), in_step)
+            is_wide = _FILL * self._exchange.least_shares > self._size(self._spare)
+            plain = self._exchange.sizes * np.where(is_wide & (not may_widen), _WIDE_WORTH, 1)
             self._values += _RISE * plain * (self._spare > 0) + _FORGETTING * (plain - self._values)
-            if self._size(self._spare) <= self._size(best[1]):
+            if self._burden(self._spare) <= self._burden(best[1]):
                 best = self.sheets, self._spare
             progress.advance(done / work)
         self.sheets, self._spare = best

@@ -27,8 +27,10 @@ _MOST_PRICED, _MOST_KINDS_EXCHANGED = 300, 400
 """Kinds of piece."""
 _MOST_PATTERNS_EXCHANGED = 40
 """The emptiest. With more, each would get too little of the work."""
+_SHEETS_FOR_A_QUICK_START, _FEW_ON_A_SHEET = 4, 25
+"""On so many sheets of so few parts, the exchange gains faster than the search for tiles, which then gets less."""
 _REST_EFFORT = 0.4
-_EXCHANGE_WORK, _EXCHANGE_UP_TO, _FREE_FACTOR = 500_000, 100_000_000, 3
+_EXCHANGE_WORK, _EXCHANGE_UP_TO, _FREE_FACTOR = 500_000, 90_000_000, 3
 """Overlaps measured for each part at effort 1, and in all. Parts that turn freely have many more ways to fit."""
 _UNPAIRED_TIME, _CLUSTERING_TIME, _RUN_TIME, _EXCHANGE_TIME, _ONE_COPY_TIME = 1, 8, 5, 8, 2
 """For the progress bar."""
@@ -103,7 +105,9 @@ class Planner:
                 glanced.append(Candidate(pool, rules, judging.GLANCE * rules.effort))
                 self._offer(partial(_best_so_far, tuple(self._found), tuple(glanced)))
 
-        clustering, best = Clustering(singles, rules, glance), self.unpaired.plan()
+        sheets = 0 if rules.room.is_strip else self._least_sheets()
+        is_only_a_start = sheets >= _SHEETS_FOR_A_QUICK_START and self._wanted.total() <= _FEW_ON_A_SHEET * sheets
+        clustering, best = Clustering(singles, rules, glance, is_quick=is_only_a_start), self.unpaired.plan()
         with progress.stage(0.8 if rules.room.is_strip else 0.4):
             clustering.run()
             for pool in () if self._are_boxes else lane_pairs(singles, rules):
@@ -128,7 +132,7 @@ class Planner:
             return Reshaper(usable, clustering.inserted, clustering.bodies, rules)
 
         reshaper = reshaper_for(best)
-        if is_run := self._is_a_run(best.sheets, shaped=reshaper is not None):
+        if is_run := self._is_a_run(best.sheets, shaped=not self._are_boxes and rules.max_cluster > 2):
             with progress.stage(0.7, "Choosing patterns to repeat"):
                 self._consider(best := best_of(best, self._as_a_run(best, singles, glanced, rules, reshaper)))
             reshaper = reshaper and reshaper_for(best)
@@ -181,7 +185,10 @@ class Planner:
 def _packing_effort(glanced: Sequence[Candidate], rules: Rules) -> float:
     if rules.room.is_strip or rules.max_cluster <= 2:
         return rules.effort
-    return rules.effort * (_BOXES_EFFORT if any(are_boxes(own.pool, rules) for own in glanced) else _RIVALLED_EFFORT)
+    if any(are_boxes(own.pool, rules) for own in glanced):
+        return rules.effort * _BOXES_EFFORT
+    is_rivalled = reshaping.suits(next(iter(judging.ranked(glanced)[0].plan().counts)), rules)
+    return rules.effort * (_RIVALLED_EFFORT if is_rivalled else _BOXES_EFFORT / 2)
 
 
 def _best_so_far(found: Sequence[Plan], glanced: Sequence[Candidate]) -> Plan:

@@ -69,6 +69,12 @@ class Board:
         table = self.shapes.table[first:end]
         return bool(((table[:, WIDTH] <= self.columns) & (table[:, ROWS] <= self.rows)).any())
 
+    def least_share(self, piece: Piece) -> float:
+        """Of the board's width or height, that the piece takes when it lies along an edge."""
+        first, _, end = self._choices[piece]
+        shares = self.shapes.table[first:end, WIDTH:] / (self.columns, self.rows)
+        return float(shares[shares.max(axis=1) <= 1].min())
+
     def choices_and_heft(self, items: Sequence[Piece]) -> tuple[Integers, Floats]:
         cell = self._grain.column * self._grain.row
         hefts = {piece: (ring_area(piece.hull) / cell) ** _HEFT_POWER for piece in set(items)}
