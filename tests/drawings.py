@@ -126,3 +126,13 @@ def svg(path, body, root='width="300mm" height="200mm" viewBox="0 0 300 200"', b
 
 
 RED, GREEN, BLUE = 1, 3, 5
+
+
+def cut_up(width, height, count, random):
+    """The sizes of a rectangle's pieces, after cuts from edge to edge."""
+    sizes = [(width, height)]
+    while len(sizes) < count:
+        sizes.sort(key=math.prod)
+        (long, short), share = sorted(sizes.pop(), reverse=True), random.uniform(0.25, 0.75)
+        sizes += [(int(long * share), short), (long - int(long * share), short)]
+    return sizes

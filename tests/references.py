@@ -125,3 +125,10 @@ def true_curves(path, layers):
 
 def least_distance(shapes):
     return min(one.distance(other) for one, other in combinations(shapes, 2))
+
+
+def stock_used(result):
+    """In sheets, the last only as far as its parts reach."""
+    last = result.sheets[-1]
+    right, top = np.concatenate([pose.apply(part.outline) for part, pose in last.members()]).max(axis=0)
+    return len(result.sheets) - 1 + min(right / last.width, top / last.height)

@@ -42,7 +42,14 @@ ONLY = {
     "packing": {"compiled", "progress", "model", "tolerances"},
 }
 NEVER = {"planning": {"io", "drawing"}, "nesting": {"io", "drawing"}, "pairing": {"io", "drawing", "packing"}}
-LIBRARIES = {"pandas": "io", "jinja2": "io", "networkx": "pairing", "typer": "cli terminal", "rich": "terminal"}
+LIBRARIES = {
+    "pandas": "io",
+    "jinja2": "io",
+    "networkx": "pairing",
+    "highspy": "planning",
+    "typer": "cli terminal",
+    "rich": "terminal",
+}
 
 
 def layer_of(path):

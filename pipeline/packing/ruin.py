@@ -47,6 +47,8 @@ class Values(NamedTuple):
     before: Integers
     """The waiting kinds and their copies, as they were before the trial."""
     heat: float
+    is_choosing: bool
+    """Most rectangles will wait whatever happens, and the task is to choose among them."""
 
 
 @hot_step
@@ -61,9 +63,16 @@ def _waiting_value(forest: Forest, values: Floats) -> float:
 def _recreate(forest: Forest, values: Values) -> None:
     waiting, keys, tally = forest.waiting, values.keys, forest.tally
     disorder = _DISORDER * random_share(tally, SEED)
+    # The orders that suit a choice: one kind by chance, and then by value or by value for the area.
+    favoured = random_below(tally, SEED, max(1, tally[WAITING])) if values.is_choosing else -1
+    by_density = values.is_choosing and random_below(tally, SEED, 2)
     for end in range(tally[WAITING]):
         kind, at = waiting[end], end
         key = values.current[kind] * (1 + disorder * random_share(tally, SEED)) ** 2
+        if end == favoured:
+            key = np.inf
+        elif by_density:
+            key /= forest.sizes[kind, 0] * forest.sizes[kind, 1]
         while at and keys[at - 1] < key:
             keys[at], waiting[at] = keys[at - 1], waiting[at - 1]
             at -= 1
@@ -111,7 +120,7 @@ def _trial(forest: Forest, values: Values) -> None:
     _ruin(forest)
     _recreate(forest, values)
     loss += _waiting_value(forest, values.current)
-    for k in range(tally[SAVED]):
+    for k in range(0 if values.is_choosing else tally[SAVED]):
         room = forest.room[forest.saved_sheets[k, 0]]
         loss += _GAP_WORTH * (room[GAP_BEFORE] ** 2 - room[LARGEST_GAP] ** 2)
     # The square of a uniform number stands in for the usual logarithm, whose last digit depends on the machine.
@@ -148,4 +157,6 @@ def search(forest: Forest, values: Values, changed: int, goal: float, until: int
 
 
 def new_values(plain: Floats, rises: Floats, heat: float) -> Values:
-    return Values(plain, plain.copy(), rises, np.empty(len(plain)), np.empty((len(plain), 2), np.int64), heat)
+    """Without rises, the rectangles are there to be chosen from."""
+    space = np.empty(len(plain)), np.empty((len(plain), 2), np.int64)
+    return Values(plain, plain.copy(), rises, *space, heat, not rises.any())

@@ -6,7 +6,7 @@ A *piece* is a cluster without a name or a quantity; a *pool* says how many ther
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -85,10 +85,16 @@ class Piece:
     def parts(self) -> Counter[Part]:
         return Counter(part for part, _ in self.members)
 
-    def posed_children(self) -> Iterator[tuple[Piece, Pose]]:
+    def taken_apart(self, pose: Pose, whole: Container[Piece] = ()) -> Iterator[tuple[Piece, Pose]]:
+        """Its single parts, or the pieces among `whole` that hold them, when it lies in this pose."""
+        if self in whole or not self.children:
+            yield self, pose
+            return
         first = 0
         for child in self.children:
-            yield child, child.members[0].pose.undone().then(self.members[first].pose)
+            yield from child.taken_apart(
+                child.members[0].pose.undone().then(self.members[first].pose).then(pose), whole
+            )
             first += child.size
 
     def pose_at(self, left: float, bottom: float, turned: bool) -> Pose:

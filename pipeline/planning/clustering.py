@@ -83,9 +83,8 @@ class Clustering:
                 return
         with progress.stage(tile_share):
             tiled = self._tiled()
-        is_settled = len(self._singles) > _FEW_KINDS and (
-            self._is_quick or self._rules.area(tiled) < self._rules.area(pairs)
-        )
+        is_tight = self._is_quick or self._rules.area(tiled) < self._rules.area(pairs)
+        is_settled = len(self._singles) > _FEW_KINDS and is_tight
         with progress.stage(row_share, "Laying out rows"):
             if self._rules.room.is_known:
                 self._in_rows(is_settled, to_the_stock=True)

@@ -30,7 +30,7 @@ _FEW_SPARE, _FEW_ON_A_SHEET = 8, 20
 """With fewer spare pieces there is too little choice, and a sheet of few pieces is given up to them for a while."""
 _FILL, _WIDE_WORTH = 0.8, 1.5
 """Of a last sheet, as a rule; and what a piece is worth more, in the last cycle, if its width alone takes more."""
-_NESTING_WORK, _LAST_NESTING = 150_000, 3
+_NESTING_WORK, _LAST_NESTING = 100_000, 3
 """For each spare piece at effort 1, and how many times that is at the end."""
 _MOST_NESTED = 60
 """Pieces that count towards that work."""

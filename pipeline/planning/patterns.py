@@ -12,12 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline import tolerances
-from pipeline.model import Part
+from pipeline.model import Part, Pose
 from pipeline.packing.problem import Bin, Packed, Rectangles
+from pipeline.pairing import pieces
 from pipeline.pairing.pieces import Piece, Pool, Rules
 
 _WORTH_OF_A_PATTERN = 0.001
 """Of a plan's sheets. Each further pattern has to be set up, and must gain this much offcut."""
+_WORTH_OF_KITS = 0.3
+"""Of a sheet, in offcut. If each copy of a job has sheets of its own, the shop can cut any number of them."""
 
 
 class Laid(NamedTuple):
@@ -27,6 +30,10 @@ class Laid(NamedTuple):
     left: float
     bottom: float
     turned: bool
+
+    @property
+    def pose(self) -> Pose:
+        return self.piece.pose_at(self.left, self.bottom, self.turned)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +60,11 @@ class Pattern:
         width, height = self.bin.size
         return right if math.isinf(width) else min((right + self.spacing) / width, (top + self.spacing) / height)
 
-    def within(self, wanted: Counter[Part]) -> Pattern | None:
-        """Without the pieces that hold more parts than these; None if that leaves nothing."""
+    def within(self, wanted: Counter[Part], rules: Rules | None = None) -> Pattern | None:
+        """Without the pieces that hold more parts than these; None if that leaves nothing.
+
+        Given the rules, such a piece only loses the parts that are too many, which takes much longer.
+        """
         if all(count <= wanted[part] for part, count in self.uses.items()):
             return self
         left, kept = Counter({part: wanted[part] for part in self.uses}), []
@@ -62,13 +72,29 @@ class Pattern:
             if all(count <= left[part] for part, count in own.piece.parts.items()):
                 left.subtract(own.piece.parts)
                 kept.append(own)
+            elif rules and (thinned := _thinned(own, left, rules)):
+                left.subtract(thinned.piece.parts)
+                kept.append(thinned)
         return Pattern(self.bin, self.spacing, tuple(kept)) if kept else None
+
+
+def _thinned(laid: Laid, wanted: Counter[Part], rules: Rules) -> Laid | None:
+    left, kept = Counter(wanted), []
+    for single, pose in laid.piece.taken_apart(laid.pose):
+        if left[part := single.members[0].part]:
+            left[part] -= 1
+            kept.append((single, pose))
+    if not kept or not (piece := pieces.join(kept, rules, may_turn=False)):
+        return None
+    x, y = np.concatenate([pose.apply(single.hull) for single, pose in kept]).min(axis=0).tolist()
+    return Laid(piece, x, y, False)
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
     counts: Mapping[Pattern, int]
     """The pattern with the largest offcut comes last."""
+    is_in_kits: bool = False
 
     @classmethod
     def of(cls, counts: Iterable[tuple[Pattern, int]]) -> Plan:
@@ -96,19 +122,19 @@ class Plan:
     @cached_property
     def rank(self) -> tuple[float, float]:
         """Less is better: the cost, and then a large offcut and few patterns."""
-        setups = _WORTH_OF_A_PATTERN * self.sheets * (len(self.counts) - 1)
+        setups = _WORTH_OF_A_PATTERN * self.sheets * (len(self.counts) - 1) - _WORTH_OF_KITS * self.is_in_kits
         return self.cost, tolerances.without_noise(self.last.share + setups)
 
     @cached_property
     def pool(self) -> Pool:
-        pieces = Counter[Piece]()
+        pool = Counter[Piece]()
         for pattern, count in self.counts.items():
             for piece, copies in Counter(own.piece for own in pattern.laid).items():
-                pieces[piece] += count * copies
-        return dict(pieces)
+                pool[piece] += count * copies
+        return dict(pool)
 
     def times(self, copies: int) -> Plan:
-        return Plan({pattern: count * copies for pattern, count in self.counts.items()})
+        return Plan({pattern: count * copies for pattern, count in self.counts.items()}, is_in_kits=True)
 
 
 def best_of(*plans: Plan) -> Plan:

@@ -1,13 +1,10 @@
 """The plan for one material: the best packed clustering, then patterns for long runs, then an emptier last sheet."""
 
 import math
-from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 
 from pipeline import progress, tolerances
-from pipeline.model import Part
 from pipeline.pairing.pieces import Piece, Pool, Rules
 from pipeline.planning import emptying, judging, repeats, reshaping
 from pipeline.planning.clustering import COMMON_ROTATIONS, Clustering, are_boxes, lane_pairs, variants
@@ -21,7 +18,7 @@ _BOXES_EFFORT, _RIVALLED_EFFORT = 3, 0.3
 """For the packer on sheets: where it has no rival, and where other searches go on from its answer."""
 _COPIES_IN_A_RUN = 4
 """Of each part, on average. With fewer, no pattern is worth repeating."""
-_SHEETS_IN_A_RUN, _SHEETS_IN_A_SHAPED_RUN = 2, 14
+_SHEETS_IN_A_RUN, _SHEETS_IN_A_SHAPED_RUN = 2, 20
 """At least. A program rounds badly on few sheets, and for shapes the exchange then does better."""
 _MOST_PRICED, _MOST_KINDS_EXCHANGED = 300, 400
 """Kinds of piece."""
@@ -29,7 +26,8 @@ _MOST_PATTERNS_EXCHANGED = 40
 """The emptiest. With more, each would get too little of the work."""
 _SHEETS_FOR_A_QUICK_START, _FEW_ON_A_SHEET = 4, 25
 """On so many sheets of so few parts, the exchange gains faster than the search for tiles, which then gets less."""
-_REST_EFFORT = 0.4
+_AFTER_A_RUN = 0.4
+"""Of the exchange's work, which then has only the remainder to improve."""
 _EXCHANGE_WORK, _EXCHANGE_UP_TO, _FREE_FACTOR = 500_000, 90_000_000, 3
 """Overlaps measured for each part at effort 1, and in all. Parts that turn freely have many more ways to fit."""
 _UNPAIRED_TIME, _CLUSTERING_TIME, _RUN_TIME, _EXCHANGE_TIME, _ONE_COPY_TIME = 1, 8, 5, 8, 2
@@ -134,13 +132,16 @@ class Planner:
         reshaper = reshaper_for(best)
         if is_run := self._is_a_run(best.sheets, shaped=not self._are_boxes and rules.max_cluster > 2):
             with progress.stage(0.7, "Choosing patterns to repeat"):
-                self._consider(best := best_of(best, self._as_a_run(best, singles, glanced, rules, reshaper)))
+                run = self._as_a_run(best, singles, glanced, rules, reshaper)
+                self._consider(run)
+            # Its remainder is nested roughly, so it is the better start even if it is not yet the better plan.
+            best = run if reshaper and run.sheets <= best.sheets + 1 else best_of(best, run)
             reshaper = reshaper and reshaper_for(best)
         if reshaper and not _is_perfect(best):
             is_free = any(piece.turns is None for piece in singles)
             work = min(_EXCHANGE_WORK * self._wanted.total() * (_FREE_FACTOR if is_free else 1), _EXCHANGE_UP_TO)
             with progress.stage(1, "Emptying the last sheet"):
-                work = int(work * rules.effort * (_REST_EFFORT if is_run else 1))
+                work = int(work * rules.effort * (_AFTER_A_RUN if is_run else 1))
                 emptying.emptied(best, reshaper, rules, work, self._consider)
 
     def _as_a_run(
@@ -149,26 +150,21 @@ class Planner:
         packed = [candidate.plan() for candidate in judging.ranked(glanced)]
         pools = [singles, best.pool, *(candidate.pool for candidate in sorted(glanced, key=lambda own: own.area))]
         kinds: list[Piece] = list(dict.fromkeys(piece for pool in pools for piece in pool))[:_MOST_PRICED]
-        start = [pattern for plan in (best, *packed) for pattern in plan.counts]
+        start = [pattern for plan in packed for pattern in plan.counts]
         with progress.stage(0.7):
-            cut, left = repeats.repeated(self._wanted, start, kinds, rules, reshaper)
+            cut, left = repeats.repeated(best, start, kinds, rules, reshaper)
         if not cut:
             return best
-        rest = self._rest(singles, left, rules).counts if left else {}
-        return Plan.of([*cut.items(), *rest.items()])
-
-    def _rest(self, singles: Pool, left: Counter[Part], rules: Rules) -> Plan:
-        """The parts that no repeated pattern takes, nested afresh."""
-        pool = {piece: count for piece in singles if (count := left[piece.members[0].part])}
-        if self._are_boxes:
-            return judging.packed(pool, rules, rules.effort * _BOXES_EFFORT / 2)
-        rules = replace(rules, effort=rules.effort * _REST_EFFORT)
-        glanced: list[Candidate] = []
-        with progress.stage(0.8):
-            Clustering(
-                pool, rules, lambda own: glanced.append(Candidate(own, rules, judging.GLANCE * rules.effort))
-            ).run()
-        return judging.winner(glanced, _packing_effort(glanced, rules))
+        if not left:
+            return Plan.of(cut.items())
+        effort = rules.effort * (_BOXES_EFFORT / 2 if self._are_boxes else _RIVALLED_EFFORT)
+        rests = [Candidate(repeats.covered(left, kinds, rules), rules, effort)]
+        if reshaper:
+            pool = {piece: count for piece in singles if (count := left[piece.members[0].part])}
+            with progress.stage(0.8):
+                Clustering(pool, rules, lambda own: rests.append(Candidate(own, rules, 0)), is_quick=True).run()
+        with progress.stage(1):
+            return Plan.of([*cut.items(), *judging.ranked(rests)[0].plan().counts.items()])
 
     def _repeat_smaller_jobs(self, divisors: set[int], copies: int) -> None:
         """So many copies of a job never take more sheets than cutting its own plan so many times."""

@@ -11,8 +11,8 @@ from pipeline import compiled, progress
 from pipeline.model import Part
 from pipeline.packing import blocks, goals
 from pipeline.packing.problem import Bin
-from pipeline.pairing.pieces import Piece, Rules
-from pipeline.planning.patterns import Pattern, bin_of, pattern_of, rectangles_of
+from pipeline.pairing.pieces import Piece, Pool, Rules
+from pipeline.planning.patterns import Pattern, Plan, bin_of, parts_in, pattern_of, rectangles_of
 from pipeline.planning.program import Program
 from pipeline.planning.reshaping import Reshaper
 
@@ -25,39 +25,72 @@ _FIRST_CALL, _LONGEST_CALL, _GROWTH = 200_000, 20_000_000, 2
 """The work for one pattern. It grows each time that none is found, and at the longest the search ends."""
 _WORK_OF_A_ROUND = 300_000
 """What the program and the Python round it take."""
+_WORK_OF_A_PIECE = 3000
+"""What the Python takes for each piece of a pattern that was found."""
 _MOST_BLOCKS = 30
 """Kinds of piece that get a sheet to themselves: those with most area."""
 _SHAPED_WORK, _SHAPED_CALL = 50_000_000, 2_000_000
 """Overlaps measured, at effort 1 and for one pattern."""
-_WORTH_OF_AREA = 0.02
-"""Added to a piece's price, so that pieces of no price yet fill the gaps."""
+_WORTH_OF_SIZE = 0.5
+"""Of a piece's value; the rest is its price. Prices alone swing so far that the patterns for them are of little use."""
+_MOST_RESHAPED = 6
+_LOSS_IN_A_DIVE = 1.1
+"""If the program for what is left costs more than this times the fractions, it has too few patterns to be trusted."""
+_LEAST_SAVING = 0.3
+"""Sheets. Rounding loses about so much."""
 _REST_UP_TO = 300
 """Parts. While more are left, the program is asked again."""
-_MOST_DIVES, _LATER_EFFORT = 4, 0.15
+_MOST_DIVES, _LATER_EFFORT = 4, 0.1
+_FULL_EFFORT_UP_TO, _LEAST_EFFORT = 10_000, 0.15
+"""Parts. Larger jobs take long enough to check and write, and get less."""
 
 
 def repeated(
-    wanted: Counter[Part], start: Iterable[Pattern], kinds: Sequence[Piece], rules: Rules, reshaper: Reshaper | None
+    best: Plan, start: Iterable[Pattern], kinds: Sequence[Piece], rules: Rules, reshaper: Reshaper | None
 ) -> tuple[Counter[Pattern], Counter[Part]]:
-    """Patterns to cut many times, and the parts that then remain. `kinds` are the pieces that they may be made of."""
+    """Patterns to cut many times, and the parts that then remain. `kinds` are the pieces that they may be made of.
+
+    There are no patterns if even the program does not beat the best plan.
+    """
+    wanted = parts_in(best.pool)
     bins, left, cut = [bin_of(rules)], Counter(wanted), Counter[Pattern]()
-    patterns, effort = [*start, *_blocks(wanted, kinds, bins[0], rules.spacing)], rules.effort
+    patterns = [*best.counts, *start, *_blocks(wanted, kinds, bins[0], rules.spacing)]
+    effort = first_effort = rules.effort * min(1, max(_LEAST_EFFORT, _FULL_EFFORT_UP_TO / wanted.total()))
+    most = best.cost - (1 - best.last.share + _LEAST_SAVING) * best.last.bin.cost
     for _ in range(_MOST_DIVES):
         program = Program(Counter(left), bins)
         program.add(patterns)
         with progress.stage(1 / 2):
             _price_rectangles(program, kinds, bins, rules.spacing, effort / (4 if reshaper else 1))
-        if reshaper:
+        if reshaper and not cut:
             with progress.stage(3 / 4):
                 _price_shapes(program, reshaper, effort)
+        if program.cost > most:
+            break
         before = left.total()
+        most = _LOSS_IN_A_DIVE * sum(count % 1 * pattern.bin.cost for pattern, count in program.counts.items())
         for pattern, count in sorted(program.counts.items(), key=lambda both: -both[1]):
-            cut[pattern] += (times := min(int(count), *(left[part] // n for part, n in pattern.uses.items())))
-            left.subtract({part: times * n for part, n in pattern.uses.items()})
-        left, patterns, effort = +left, program.patterns, rules.effort * _LATER_EFFORT
+            times_left = int(count)
+            # The program may cover a part too often. Then the last copies go without it.
+            while times_left and (own := pattern.within(left, rules)):
+                times = min(times_left, *(left[part] // n for part, n in own.uses.items()))
+                cut[own] += times
+                left.subtract({part: times * n for part, n in own.uses.items()})
+                times_left, pattern = times_left - times, own
+        left, patterns, effort = +left, program.patterns, first_effort * _LATER_EFFORT
         if left.total() <= _REST_UP_TO or left.total() == before:
             break
     return +cut, left
+
+
+def covered(wanted: Counter[Part], kinds: Sequence[Piece], rules: Rules) -> Pool:
+    """Just these parts, in the densest of the pieces. Each part must be among those by itself too."""
+    left, pool = Counter(wanted), {}
+    for piece in sorted(kinds, key=lambda piece: rules.cost(piece.width, piece.height) / piece.part_area):
+        if copies := _copies(piece, left):
+            pool[piece] = copies
+            left.subtract({part: copies * count for part, count in piece.parts.items()})
+    return pool
 
 
 def _copies(piece: Piece, wanted: Counter[Part]) -> int:
@@ -96,14 +129,14 @@ def _price_rectangles(
         search = partial(goals.most_valuable, rectangles_of(pool, spacing), np.array([prices[p] for p in pool]))
         tasks = [(own, (seed := seed + 1)) for own in bins for _ in range(_SEARCHERS)]
         answers = compiled.in_threads(lambda task, f=search, work=call: f(task[0], work, task[1]), tasks)  # type: ignore[misc]
-        done += call + _WORK_OF_A_ROUND
+        pieces = sum(len(one.kinds) for own in answers for one in own)
+        done += call + _WORK_OF_A_ROUND + _WORK_OF_A_PIECE * pieces
         found = (
             pattern_of(one, list(pool), own, spacing)
             for (own, _), all in zip(tasks, answers, strict=True)
             for one in all
         )
-        if not _take_in(program, found):
-            call *= _GROWTH
+        call = max(_FIRST_CALL, call // _GROWTH) if _take_in(program, found) else call * _GROWTH
         progress.advance(done / (effort * _WORK))
 
 
@@ -113,11 +146,13 @@ def _price_shapes(program: Program, reshaper: Reshaper, effort: float) -> None:
     rounds = int(effort * _SHAPED_WORK / _SHAPED_CALL)
     most = np.array([_copies(piece, program.wanted) for piece in exchange.kinds])
     for done in range(rounds):
-        usable = {pattern: n for pattern, n in program.counts.items() if reshaper.layout(pattern) is not None}
+        leading = sorted(program.counts, key=lambda pattern: -program.counts[pattern])[:_MOST_RESHAPED]
+        usable = {pattern: program.counts[pattern] for pattern in leading if reshaper.layout(pattern) is not None}
         if not usable:
             return
         prices = np.array([program.price(piece.parts) for piece in exchange.kinds])
-        values = np.where(prices > 0, prices, 0) + _WORTH_OF_AREA * exchange.sizes
+        sizes = exchange.sizes * (prices @ most) / (exchange.sizes @ most)
+        values = (1 - _WORTH_OF_SIZE) * prices + _WORTH_OF_SIZE * sizes
         chosen = random.choice(len(usable), _SEARCHERS, p=np.array(list(usable.values())) / sum(usable.values()))
         starts = [layout for k in chosen if (layout := reshaper.layout(list(usable)[k])) is not None]
         tasks = [

@@ -1,7 +1,7 @@
 """Between the patterns of a plan and the layouts of the true-shape exchange."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 
 from pipeline.model import Integers, Pose
 from pipeline.nesting.bodies import Bodies
@@ -24,14 +24,7 @@ class Reshaper:
         self._patterns: dict[bytes, Pattern | None] = {}
 
     def _taken_apart(self, pattern: Pattern) -> list[tuple[Piece, Pose]]:
-        def inner(piece: Piece, pose: Pose) -> Iterator[tuple[Piece, Pose]]:
-            if piece in self._whole or not piece.children:
-                yield piece, pose
-                return
-            for child, own in piece.posed_children():
-                yield from inner(child, own.then(pose))
-
-        return [one for piece, *spot in pattern.laid for one in inner(piece, piece.pose_at(*spot))]  # type: ignore[arg-type]
+        return [one for own in pattern.laid for one in own.piece.taken_apart(own.pose, self._whole)]
 
     def layout(self, pattern: Pattern) -> Integers | None:
         """None for a pattern that has to stay as it is."""

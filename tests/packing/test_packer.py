@@ -6,24 +6,87 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pipeline.model import Stock
-from pipeline.packing.packer import Rectangles, pack, stock_used
+from pipeline.packing import blocks, goals
+from pipeline.packing.packer import pack, stock_used
+from pipeline.packing.problem import Bin, Rectangles
+from tests.drawings import cut_up
+
+
+def boxes_of(layout, rectangles, stock):
+    """Left, bottom, right and top of each, after checking them."""
+    kinds, corners, turned = layout[:3]
+    far = corners + np.where(turned[:, None], rectangles.sizes[kinds, ::-1], rectangles.sizes[kinds])
+    assert corners.min() >= 0
+    assert (far <= np.add(stock, 1e-5)).all()
+    assert rectangles.can_turn[kinds[turned]].all()
+    boxes = shapely.box(*(corners + 1e-5).T, *(far - 1e-5).T)
+    assert shapely.STRtree(boxes).query(boxes).shape[1] == len(boxes)
+    return np.hstack([corners, far])
+
+
+def placed(layouts, kinds):
+    return sum(layout.repeats * np.bincount(layout.kinds, minlength=kinds) for layout in layouts).tolist()
 
 
 def packed(sizes, counts, can_turn, stock, effort=0.1):
     """Sheets and the area used of the last, after checking the layout."""
-    sizes, can_turn = np.array(sizes, float), np.broadcast_to(can_turn, len(sizes))
-    patterns = pack(Rectangles(sizes, np.array(counts), can_turn), stock, effort)
-    placed = np.zeros(len(sizes), int)
-    for kinds, corners, turned, repeats in patterns:
-        far = corners + np.where(turned[:, None], sizes[kinds, ::-1], sizes[kinds])
-        assert corners.min() >= 0
-        assert (far <= np.add(stock, 1e-5)).all()
-        assert can_turn[kinds[turned]].all()
-        boxes = shapely.box(*(corners + 1e-5).T, *(far - 1e-5).T)
-        assert shapely.STRtree(boxes).query(boxes).shape[1] == len(boxes)
-        placed += repeats * np.bincount(kinds, minlength=len(sizes))
-    assert placed.tolist() == list(counts)
-    return stock_used(patterns, sizes, stock)
+    rectangles = Rectangles(np.array(sizes, float), np.array(counts), np.broadcast_to(can_turn, len(sizes)))
+    layouts = pack(rectangles, stock, effort)
+    for layout in layouts:
+        boxes_of(layout, rectangles, stock)
+    assert placed(layouts, len(sizes)) == list(counts)
+    return stock_used(layouts, rectangles.sizes, stock)
+
+
+def can_be_sawn(boxes):
+    for axis in (0, 1) if len(boxes) > 1 else ():
+        for cut in boxes[:, axis + 2]:
+            before, after = boxes[:, axis + 2] <= cut + 1e-6, boxes[:, axis] >= cut - 1e-6
+            if after.any() and (before | after).all():
+                return can_be_sawn(boxes[before]) and can_be_sawn(boxes[after])
+    return len(boxes) == 1
+
+
+@given(st.integers(0, 10**6))
+def test_cut_trees_can_be_sawn_and_never_overdraw_the_stock(seed):
+    random = np.random.default_rng(seed)
+    kinds = random.integers(1, 12)
+    sizes = random.uniform(5, 60, (kinds, 2)).round(random.integers(0, 3))
+    rectangles = Rectangles(sizes, random.integers(1, 6, kinds), random.random(kinds) < 0.5)
+    bins = [Bin(Stock(120, 70), 10), Bin(Stock(65, 65), 1, 2), Bin(Stock(40, 90), 0.5, 1)]
+    layouts = goals.cheapest(rectangles, bins, 200_000)
+    assert placed(layouts, kinds) == rectangles.counts.tolist()
+    assert all(can_be_sawn(boxes_of(layout, rectangles, bins[layout.bin].size)) for layout in layouts)
+    assert all(sum(layout.bin == k for layout in layouts) <= own.available for k, own in enumerate(bins))
+
+
+def test_cheapest_stock_is_chosen_and_too_little_gives_no_layout():
+    squares = Rectangles(np.array([[50.0, 50]]), np.array([7]), np.array([True]))
+    bins = [Bin(Stock(100, 100), 4), Bin(Stock(50, 50), 1.5), Bin(Stock(100, 50), 0.1, 1)]
+    assert sorted(layout.bin for layout in goals.cheapest(squares, bins, 10**6)) == [0, 1, 2]
+    assert goals.cheapest(squares, [Bin(Stock(100, 100), 1, 1)], 10**5) == []
+
+
+@pytest.mark.parametrize(("sheets", "pieces", "play"), [(5, 5, 1), (10, 6, 1.02), (1, 12, 1.02)])
+def test_sheets_that_were_cut_up_are_put_together_again(sheets, pieces, play):
+    random = np.random.default_rng(1)
+    sizes = [size for _ in range(sheets) for size in cut_up(2000, 1000, pieces, random)]
+    assert packed(sizes, [1] * len(sizes), True, Stock(2000 * play, 1000 * play), 1)[0] == sheets
+
+
+def test_most_valuable_sheet_is_not_the_fullest():
+    rectangles = Rectangles(np.array([[100.0, 100], [60, 100], [30, 100]]), np.array([5, 5, 1]), np.ones(3, bool))
+    *_, best = goals.most_valuable(rectangles, np.array([1, 0.7, 0.4]), Bin(Stock(100, 100)), 100_000, 1)
+    assert sorted(best.kinds) == [1, 2]
+
+
+# Each is the area's bound. The first two need a pinwheel.
+@pytest.mark.parametrize(
+    ("size", "stock", "count"), [((3, 2), (5, 5), 4), ((5, 3), (22, 16), 23), ((0.3, 0.1), (0.7, 0.6), 14)]
+)
+def test_most_of_one_size(size, stock, count):
+    layout = blocks.fullest(np.array(size, float), Stock(*stock))
+    assert len(boxes_of(layout, Rectangles(np.array([size]), np.array([99]), np.array([True])), stock)) == count
 
 
 @given(st.integers(0, 10**6), st.booleans())

@@ -49,6 +49,7 @@ class Board:
         self.shapes, self._shifts = scanlines.draw_all(
             [(bodies.edges(piece), usual + further) for piece, (usual, further) in poses.items()], self._grain
         )
+        self._lies = np.array([pose[:2] for _, pose in self._posed], np.float64)
         self._neighbours = np.repeat(np.arange(len(self._posed)), 2).reshape(-1, 2)
         self._choices: dict[Piece, tuple[int, int, int]] = {}
         first = 0
@@ -91,11 +92,9 @@ class Board:
         """The shape and the place, wholly on the board, that come nearest to a pose."""
         first, _, end = self._choices[piece]
         sizes, board = self.shapes.table[:, WIDTH:], np.array([self.columns, self.rows])
-        fitting = first + np.flatnonzero((sizes[first:end] <= board).all(axis=1))
-        poses = ((self._posed[k][1], k) for k in fitting.tolist())
-        _, shape = min(
-            ((own.mirror != pose.mirror, abs(math.remainder(own.angle - pose.angle, 360))), k) for own, k in poses
-        )
+        mirrors, angles = self._lies[first:end].T
+        misses = np.abs((angles - pose.angle + 180) % 360 - 180) + 360 * (mirrors != pose.mirror)
+        shape = first + int(np.argmin(np.where((sizes[first:end] <= board).all(axis=1), misses, np.inf)))
         hull = pose.apply(piece.hull)
         middle = (hull.min(axis=0) + hull.max(axis=0)) / 2 / self._grain[:2]
         corner = np.clip(np.round(middle - sizes[shape] / 2), 0, board - sizes[shape])
