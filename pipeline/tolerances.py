@@ -115,6 +115,9 @@ THINNEST_ELLIPSE = 1e-6
 LEAST_SAVING = 1e-3
 """Relative to the smaller rectangle. A saving below this is noise from flattened curves."""
 
+SAME_EDGE = 1e-4
+"""Relative, and radians. Two edges this much alike may be the two sides of one cut."""
+
 PRICE_DECIMALS = 6
 """Of a sheet. The linear program's answers are good to about seven."""
 

@@ -28,8 +28,7 @@ _MOST_OF_A_LENGTH, _MOST_TRIED = 60, 1500
 """Pairs of edges: of one length, and in a wave."""
 _WORTH_ANOTHER = 0.1
 """Of the area that is left. If less has become rectangles, the parts were not cut from any."""
-_SAME_LENGTH = 1e-4
-"""Relative."""
+
 _SLANTED, _COMPLETING, _BY_CHANCE = range(3)
 _WASTE = 0.001
 """Of the two pieces' area: what their hull may hold besides them and the spacing between them."""
@@ -105,7 +104,9 @@ def _corners(piece: Piece) -> list[complex]:
     ring = pose.apply(part.outline) if piece.size == 1 else piece.hull
     if len(ring) > 4 * _MOST_CORNERS:
         return []
-    plain = shapely.orient_polygons(shapely.Polygon(ring).simplify(_SAME_LENGTH * max(piece.width, piece.height)))
+    plain = shapely.orient_polygons(
+        shapely.Polygon(ring).simplify(tolerances.SAME_EDGE * max(piece.width, piece.height))
+    )
     corners: list[complex] = (shapely.get_coordinates(plain) @ (1, 1j)).tolist()
     return corners if len(corners) <= _MOST_CORNERS + 1 else []
 
@@ -115,7 +116,7 @@ def _matches(pool: Counter[Piece], rings: Callable[[Piece], list[complex]], rule
     edges.sort(key=lambda edge: abs(edge.end - edge.start))
     lengths = np.array([abs(edge.end - edge.start) for edge in edges])
     alike = defaultdict(list)
-    for edge, group in zip(edges, np.cumsum(np.diff(lengths, prepend=0) > _SAME_LENGTH * lengths), strict=True):
+    for edge, group in zip(edges, np.cumsum(np.diff(lengths, prepend=0) > tolerances.SAME_EDGE * lengths), strict=True):
         alike[group].append(edge)
     groups = sorted(alike.values(), key=len)
     pairs = (pair for group in groups for pair in islice(combinations_with_replacement(group, 2), _MOST_OF_A_LENGTH))
@@ -138,7 +139,7 @@ def _match(one: _Edge, other: _Edge, spacing: float) -> _Match | None:
     angle = math.degrees(cmath.phase(along / (other.start - other.end))) % 360
     if other.piece.turns is not None:
         nearest = min(other.piece.turns, key=lambda turn: abs(math.remainder(turn - angle, 360)))
-        if abs(math.remainder(nearest - angle, 360)) > math.degrees(_SAME_LENGTH):
+        if abs(math.remainder(nearest - angle, 360)) > math.degrees(tolerances.SAME_EDGE):
             return None
         angle = nearest
     shift = one.start - 1j * along * spacing - other.end * cmath.rect(1, math.radians(angle))

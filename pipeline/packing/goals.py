@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -25,6 +26,7 @@ _SHORTER_BY = 0.002
 """Of the sheet, at each step towards a larger offcut."""
 _SPARE_SHEETS = 2
 """A first layout may take this many times the sheets that the area asks for."""
+_BEST_FEW = 3
 _WORK_OF_A_CALL = 5000
 """What the Python round a call takes."""
 
@@ -134,14 +136,16 @@ def cheapest(rectangles: Rectangles, bins: Sequence[Bin], work: int) -> list[Pac
     sheets = min(int(rectangles.counts.sum()), int(_SPARE_SHEETS * area / smallest) + _SPARE_SHEETS)
     searchers = [_Searcher(rectangles, bins, sheets, seed) for seed in range(1, _SEARCHERS + 1)]
     least_cost = _least_cost(rectangles, bins[0]) if len(bins) == 1 else 0.0
-    for start, end in ((0, int(_FEWER_SHARE * work)), (int(_FEWER_SHARE * work), work)):
+    fewer = int(_FEWER_SHARE * work)
+    for may_shorten, start, end in ((False, 0, fewer), (True, fewer, work)):
         for until in [*range(start + _LONGEST_CALL, end, _LONGEST_CALL), end]:
-            compiled.in_threads(lambda one, a=until, b=start > 0: one.improve(a, least_cost, b), searchers)  # type: ignore[misc]
+            improve = partial(_Searcher.improve, until=until, least_cost=least_cost, may_shorten=may_shorten)
+            compiled.in_threads(improve, searchers)
             progress.advance(until / max(work, 1))
             leader = min(searchers, key=lambda one: one.rank)
-            if not start and leader.rank[0] <= least_cost:
+            if not may_shorten and leader.rank[0] <= least_cost:
                 break
-        for searcher in searchers if leader.best and not start else ():
+        for searcher in searchers if leader.best and not may_shorten else ():
             searcher.resume(leader.best)
     return [leader.packed(*sheet) for sheet in leader.best]
 
@@ -166,4 +170,4 @@ def most_valuable(rectangles: Rectangles, values: Floats, only: Bin, work: int, 
         if not waiting:
             break
         goal = waiting - tolerances.ESTIMATE
-    return [searcher.packed(*sheet) for sheet in found[-3:]]
+    return [searcher.packed(*sheet) for sheet in found[-_BEST_FEW:]]

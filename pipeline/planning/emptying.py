@@ -4,6 +4,7 @@ Its pieces become *spare*, and the other sheets swap theirs for larger spare one
 value until some sheet makes room for it. What is spare in the end is nested afresh.
 """
 
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,10 +12,10 @@ from functools import partial
 import numpy as np
 
 from pipeline import compiled, progress
-from pipeline.model import Floats, Integers
+from pipeline.model import Integers
 from pipeline.pairing.pieces import Rules
 from pipeline.planning import judging
-from pipeline.planning.patterns import Pattern, Plan, best_of
+from pipeline.planning.patterns import Pattern, Plan
 from pipeline.planning.reshaping import Reshaper
 
 _SEARCHERS = 2
@@ -43,11 +44,12 @@ class _Sheet:
     repeats: int
 
 
-def emptied(plan: Plan, reshaper: Reshaper, rules: Rules, work: int, offer: Callable[[Plan], None]) -> Plan:
-    layouts = {pattern: reshaper.layout(pattern) for pattern in plan.counts}
-    sheets = [_Sheet(layout, plan.counts[pattern]) for pattern, layout in layouts.items() if layout is not None]
-    fixed = [(pattern, plan.counts[pattern]) for pattern, layout in layouts.items() if layout is None]
-    search, best = _Search(sheets, reshaper, rules), plan
+def empty_the_last_sheet(
+    plan: Plan, reshaper: Reshaper, rules: Rules, work: int, offer: Callable[[Plan], None]
+) -> None:
+    layouts = {pattern: layout for pattern in reshaper.patterns if (layout := reshaper.layout(pattern)) is not None}
+    fixed = [(pattern, count) for pattern, count in plan.counts.items() if pattern not in layouts]
+    search = _Search([_Sheet(layout, plan.counts[pattern]) for pattern, layout in layouts.items()], reshaper, rules)
     cycles = max(_LEAST_CYCLES, work // _LONGEST_CYCLE)
     for cycle, share in enumerate(progress.shares([1] * cycles)):
         if sum(sheet.repeats for sheet in search.sheets) < 2:
@@ -57,9 +59,7 @@ def emptied(plan: Plan, reshaper: Reshaper, rules: Rules, work: int, offer: Call
             with progress.stage(3 / 4):
                 search.trade(work // cycles, may_widen=not is_last, in_step=cycle < cycles / 2)
             for patterns in search.finished(_LAST_NESTING if is_last else 1):
-                best = best_of(best, Plan.of(fixed + patterns))
-        offer(best)
-    return best
+                offer(Plan.of(fixed + patterns))
 
 
 class _Search:
@@ -121,7 +121,7 @@ class _Search:
             partial(self._visit, sheets[k::searchers], hand, int(self._random.integers(1, 2**30)), heat, in_step)
             for k, hand in enumerate(hands)
         ]
-        own_sheets, spares, works = zip(*compiled.in_threads(lambda task: task(), tasks), strict=True)
+        own_sheets, spares, works = zip(*compiled.in_threads(operator.call, tasks), strict=True)
         self.sheets, self._spare = [sheet for own in own_sheets for sheet in own], np.sum(spares, axis=0)
         return max(_VISIT, *works)
 
@@ -129,11 +129,13 @@ class _Search:
         self, sheets: list[_Sheet], spare: Integers, seed: int, heat: float, in_step: bool
     ) -> tuple[list[_Sheet], Integers, int]:
         sheets, done, counts = list(sheets), 0, self._exchange.counts
-        values: Floats = self._values
+
         for visit in range(_ROUND // _VISIT):
             sheet = sheets.pop(0)
             copies = sheet.repeats if in_step and spare.max() >= sheet.repeats else 1
-            layout, work = self._exchange.traded(sheet.layout, values, spare // copies, _VISIT, seed + visit, heat)
+            layout, work = self._exchange.traded(
+                sheet.layout, self._values, spare // copies, _VISIT, seed + visit, heat
+            )
             if layout is not sheet.layout and copies < sheet.repeats:
                 sheets.append(replace(sheet, repeats=sheet.repeats - copies))
             sheets.append(sheet if layout is sheet.layout else _Sheet(layout, copies))

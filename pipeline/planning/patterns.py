@@ -48,6 +48,10 @@ class Pattern:
         return parts_in(Counter(own.piece for own in self.laid))
 
     @cached_property
+    def part_area(self) -> float:
+        return sum(own.piece.part_area for own in self.laid)
+
+    @cached_property
     def key(self) -> tuple[Bin, frozenset[tuple[Part, int]]]:
         """Patterns with one key can stand in for each other."""
         return self.bin, frozenset(self.uses.items())
@@ -124,6 +128,13 @@ class Plan:
         """Less is better: the cost, and then a large offcut and few patterns."""
         setups = _WORTH_OF_A_PATTERN * self.sheets * (len(self.counts) - 1) - _WORTH_OF_KITS * self.is_in_kits
         return self.cost, tolerances.without_noise(self.last.share + setups)
+
+    @property
+    def is_perfect(self) -> bool:
+        """Whether nothing is wasted but the offcut."""
+        used = sum(math.prod(pattern.bin.size) * count for pattern, count in self.counts.items())
+        used -= (1 - self.last.share) * math.prod(self.last.bin.size)
+        return sum(own.part_area * count for own, count in self.counts.items()) > tolerances.RECTANGULAR * used
 
     @cached_property
     def pool(self) -> Pool:

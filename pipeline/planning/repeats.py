@@ -1,6 +1,7 @@
 """Long runs: a pool of patterns, whose program's prices say which parts the next pattern should favour."""
 
 import math
+import operator
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
@@ -127,14 +128,12 @@ def _price_rectangles(
         if not pool:
             return
         search = partial(goals.most_valuable, rectangles_of(pool, spacing), np.array([prices[p] for p in pool]))
-        tasks = [(own, (seed := seed + 1)) for own in bins for _ in range(_SEARCHERS)]
-        answers = compiled.in_threads(lambda task, f=search, work=call: f(task[0], work, task[1]), tasks)  # type: ignore[misc]
+        tried = [own for own in bins for _ in range(_SEARCHERS)]
+        answers = compiled.in_threads(operator.call, [partial(search, own, call, seed := seed + 1) for own in tried])
         pieces = sum(len(one.kinds) for own in answers for one in own)
         done += call + _WORK_OF_A_ROUND + _WORK_OF_A_PIECE * pieces
         found = (
-            pattern_of(one, list(pool), own, spacing)
-            for (own, _), all in zip(tasks, answers, strict=True)
-            for one in all
+            pattern_of(one, list(pool), own, spacing) for own, ones in zip(tried, answers, strict=True) for one in ones
         )
         call = max(_FIRST_CALL, call // _GROWTH) if _take_in(program, found) else call * _GROWTH
         progress.advance(done / (effort * _WORK))
@@ -159,7 +158,7 @@ def _price_shapes(program: Program, reshaper: Reshaper, effort: float) -> None:
             partial(exchange.traded, start, values, most - exchange.counts(start), _SHAPED_CALL, _SEARCHERS * done + k)
             for k, start in enumerate(starts, 1)
         ]
-        traded = compiled.in_threads(lambda task: task(), tasks)
+        traded = compiled.in_threads(operator.call, tasks)
         better = (layout for layout, _ in traded if prices @ exchange.counts(layout) > 1 + _LEAST_GAIN)
         _take_in(program, filter(None, map(reshaper.pattern, better)))
         progress.advance(done / rounds)

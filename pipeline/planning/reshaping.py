@@ -17,7 +17,7 @@ _MOST_ON_A_SHEET = 130
 class Reshaper:
     def __init__(self, patterns: Sequence[Pattern], whole: Collection[Piece], bodies: Bodies, rules: Rules) -> None:
         """`whole` are clusters that are never taken apart."""
-        self._whole, self._rules = whole, rules
+        self.patterns, self._whole, self._rules = patterns, whole, rules
         kinds = Counter(piece for pattern in patterns for piece, _ in self._taken_apart(pattern))
         self.exchange = Exchange(kinds, bodies, rules)
         self._layouts: dict[Pattern, Integers | None] = {}

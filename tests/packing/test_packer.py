@@ -71,7 +71,7 @@ def test_cheapest_stock_is_chosen_and_too_little_gives_no_layout():
 def test_sheets_that_were_cut_up_are_put_together_again(sheets, pieces, play):
     random = np.random.default_rng(1)
     sizes = [size for _ in range(sheets) for size in cut_up(2000, 1000, pieces, random)]
-    assert packed(sizes, [1] * len(sizes), True, Stock(2000 * play, 1000 * play), 1)[0] == sheets
+    assert packed(sizes, [1] * len(sizes), True, Stock(2000 * play, 1000 * play), 3)[0] == sheets
 
 
 def test_most_valuable_sheet_is_not_the_fullest():

@@ -32,7 +32,7 @@ def row(*kinds, own_bin=SHEET):
 
 def test_of_equal_plans_the_one_with_fewer_patterns_wins(singles):
     wide, slim = singles
-    varied = Plan.of([(row(wide, wide, wide), 1), (row(wide, *[slim] * 5), 1), (row(wide, *[slim] * 5), 0)])
+    varied = Plan.of([(row(wide, wide, wide), 1), (row(wide, *[slim] * 6), 1)])
     alike = Plan.of([(row(wide, wide, slim, slim, slim), 1), (row(wide, wide, slim, slim, slim), 1)])
     full = Plan.of([(row(*[wide] * 4), 1), (row(*[slim] * 8), 1)])
     assert (alike.last.share, list(alike.counts.values())) == (full.last.share, [2])
@@ -80,7 +80,7 @@ def test_kit_that_fills_a_sheet_is_cut_again_and_again(tmp_path):
 
 
 def test_long_run_mixes_the_kinds_as_the_prices_say(tmp_path):
-    # Largest first puts 510 and 270 together and needs 110 sheets; 510 + 260 + 230 and 2 x (270 + 230) are full.
+    # Largest first puts 510 and 270 together, and leaves 220; 510 + 260 + 230 and 2 x (270 + 230) are full.
     items = [(box(length, 100), count, [0]) for length, count in ((510, 60), (270, 60), (260, 60), (230, 120))]
     result = pipeline.nest(instance(tmp_path / "job.json", *items), sheet="1000x100", effort=0.1)
     assert [len(numbers) for numbers in result.distinct_sheets().values()] == [60, 30]
@@ -106,7 +106,7 @@ def test_swaps_empty_the_last_sheet(tmp_path, monkeypatch):
     )
     swapped = pipeline.nest(path, tmp_path / "out", spacing=1, margin=2, **options)
     references.checked(tmp_path / "out")
-    monkeypatch.setattr("pipeline.planning.emptying.emptied", lambda *_: None)
+    monkeypatch.setattr("pipeline.planning.emptying.empty_the_last_sheet", lambda *_: None)
     plain = pipeline.nest(path, spacing=1, margin=2, **options)
     assert references.stock_used(swapped) < references.stock_used(plain) - 0.1
 
