@@ -15,7 +15,7 @@ from pipeline.nesting.grid.swaps import KIND
 from pipeline.pairing.graph import Arrangement
 from pipeline.pairing.pieces import Piece, Rules
 
-_MOST_SHAPES = 12_000
+_MOST_SHAPES = 8000
 """Angles of all pieces together. A sheet uses few kinds at a time, so there can be more than in a tile."""
 _HULL_SHARE = 0.45
 """Of the hollows of a piece, which count towards its size, since they are seldom filled."""

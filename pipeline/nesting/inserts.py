@@ -13,18 +13,20 @@ import shapely
 from pipeline import progress, tolerances
 from pipeline.model import Floats, Pose, Stock, ring_area
 from pipeline.nesting.bodies import Bodies
-from pipeline.packing import goals
+from pipeline.packing import blocks, goals
 from pipeline.packing.problem import Bin, Rectangles
 from pipeline.pairing.graph import Proposal
 from pipeline.pairing.matching import Round
 from pipeline.pairing.pieces import Piece, Rules
 
-_MOST_HOSTS, _MOST_HOLES, _KINDS_TRIED = 200, 20, 8
+_MOST_HOSTS, _MOST_HOLES, _KINDS_TRIED = 200, 20, 16
 """The largest of each: hosts in a wave, holes in a host, and guests for a hole."""
-_MOST_GUESTS = 400
+_MOST_GUESTS, _MOST_MIXED = 2000, 400
 """In one hole. More are so small that a row more or less is little."""
 _WELL_FILLED, _SNUG = 0.75, 0.98
 """Guests that take this much of a hole's area, or of one of its sides, are kept there. The grid finds looser fits."""
+_SURELY_FILLED = 0.9
+"""Of a hole's area. With less, a fit is sure only if no other piece is as small as the room that is left."""
 _LEAST_FILLED = 0.3
 """Of a hole's area, however snug the fit. It may have better uses."""
 _FRAMES, _MOST_POSES = 2, 8
@@ -45,7 +47,7 @@ class _Hole(NamedTuple):
     size: Floats
 
 
-def inserted_pieces(bodies: Bodies, this_round: Round) -> Iterator[Proposal]:
+def inserted_pieces(bodies: Bodies, this_round: Round, *, only_sure: bool) -> Iterator[Proposal]:
     rules, left = this_round.rules, Counter(this_round.pool)
     hosts = [piece for piece in left if piece.size < rules.max_cluster and any(m.part.holes for m in piece.members)]
     if not hosts:
@@ -61,6 +63,8 @@ def inserted_pieces(bodies: Bodies, this_round: Round) -> Iterator[Proposal]:
                 fitting = (p for p in by_size if spare[p] and p.size <= room and areas[p] < hole.shape.envelope.area)
                 kinds = [p for p in fitting if p.part_area < hole.shape.area][:_KINDS_TRIED]
                 guests = _best_guests(hole, {p: min(spare[p], room // p.size) for p in kinds}, room, bodies, rules)
+                if only_sure and guests and not _is_sure(hole, guests, spare, bodies):
+                    continue
                 arrangement += [(piece, pose.then(Pose(angle=-hole.turn))) for piece, pose in guests]
                 spare.subtract(piece for piece, _ in guests)
             if len(arrangement) < 2:
@@ -70,6 +74,13 @@ def inserted_pieces(bodies: Bodies, this_round: Round) -> Iterator[Proposal]:
             left.subtract({piece: times * count for piece, count in uses.items()})
             saving = sum(rules.cost(piece.width, piece.height) for piece, _ in arrangement[1:])
             yield Proposal(uses, saving, partial(list, arrangement), times)
+
+
+def _is_sure(hole: _Hole, guests: Guests, spare: Counter[Piece], bodies: Bodies) -> bool:
+    """Whether the hole has no better use."""
+    empty = hole.shape.area - sum(bodies.hull(piece).area for piece, _ in guests)
+    others = spare - Counter(piece for piece, _ in guests)
+    return empty <= (1 - _SURELY_FILLED) * hole.shape.area or all(piece.part_area > empty for piece in others)
 
 
 def _squared(hole: shapely.Polygon, host: Piece) -> _Hole:
@@ -89,8 +100,9 @@ def _best_guests(hole: _Hole, spare: dict[Piece, int], room: int, bodies: Bodies
     best: tuple[float, Guests] = 0.0, []
     is_window = hole.shape.area > tolerances.RECTANGULAR * hole.size.prod()
     choices = [grid for piece, count in spare.items() for grid in _grids(hole, piece, count, rules.spacing)]
-    if is_window and len(spare) > 1 and not hole.turn:
-        choices.append(_mixed(hole, spare, rules.spacing))
+    if is_window:
+        square = {piece: count for piece, count in spare.items() if piece.turns is None or not hole.turn}
+        choices += _mixed(hole, square, rules.spacing) if sum(square.values()) > 1 else []
     for guests in choices:
         filled = sum(bodies.hull(piece).area for piece, _ in guests) / hole.shape.area
         if filled <= max(best[0], _LEAST_FILLED) or sum(piece.size for piece, _ in guests) > room:
@@ -121,18 +133,17 @@ def _grids(hole: _Hole, piece: Piece, count: int, spacing: float) -> Iterator[Gu
                 ]
 
 
-def _mixed(hole: _Hole, spare: dict[Piece, int], spacing: float) -> Guests:
-    kinds = list(spare)
+def _mixed(hole: _Hole, spare: dict[Piece, int], spacing: float) -> Iterator[Guests]:
+    kinds, window = list(spare), Stock(*hole.size.tolist())
     sizes = np.array([(piece.width, piece.height) for piece in kinds]) + spacing
-    counts = np.minimum(list(spare.values()), _MOST_GUESTS // len(kinds))
+    counts = np.minimum(list(spare.values()), _MOST_MIXED // len(kinds))
     rectangles = Rectangles(sizes, counts, np.array([piece.can_turn for piece in kinds]))
     values = sizes.prod(axis=1) / hole.size.prod()
     if values @ counts < _WELL_FILLED:
-        return []
-    guests = []
-    for packed in goals.most_valuable(rectangles, values, Bin(Stock(*hole.size.tolist())), _WINDOW_WORK, 1)[-1:]:
-        for kind, (x, y), turned in zip(
-            packed.kinds, packed.corners + hole.corner + spacing / 2, packed.turned, strict=True
-        ):
-            guests.append((kinds[kind], kinds[kind].pose_at(float(x), float(y), bool(turned))))
-    return guests
+        return
+    layouts = goals.most_valuable(rectangles, values, Bin(window), _WINDOW_WORK, 1)[-1:]
+    if kinds[0].can_turn and (fullest := blocks.fullest(sizes[0], window)):
+        layouts.append(fullest._replace(kinds=fullest.kinds[: spare[kinds[0]]]))
+    for layout in layouts:
+        spots = zip(layout.kinds, (layout.corners + hole.corner + spacing / 2).tolist(), layout.turned, strict=False)
+        yield [(kinds[kind], kinds[kind].pose_at(x, y, bool(turned))) for kind, (x, y), turned in spots]

@@ -21,12 +21,14 @@ _COPIES_IN_A_RUN = 4
 """Of each part, on average. With fewer, no pattern is worth repeating."""
 _SHEETS_IN_A_RUN, _SHEETS_IN_A_SHAPED_RUN = 2, 20
 """At least. A program rounds badly on few sheets, and for shapes the exchange then does better."""
-_SHEETS_FOR_A_QUICK_START, _FEW_ON_A_SHEET = 4, 25
+_SHEETS_FOR_A_QUICK_START, _FEW_ON_A_SHEET = 3, 25
 """On so many sheets of so few parts, the exchange gains faster than the search for tiles, which then gets less."""
 _MOST_PATTERNS_EXCHANGED, _MOST_KINDS_EXCHANGED = 40, 400
 """With more, each would get too little of the work."""
-_EXCHANGE_WORK, _EXCHANGE_UP_TO, _FREE_FACTOR = 500_000, 90_000_000, 3
+_EXCHANGE_WORK, _EXCHANGE_UP_TO, _FREE_FACTOR = 600_000, 115_000_000, 3
 """Overlaps measured for each part at effort 1, and in all. Parts that turn freely have many more ways to fit."""
+_FOR_A_PART_ON_A_SHEET, _ENOUGH_FOR_FEW = 3_300_000, 35_000_000
+"""Sheets of few parts need less: so much for each part on a sheet, but this at least."""
 _AFTER_A_RUN = 0.4
 """Of the exchange's work, which then has only the remainder to improve."""
 
@@ -61,7 +63,7 @@ class Budget:
         if rules.room.is_strip or rules.max_cluster <= 2:
             return rules.effort
         if any(are_boxes(own.pool, rules) for own in glanced):
-            return rules.effort * _ALONE
+            return rules.effort * _LAST
         commonest = next(iter(judging.ranked(glanced)[0].plan().counts))
         return rules.effort * (_RIVALLED if reshaping.suits(commonest, rules) else _LAST)
 
@@ -71,11 +73,13 @@ class Budget:
     def for_the_exchange(self, singles: Pool, *, after_a_run: bool) -> int:
         is_free = any(piece.turns is None for piece in singles)
         work = min(_EXCHANGE_WORK * self._parts * (_FREE_FACTOR if is_free else 1), _EXCHANGE_UP_TO)
+        work = min(work, max(_ENOUGH_FOR_FEW, _FOR_A_PART_ON_A_SHEET * self._parts // self.least_sheets()))
         return int(work * self._rules.effort * (_AFTER_A_RUN if after_a_run else 1))
 
     def exchanged(self, plan: Plan) -> list[Pattern]:
         """The emptiest patterns; none unless they are two sheets."""
-        usable = [pattern for pattern in plan.counts if self.is_shaped and reshaping.suits(pattern, self._rules)]
+        is_shaped = self.is_shaped and not are_boxes(plan.pool, self._rules)
+        usable = [pattern for pattern in plan.counts if is_shaped and reshaping.suits(pattern, self._rules)]
         usable.sort(key=lambda pattern: pattern.part_area)
         del usable[_MOST_PATTERNS_EXCHANGED:]
         while len({part for pattern in usable for part in pattern.uses}) > _MOST_KINDS_EXCHANGED:

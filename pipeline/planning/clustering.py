@@ -64,17 +64,32 @@ class Clustering:
         if rules.true_shape:
             with progress.stage(interlocking, "Interlocking pairs"):
                 self._offer(pairs := self._joined(singles, *self._pairing, most=2))
-                if self._insert():
-                    self._offer(pairs := self._joined(self.inserted, *self._pairing, most=2))
+                pairs = self._insert(pairs)
         if larger:
             self._beyond_pairs(pairs, *larger)
 
-    def _insert(self) -> bool:
+    def _insert(self, pairs: Pool) -> Pool:
+        """Sure fits stay for good. The others compete, with pairs as guests too. Returns the pairs to go on from."""
+        if not any(piece.members[0].part.holes for piece in self._singles):
+            return pairs
+        self.inserted = self._with_guests(self._singles, only_sure=True)
+        if self.inserted != self._singles:
+            self._offer(pairs := self._joined(self.inserted, *self._pairing, most=2))
+        convex = self._briefly(self.inserted, convex_pairs, most=2) if self._rules.max_cluster > 2 else self.inserted
+        for pool in (self.inserted, convex):
+            if (hosting := self._with_guests(pool, only_sure=False)) != pool:
+                self._offer(self._briefly(self._briefly(hosting, *self._pairing, most=2), self._filling, waves=1))
+        return pairs
+
+    def _with_guests(self, pool: Pool, *, only_sure: bool) -> Pool:
         for _ in range(_INSERT_WAVES):
-            if (pool := self._briefly(self.inserted, partial(inserted_pieces, self.bodies), waves=1)) == self.inserted:
+            before, pool = (
+                pool,
+                self._briefly(pool, partial(inserted_pieces, self.bodies, only_sure=only_sure), waves=1),
+            )
+            if pool == before:
                 break
-            self.inserted = pool
-        return self.inserted != self._singles
+        return pool
 
     def _beyond_pairs(self, pairs: Pool, tile_share: float, row_share: float, growing_share: float) -> None:
         if self._rules.true_shape and (whole := completed(self.inserted, self._rules)) != self.inserted:

@@ -23,15 +23,15 @@ _LEAST_CYCLES, _LONGEST_CYCLE = 3, 40_000_000
 """After each, the spare pieces are nested and the plan is offered."""
 _ROUND, _VISIT = 2_000_000, 250_000
 """Work of a searcher before the spare pieces are dealt out again, and for one sheet."""
-_HEAT = 0.12
-"""At the start of a cycle; it falls to nothing."""
-_RISE, _FORGETTING = 0.03, 0.02
+_HEAT, _LAST_WARMTH = 0.12, 0.4
+"""At the start of a cycle. It falls to nothing, as does the rise, and in the last cycle both start lower."""
+_RISE, _FORGETTING = 0.04, 0.1
 """Of a spare piece's value in each round; and of what it has gained so."""
 _FEW_SPARE, _FEW_ON_A_SHEET = 8, 20
 """With fewer spare pieces there is too little choice, and a sheet of few pieces is given up to them for a while."""
 _FILL, _WIDE_WORTH = 0.8, 1.5
 """Of a last sheet, as a rule; and what a piece is worth more, in the last cycle, if its width alone takes more."""
-_NESTING_WORK, _LAST_NESTING = 100_000, 3
+_NESTING_WORK, _LAST_NESTING = 150_000, 3
 """For each spare piece at effort 1, and how many times that is at the end."""
 _MOST_NESTED = 60
 """Pieces that count towards that work."""
@@ -57,7 +57,7 @@ def empty_the_last_sheet(
         is_last = cycle == cycles - 1
         with progress.stage(share):
             with progress.stage(3 / 4):
-                search.trade(work // cycles, may_widen=not is_last, in_step=cycle < cycles / 2)
+                search.trade(work // cycles, is_last=is_last, in_step=cycle < cycles / 2)
             for patterns in search.finished(_LAST_NESTING if is_last else 1):
                 offer(Plan.of(fixed + patterns))
 
@@ -83,11 +83,11 @@ class _Search:
         if last.repeats > 1:
             self.sheets.append(replace(last, repeats=last.repeats - 1))
 
-    def trade(self, work: int, *, may_widen: bool, in_step: bool) -> None:
+    def trade(self, work: int, *, is_last: bool, in_step: bool) -> None:
         """`in_step` keeps the copies of a sheet alike, for as long as there are spare pieces for all of them."""
         self._give_up_the_emptiest()
         is_plain = len(self.sheets) > _SEARCHERS and len(self.sheets[0].layout) <= _FEW_ON_A_SHEET
-        if may_widen and is_plain and self._spare.sum() < _FEW_SPARE:
+        if not is_last and is_plain and self._spare.sum() < _FEW_SPARE:
             self._give_up_the_emptiest()
         best, done = (self.sheets, self._spare), 0
         while done < work:
@@ -96,10 +96,11 @@ class _Search:
                     break
                 self._give_up_the_emptiest()
                 best = self.sheets, self._spare
-            done += self._round(_HEAT * (1 - done / work), in_step)
+            warmth = (1 - done / work) * (_LAST_WARMTH if is_last else 1)
+            done += self._round(_HEAT * warmth, in_step)
             is_wide = _FILL * self._exchange.least_shares > self._size(self._spare)
-            plain = self._exchange.sizes * np.where(is_wide & (not may_widen), _WIDE_WORTH, 1)
-            self._values += _RISE * plain * (self._spare > 0) + _FORGETTING * (plain - self._values)
+            plain = self._exchange.sizes * np.where(is_wide & is_last, _WIDE_WORTH, 1)
+            self._values += _RISE * warmth * plain * (self._spare > 0) + _FORGETTING * (plain - self._values)
             if self._burden(self._spare) <= self._burden(best[1]):
                 best = self.sheets, self._spare
             progress.advance(done / work)
@@ -111,12 +112,11 @@ class _Search:
             self.sheets = [replace(self.sheets[0], repeats=count) for count in (1, self.sheets[0].repeats - 1)]
         searchers = min(_SEARCHERS, len(self.sheets))
         sheets = [self.sheets[k] for k in self._random.permutation(len(self.sheets))]
-        if in_step and max(sheet.repeats for sheet in sheets) > 1:
-            owners = self._random.permutation(len(self._spare)) % searchers
-            hands = [self._spare * (owners == k) for k in range(searchers)]
-        else:
-            pieces = self._random.permutation(np.repeat(np.arange(len(self._spare)), self._spare))
-            hands = [np.bincount(pieces[k::searchers], minlength=len(self._spare)) for k in range(searchers)]
+        packet = max(sheet.repeats for sheet in sheets) if in_step else 1
+        hands = np.zeros((searchers, len(self._spare)), np.int64)
+        kinds = self._random.permutation(np.repeat(np.arange(len(self._spare)), self._spare // packet))
+        np.add.at(hands, (np.arange(len(kinds)) % searchers, kinds), packet)
+        hands[self._random.integers(searchers)] += self._spare % packet
         tasks = [
             partial(self._visit, sheets[k::searchers], hand, int(self._random.integers(1, 2**30)), heat, in_step)
             for k, hand in enumerate(hands)

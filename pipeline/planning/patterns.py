@@ -129,13 +129,6 @@ class Plan:
         setups = _WORTH_OF_A_PATTERN * self.sheets * (len(self.counts) - 1) - _WORTH_OF_KITS * self.is_in_kits
         return self.cost, tolerances.without_noise(self.last.share + setups)
 
-    @property
-    def is_perfect(self) -> bool:
-        """Whether nothing is wasted but the offcut."""
-        used = sum(math.prod(pattern.bin.size) * count for pattern, count in self.counts.items())
-        used -= (1 - self.last.share) * math.prod(self.last.bin.size)
-        return sum(own.part_area * count for own, count in self.counts.items()) > tolerances.RECTANGULAR * used
-
     @cached_property
     def pool(self) -> Pool:
         pool = Counter[Piece]()

@@ -81,7 +81,7 @@ class Planner:
             return
 
         def reshaper_for(plan: Plan) -> Reshaper | None:
-            patterns = [] if plan.is_perfect else budget.exchanged(plan)
+            patterns = budget.exchanged(plan)
             return Reshaper(patterns, clustering.inserted, clustering.bodies, rules) if patterns else None
 
         if is_a_run := budget.is_a_run(best.sheets):

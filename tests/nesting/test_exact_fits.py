@@ -85,3 +85,25 @@ def test_pieces_of_cut_up_sheets_complete_each_other(tmp_path):
     result = pipeline.nest(path, tmp_path / "out", sheet="1000x1000", effort=0.2)
     references.checked(tmp_path / "out")
     assert result.density == pytest.approx(1)
+
+
+HALF = [(0, 0), (399, 0), (0, 299)]
+
+
+@pytest.mark.parametrize(
+    ("window", "angle", "guests"),
+    [
+        ((400, 300), 0, [HALF] * 2),
+        ((400, 300), 0, [[(0, 0), (400, 0), (0, 300)]] * 2),
+        ((400, 400), 0, [box(299, 99)] * 5),
+        ((400, 300), 0, [box(400, width) for width in range(21, 40, 2)]),
+        ((500, 500), 0, [box(300, 200)] * 4),
+        ((400, 300), 28.6, [box(200, 300), box(200, 200), box(200, 100)]),
+    ],
+)
+def test_window_is_not_spoilt_by_a_first_guest_that_fits_snugly(sketch, tmp_path, window, angle, guests):
+    (width, height), side = window, 550 if angle else 520
+    sketch.ring(box(side, side)).ring(turned(box(width, height, -width / 2, -height / 2), angle, (side / 2, side / 2)))
+    for k, guest in enumerate(guests):
+        sketch.ring(turned(guest, 0, (600 + 500 * k, 0)))
+    assert sheets(sketch, tmp_path, sheet=(side, side)) == 1

@@ -26,6 +26,8 @@ _SECOND_NEWCOMER, _PREFER_LARGE = 0.4, 0.7
 """Chances: that two items come in, and that the more valuable of two spare ones is taken."""
 _LEAST_REACH, _MOST_REACH = 0.05, 0.8
 """Of a typical item's value: the range of the largest gain that is aimed at. Mostly it is small."""
+_PLAIN_EVERY, _OVERLAP_WEIGHT = 16, 1.5
+"""One draw in so many may gain any amount. Such a swap wins only if its newcomers find a place that is mostly empty."""
 _NEAR = 0.1
 """Of its width. Items that leave together are no farther apart."""
 _FIRST_PATIENCE, _PATIENCE, _FURTHER_TRIES = 10, 20, 3
@@ -167,9 +169,9 @@ def _choose(scene: Scene, market: Market, held: Integers, offers: int) -> bool:
     samples = 0
     for _ in range(_SAMPLES * _DRAWS):
         state[WORK] += _WORK_OF_A_DRAW
-        gain = _draw(scene, market, held, offers, reach if samples or state[SEED] % _DRAWS else np.inf)
+        gain = _draw(scene, market, held, offers, reach if random_below(state, SEED, _PLAIN_EVERY) else np.inf)
         if gain > -loss * min(market.typical_value, market.values[market.swaps[0, LEAVING, KIND]]):
-            cost = _sample(scene, market, held) - gain
+            cost = _OVERLAP_WEIGHT * _sample(scene, market, held) - gain
             if cost < least:
                 least = cost
                 for k in range(LEAVING + COMING):
@@ -209,7 +211,8 @@ def trade(scene: Scene, market: Market, held: Integers, until: int) -> int:
                 _lay(scene, market, swap[k, SLOT], swap[k])
         overlap, hopeful = np.inf, _WORTH_GOING_ON * market.typical_heft**4
         for tries in range(1 + _FURTHER_TRIES):
-            overlap = separation.separate(scene, _PATIENCE if tries else _FIRST_PATIENCE, 2**62, market.separated)
+            patience = _PATIENCE if tries else _FIRST_PATIENCE
+            overlap = separation.separate(scene, patience, 2**62, market.separated)
             if not overlap or overlap > hopeful / 2**tries:
                 break
         if not overlap:
