@@ -57,7 +57,7 @@ def empty_the_last_sheet(
         is_last = cycle == cycles - 1
         with progress.stage(share):
             with progress.stage(3 / 4):
-                search.trade(work // cycles, is_last=is_last, in_step=cycle < cycles / 2)
+                search.trade(work // cycles, is_last=is_last)
             for patterns in search.finished(_LAST_NESTING if is_last else 1):
                 offer(Plan.of(fixed + patterns))
 
@@ -83,8 +83,7 @@ class _Search:
         if last.repeats > 1:
             self.sheets.append(replace(last, repeats=last.repeats - 1))
 
-    def trade(self, work: int, *, is_last: bool, in_step: bool) -> None:
-        """`in_step` keeps the copies of a sheet alike, for as long as there are spare pieces for all of them."""
+    def trade(self, work: int, *, is_last: bool) -> None:
         self._give_up_the_emptiest()
         is_plain = len(self.sheets) > _SEARCHERS and len(self.sheets[0].layout) <= _FEW_ON_A_SHEET
         if not is_last and is_plain and self._spare.sum() < _FEW_SPARE:
@@ -97,6 +96,8 @@ class _Search:
                 self._give_up_the_emptiest()
                 best = self.sheets, self._spare
             warmth = (1 - done / work) * (_LAST_WARMTH if is_last else 1)
+            # Copies of a sheet stay alike, and so share one search, until in the end the spare pieces do not divide.
+            in_step = not is_last or not (self._spare % max(sheet.repeats for sheet in self.sheets)).any()
             done += self._round(_HEAT * warmth, in_step)
             is_wide = _FILL * self._exchange.least_shares > self._size(self._spare)
             plain = self._exchange.sizes * np.where(is_wide & is_last, _WIDE_WORTH, 1)

@@ -26,7 +26,7 @@ _SECOND_NEWCOMER, _PREFER_LARGE = 0.4, 0.7
 """Chances: that two items come in, and that the more valuable of two spare ones is taken."""
 _LEAST_REACH, _MOST_REACH = 0.05, 0.8
 """Of a typical item's value: the range of the largest gain that is aimed at. Mostly it is small."""
-_PLAIN_EVERY, _OVERLAP_WEIGHT = 16, 1.5
+_PLAIN_EVERY, _OVERLAP_WEIGHT = 16, 2.5
 """One draw in so many may gain any amount. Such a swap wins only if its newcomers find a place that is mostly empty."""
 _NEAR = 0.1
 """Of its width. Items that leave together are no farther apart."""
