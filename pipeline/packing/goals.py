@@ -20,8 +20,10 @@ _FEWER_SHARE = 0.6
 """Of the work, for cheaper stock. The rest goes to the offcut."""
 _SIZE_POWER = 1.25
 """Of its area, a rectangle's value: large ones are harder to put back."""
-_RISE, _HEAT = 1.5e-4, 0.04
-"""Of a rectangle's area and the mean area together, for each trial that it waits; and of the mean area."""
+_RISE, _RISING_TRIALS = 0.15, 1000
+"""Of a rectangle's area and the mean area together: what it gains by waiting for so many trials."""
+_HEAT = 0.04
+"""Of the mean area."""
 _SHORTER_BY = 0.002
 """Of the sheet, at each step towards a larger offcut."""
 _SPARE_SHEETS = 2
@@ -48,7 +50,7 @@ class _Searcher:
         forest.tally[[SEED, WAITING]] = seed, len(counts)
         mean = float(np.average(areas, weights=counts))
         if values is None:
-            self.values = ruin.new_values(areas**_SIZE_POWER, _RISE * (areas + mean), _HEAT * mean)
+            self.values = ruin.new_values(areas**_SIZE_POWER, _RISE / _RISING_TRIALS * (areas + mean), _HEAT * mean)
         else:
             self.values = ruin.new_values(values, np.zeros(len(values)), _HEAT * mean)
         self._axis, self._changed, self._short_bin = seed % 2, -1, 0
