@@ -29,6 +29,8 @@ _EXCHANGE_WORK, _EXCHANGE_UP_TO, _FREE_FACTOR = 600_000, 115_000_000, 3
 """Overlaps measured for each part at effort 1, and in all. Parts that turn freely have many more ways to fit."""
 _FOR_A_PART_ON_A_SHEET, _ENOUGH_FOR_FEW = 3_300_000, 35_000_000
 """Sheets of few parts need less: so much for each part on a sheet, but this at least."""
+_FOR_A_FULL_SHEET = 40_000_000
+"""More finds little on one sheet."""
 _AFTER_A_RUN = 0.4
 """Of the exchange's work, which then has only the remainder to improve."""
 
@@ -52,6 +54,12 @@ class Budget:
         kinds, least = len(self._singles), _SHEETS_IN_A_SHAPED_RUN if self.is_shaped else _SHEETS_IN_A_RUN
         return self._parts >= _COPIES_IN_A_RUN * kinds and kinds <= MOST_PRICED and sheets >= least
 
+    def is_one_copy_worth_planning(self, copies: int, best: Plan) -> bool:
+        """Whenever its area allows it to take fewer sheets; to save patterns alone, only for a run of copies."""
+        least = self.least_sheets(copies)
+        may_be_plainer = copies >= _COPIES_IN_A_RUN and least < len(best.counts)
+        return copies > 1 and (copies * least < best.sheets or (copies * least == best.sheets and may_be_plainer))
+
     def for_singles(self) -> float:
         if self._rules.room.is_strip:
             return self._rules.effort
@@ -70,9 +78,10 @@ class Budget:
     def for_a_remainder(self) -> float:
         return self._rules.effort * (_LAST if self.are_boxes else _RIVALLED)
 
-    def for_the_exchange(self, singles: Pool, *, after_a_run: bool) -> int:
+    def for_the_exchange(self, singles: Pool, sheets: int, *, after_a_run: bool) -> int:
         is_free = any(piece.turns is None for piece in singles)
         work = min(_EXCHANGE_WORK * self._parts * (_FREE_FACTOR if is_free else 1), _EXCHANGE_UP_TO)
+        work = min(work, _FOR_A_FULL_SHEET * (sheets - 1))
         work = min(work, max(_ENOUGH_FOR_FEW, _FOR_A_PART_ON_A_SHEET * self._parts // self.least_sheets()))
         return int(work * self._rules.effort * (_AFTER_A_RUN if after_a_run else 1))
 

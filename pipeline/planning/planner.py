@@ -91,7 +91,7 @@ class Planner:
             best = run if run.sheets <= best.sheets + 1 else best
         if reshaper := reshaper_for(best):
             with progress.stage(1, "Emptying the last sheet"):
-                work = budget.for_the_exchange(singles, after_a_run=is_a_run)
+                work = budget.for_the_exchange(singles, best.sheets, after_a_run=is_a_run)
                 emptying.empty_the_last_sheet(best, reshaper, rules, work, self._consider)
 
     def _as_a_run(
@@ -118,8 +118,7 @@ class Planner:
         The copy is planned just as it would be alone, and so in turn looks for a divisor of its quantities.
         """
         copies = copies if copies > 1 else math.gcd(*self._singles.values())
-        best, least = self._found[0], self._budget.least_sheets(copies)
-        if copies > 1 and (copies * least, least) < (best.sheets, len(best.counts)):
+        if self._budget.is_one_copy_worth_planning(copies, self._found[0]):
             with progress.stage(1, "Planning one copy"):
                 one = Planner({piece: count // copies for piece, count in self._singles.items()}, self._rules)
                 self._consider(one.plan().times(copies))
