@@ -46,11 +46,16 @@ def filled_pieces(bodies: Bodies, this_round: Round) -> Iterator[Proposal]:
             progress.advance()
             if len(arrangement) < 2:
                 break
-            uses = Counter(piece for piece, _ in arrangement)
-            times = min(left[piece] // count for piece, count in uses.items())
-            left.subtract({piece: times * count for piece, count in uses.items()})
-            saving = sum(rules.cost(piece.width, piece.height) for piece, _ in arrangement[1:])
-            yield Proposal(uses, saving, partial(list, arrangement), times)
+            yield hosting(arrangement, left, rules)
+
+
+def hosting(arrangement: list[tuple[Piece, Pose]], left: Counter[Piece], rules: Rules) -> Proposal:
+    """A host, first, and its guests, as many times as are left. They are taken from `left`."""
+    uses = Counter(piece for piece, _ in arrangement)
+    times = min(left[piece] // count for piece, count in uses.items())
+    left.subtract({piece: times * count for piece, count in uses.items()})
+    saving = sum(rules.cost(piece.width, piece.height) for piece, _ in arrangement[1:])
+    return Proposal(uses, saving, partial(list, arrangement), times)
 
 
 def _filled(

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ import shapely
 from pipeline import progress, tolerances
 from pipeline.model import Floats, Pose, Stock, ring_area
 from pipeline.nesting.bodies import Bodies
+from pipeline.nesting.fill import hosting
 from pipeline.packing import blocks, goals
 from pipeline.packing.problem import Bin, Rectangles
 from pipeline.pairing.graph import Proposal
@@ -69,11 +69,7 @@ def inserted_pieces(bodies: Bodies, this_round: Round, *, only_sure: bool) -> It
                 spare.subtract(piece for piece, _ in guests)
             if len(arrangement) < 2:
                 break
-            uses = Counter(piece for piece, _ in arrangement)
-            times = min(left[piece] // count for piece, count in uses.items())
-            left.subtract({piece: times * count for piece, count in uses.items()})
-            saving = sum(rules.cost(piece.width, piece.height) for piece, _ in arrangement[1:])
-            yield Proposal(uses, saving, partial(list, arrangement), times)
+            yield hosting(arrangement, left, rules)
 
 
 def _is_sure(hole: _Hole, guests: Guests, spare: Counter[Piece], bodies: Bodies) -> bool:

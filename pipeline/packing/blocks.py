@@ -50,7 +50,7 @@ class _Blocks:
         most, best = counts[-1, -1], [(len(across) - 1, len(up) - 1, 0.0, 0.0)]
         low, high = np.triu_indices(len(up), 1)
         above_low, above_high, between = less_y[-1, low], less_y[-1, high], less_y[high, low]
-        for left in range(1, len(across) - 1):
+        for left in range(1, len(across) - 1 if len(low) else 0):
             right = np.arange(left + 1, len(across))[:, None]
             totals = counts[right, low] + counts[less_x[-1, right], high] + counts[less_x[-1, left], above_high]
             totals += counts[left, above_low] + counts[less_x[right, left], between]
@@ -80,9 +80,9 @@ class _Blocks:
 
 
 def fullest(size: Floats, stock: Stock) -> Packed | None:
-    """Of kind 0, which may turn. None if the rectangle is so small that there are too many ways."""
+    """Of kind 0, which may turn. None if it does not fit, or is so small that there are too many ways."""
     across, up = _stops(size, stock.width), _stops(size, stock.height)
-    if across is None or up is None:
+    if across is None or up is None or not stock.holds(*size.tolist(), can_turn=True):
         return None
     blocks = _Blocks(size, across, up)
     laid = np.array([spot for block in blocks.pinwheel() for spot in blocks.laid(*block)]).reshape(-1, 3)

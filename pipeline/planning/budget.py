@@ -21,6 +21,8 @@ _COPIES_IN_A_RUN = 4
 """Of each part, on average. With fewer, no pattern is worth repeating."""
 _SHEETS_IN_A_RUN, _SHEETS_IN_A_SHAPED_RUN = 2, 20
 """At least. A program rounds badly on few sheets, and for shapes the exchange then does better."""
+_MOST_IN_A_SHAPED_RUN = 20_000
+"""Parts. Beyond, the tiles are repeated so often that a program gains a few thousandths, for twice the time."""
 _SHEETS_FOR_A_QUICK_START, _FEW_ON_A_SHEET = 3, 25
 """On so many sheets of so few parts, the exchange gains faster than the search for tiles, which then gets less."""
 _MOST_PATTERNS_EXCHANGED, _MOST_KINDS_EXCHANGED = 40, 400
@@ -51,6 +53,8 @@ class Budget:
         return math.ceil(area / math.prod(self._rules.room) * (1 - tolerances.ESTIMATE))
 
     def is_a_run(self, sheets: int) -> bool:
+        if self.is_shaped and self._parts > _MOST_IN_A_SHAPED_RUN:
+            return False
         kinds, least = len(self._singles), _SHEETS_IN_A_SHAPED_RUN if self.is_shaped else _SHEETS_IN_A_RUN
         return self._parts >= _COPIES_IN_A_RUN * kinds and kinds <= MOST_PRICED and sheets >= least
 

@@ -134,3 +134,8 @@ def test_never_more_sheets_than_rectpack(seed):
     theirs.add_bin(2500, 1250, count=200)
     theirs.pack()
     assert packed(sizes, [1] * 200, True, Stock(2500, 1250), 1)[0] <= len(theirs)
+
+
+@pytest.mark.parametrize("stock", [(9, 1), (1, 9), (2.5, 2.5)])
+def test_no_blocks_of_a_size_that_does_not_fit(stock):
+    assert blocks.fullest(np.array([3.0, 2]), Stock(*stock)) is None
