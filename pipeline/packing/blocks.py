@@ -82,7 +82,7 @@ class _Blocks:
 def fullest(size: Floats, stock: Stock) -> Packed | None:
     """Of kind 0, which may turn. None if it does not fit, or is so small that there are too many ways."""
     across, up = _stops(size, stock.width), _stops(size, stock.height)
-    if across is None or up is None or not stock.holds(*size.tolist(), can_turn=True):
+    if across is None or up is None or not stock.holds(size[0], size[1], can_turn=True):
         return None
     blocks = _Blocks(size, across, up)
     laid = np.array([spot for block in blocks.pinwheel() for spot in blocks.laid(*block)]).reshape(-1, 3)
