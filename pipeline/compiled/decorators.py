@@ -61,7 +61,7 @@ def _inner(function: _Function, *, inline: bool) -> _Function:
 @cache
 def announce_compiling() -> None:
     later = "later runs start at once" if cache_folder() else "set NUMBA_CACHE_DIR to a folder to keep the result"
-    progress.announce(f"Compiling the solver for this machine, which takes about 15 seconds; {later}.")
+    progress.announce(f"Compiling the solver for this machine, which takes about half a minute; {later}.")
 
 
 class _OnCompiling(event.Listener):  # type: ignore[misc]
