@@ -31,8 +31,17 @@ Output = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The
 # Name, type, the word for its value, and help. Defaults and checks are in settings.py.
 _Option = tuple[str, Any, str | None, str]
 _STOCK: list[_Option] = [
-    ("sheet", str, "WxH", "Sheet size, such as 2500x1250 or 48x96in."),
+    ("sheet", list[str], "WxH[:COUNT]", "Sheet size, such as 2500x1250 or 48x96in:4. Repeat it for several."),
+    ("stock", Path, "FILE", "A stock list: sheets and offcuts, with materials, quantities and costs."),
     ("strip", str, "H", "Height of a strip or roll, in place of sheets."),
+    (
+        "cuts",
+        str,
+        "any|saw|straight",
+        "saw: edge to edge, parallel to the sides. straight: at any angle. Default: any.",
+    ),
+    ("stages", int, "N", "For a saw: the most rounds of cuts, each across the last. Default: no limit."),
+    ("min_offcut", str, "WxH", "The least offcut that is worth keeping. Default: 200x100."),
 ]
 _PAIRING: list[_Option] = [
     *_STOCK,
@@ -51,6 +60,7 @@ _PAIRING: list[_Option] = [
     ("export", list[str], "FORMAT", "Also write for packingsolver, cutlist-optimizer or sparrow."),
     ("cut_list_units", str, "UNIT", "Unit of the cut lists, such as in. Default: mm."),
 ]
+_PARTIAL: _Option = ("partial", bool, None, "With too little stock, nest what fits and list the rest.")
 _READING: list[_Option] = [
     ("copies", int, "N", "Multiplies every quantity."),
     ("rotations", str, "ANGLES", "any, or a list such as 0,180. A part's own setting wins. Default: any."),
@@ -137,7 +147,7 @@ def pair(inputs: Inputs, output: Output, **options: Any) -> None:
     terminal.show_result(result, output)
 
 
-@_command(*_PAIRING, *_READING)
+@_command(*_PAIRING, _PARTIAL, *_READING)
 def nest(inputs: Inputs, output: Output, **options: Any) -> None:
     """Make clusters, pack them, and write sheets to cut."""
     with terminal.working() as watcher:
@@ -161,7 +171,7 @@ def place(
 
 @app.command()
 def samples(folder: Annotated[Path, typer.Argument(metavar="DIR")] = Path("sample_sheets")) -> None:
-    """Write four sample jobs to try."""
+    """Write sample jobs to try."""
     with terminal.working():
         from pipeline.io.samples import write_samples
 

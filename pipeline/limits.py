@@ -21,4 +21,7 @@ PARTS = 10_000_000
 """In one job, counting every copy."""
 PARTS_ON_SHEETS = 1_000_000
 """In one job that is laid out on sheets, counting every copy."""
+PARTS_ON_A_SAWN_SHEET = 5000
+"""With --cuts saw or straight."""
+STOCK_ROWS = 5000
 EFFORT = 1000

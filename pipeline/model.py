@@ -103,6 +103,8 @@ class Part:
     """The area to keep clear, where markings make it larger than the part."""
     grain: float | None = None
     """The angle at which the grain runs in the part, if it must follow the stock's."""
+    follows_any_grain: bool = field(default=False, repr=False)
+    """Whether it may lie a quarter turn from its rotations, on stock whose grain runs the other way."""
     entities: tuple[object, ...] = field(default=(), repr=False)
     """The user's own entities, opaque outside `pipeline.drawing` and `pipeline.io`."""
 
@@ -169,6 +171,29 @@ class Placement(NamedTuple):
         return self.left, self.bottom, self.left + width, self.bottom + height
 
 
+class Cut(NamedTuple):
+    """The centre line of a cut from edge to edge of one piece."""
+
+    start: tuple[float, float]
+    end: tuple[float, float]
+
+
+class Offcut(NamedTuple):
+    """A piece of a sheet that goes back to the rack, with the lower left corner of its bounds."""
+
+    supply: Supply
+    left: float
+    bottom: float
+
+
+class Cutting(NamedTuple):
+    """What the machine can do."""
+
+    style: str = "any"
+    stages: int | None = None
+    """For a saw: how often the direction of the cuts may change, plus one."""
+
+
 @dataclass(frozen=True)
 class Sheet:
     """Sheets that are laid out alike compare equal."""
@@ -176,12 +201,26 @@ class Sheet:
     width: float
     height: float
     placements: tuple[Placement, ...] = field(repr=False)
+    supply: Supply = field(repr=False)
+    cut_style: str = "any"
+    cuts: tuple[Cut, ...] = field(default=(), repr=False, compare=False)
+    offcuts: tuple[Offcut, ...] = field(default=(), repr=False, compare=False)
 
     @classmethod
-    def of(cls, stock: Stock, margin: float, placements: tuple[Placement, ...]) -> Sheet:
+    def of(cls, supply: Supply, margin: float, placements: tuple[Placement, ...]) -> Sheet:
         """A strip is cut off after the last cluster and the margin."""
-        width = max(placement.bounds[2] for placement in placements) + margin if stock.is_strip else stock.width
-        return cls(width, stock.height, placements)
+        size = supply.size
+        width = max(placement.bounds[2] for placement in placements) + margin if size.is_strip else size.width
+        return cls(width, size.height, placements, supply)
+
+    @property
+    def stock(self) -> str:
+        """The name of the row of the stock that it is cut from."""
+        return self.supply.name
+
+    @property
+    def area(self) -> float:
+        return self.supply.area if self.supply.shape else self.width * self.height
 
     @property
     def material(self) -> Material:
@@ -226,6 +265,71 @@ class Stock(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.height:g} mm strip" if self.is_strip else f"{self.width:g} x {self.height:g} mm sheet"
+
+
+@dataclass(frozen=True, eq=False)
+class Supply:
+    """One row of the stock: sheets of one size, an offcut, or a strip."""
+
+    name: str
+    size: Stock
+    quantity: int | None = None
+    """None is no limit."""
+    material: Material = field(default=Material())
+    """What it leaves empty suits any part."""
+    cost: float | None = None
+    is_offcut: bool = False
+    grain: float | None = 0.0
+    """0 or 90; None if it has none."""
+    shape: shapely.Polygon | None = field(default=None, repr=False)
+    """Of an irregular remnant, with the corner of its bounds at the origin."""
+    curve_error: float = field(default=0.0, repr=False)
+    unit: str = field(default="mm", repr=False)
+    """In which the user wrote it."""
+    details: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+    """The list's further columns: heading and text."""
+
+    @classmethod
+    def of(cls, size: Stock, quantity: int | None = None) -> Supply:
+        """One that is known only by its size."""
+        name = f"strip {size.height:g}" if size.is_strip else f"{size.width:g}x{size.height:g}"
+        return cls(name, size, quantity, grain=size.grain)
+
+    @property
+    def area(self) -> float:
+        return float(self.shape.area) if self.shape else self.size.width * self.size.height
+
+
+UNLIMITED = 10**9
+
+
+class Bin(NamedTuple):
+    """A supply as the packers see it: less its margins, and with the spacing that each rectangle takes along."""
+
+    size: Stock
+    cost: float = 1.0
+    available: int = UNLIMITED
+    stages: int = 0
+    """0 is no limit."""
+    is_crosswise: bool = False
+    """Its grain runs across that for which the parts were turned."""
+    number: int = 0
+    """Of the supply."""
+    is_lacking: bool = False
+    """The shop has none. It takes, at a great cost, what the stock does not."""
+
+    @property
+    def identity(self) -> tuple[int, bool]:
+        """The same however many are still available."""
+        return self.number, self.is_lacking
+
+    @property
+    def urgency(self) -> int:
+        """To be emptied: one that is lacking before one that is paid for, and that before a free one."""
+        return (self.cost > 0) + self.is_lacking
+
+    def less(self, count: int) -> Bin:
+        return self if self.available == UNLIMITED else self._replace(available=self.available - count)
 
 
 class Remedy(NamedTuple):
@@ -281,7 +385,6 @@ class Job:
     notes: tuple[Notice, ...] = ()
     layers: tuple[LayerUse, ...] = ()
     colors: tuple[ColorUse, ...] = ()
-    strip_height: float | None = None
     spacing: float = 0.0
     """The least that a strip instance asks for."""
 
@@ -293,6 +396,10 @@ class Usage(NamedTuple):
     area: float
 
 
+LEAST_OFFCUT = Stock(200, 100)
+"""Smaller pieces are seldom worth a place in the rack."""
+
+
 @dataclass(frozen=True)
 class Result:
     """All that an output folder holds."""
@@ -301,7 +408,8 @@ class Result:
     clusters: tuple[Cluster, ...]
     spacing: float
     margin: float
-    stock: Stock
+    supplies: tuple[Supply, ...]
+    """The stock before the job; empty if none was given."""
     sheets: tuple[Sheet, ...] = ()
     unpaired: Usage | None = None
     """What the built-in packer needs for the parts boxed singly."""
@@ -310,6 +418,17 @@ class Result:
     exports: tuple[str, ...] = ()
     cut_list_units: str = "mm"
     files: tuple[str, ...] = ()
+    exported_for: tuple[Supply, ...] = ()
+    """The stock that the exports name, which stays on record so that their answers can be placed again."""
+    cutting: Cutting = field(default=Cutting())
+    least_offcut: Stock = LEAST_OFFCUT
+    parts_left: tuple[Part, ...] = ()
+    """What the stock did not take, each with the quantity that is still to be cut."""
+
+    @property
+    def stock(self) -> Stock:
+        """The first size."""
+        return self.supplies[0].size if self.supplies else Stock()
 
     @property
     def part_count(self) -> int:
@@ -331,7 +450,7 @@ class Result:
     def density(self) -> float:
         """Part area over the area of the sheets or, before packing, of the clusters' rectangles."""
         rectangles = sum(cluster.width * cluster.height * cluster.quantity for cluster in self.clusters)
-        return self.part_area / (sum(sheet.width * sheet.height for sheet in self.sheets) or rectangles)
+        return self.part_area / (sum(sheet.area for sheet in self.sheets) or rectangles)
 
     def clusters_by_material(self) -> dict[Material, list[Cluster]]:
         groups: dict[Material, list[Cluster]] = {}
@@ -347,11 +466,11 @@ class Result:
         return numbers
 
 
-def usage(sheets: Sequence[Sheet], stock: Stock, margin: float) -> Usage:
-    """The offcut is the larger of the two that one straight cut takes off a sheet; a strip has none."""
-    area = sum(sheet.width * sheet.height for sheet in sheets)
-    if not stock.is_strip:
-        for last in {sheet.material: sheet for sheet in sheets}.values():
+def usage(sheets: Sequence[Sheet], margin: float) -> Usage:
+    """The offcut is the larger of the two that one straight cut takes off a sheet; strips and remnants have none."""
+    area = sum(sheet.area for sheet in sheets)
+    for last in {sheet.material: sheet for sheet in sheets}.values():
+        if not (last.supply.size.is_strip or last.supply.shape):
             right, top = np.max([placement.bounds[2:] for placement in last.placements], axis=0) + margin
             area -= max((last.width - right) * last.height, (last.height - top) * last.width)
     return Usage(len(sheets), float(area))

@@ -33,11 +33,11 @@ _log = logging.getLogger("hullpair")
 class _Best:
     """A result that is worked out when it is first asked for, so that a run pays nothing for being watched."""
 
-    def __init__(self, make: Callable[[], Result]) -> None:
+    def __init__(self, make: Callable[[], Result | None]) -> None:
         self._make = make
         self._result: Result | None = None
 
-    def get(self) -> Result:
+    def get(self) -> Result | None:
         if self._result is None:
             with _running(None):
                 self._result = self._make()
@@ -185,7 +185,7 @@ def announce(news: str) -> None:
         run.tell(news)
 
 
-def offer(make: Callable[[], Result]) -> None:
+def offer(make: Callable[[], Result | None]) -> None:
     """The best result so far. `make` may be called later and from any thread, so it must hold nothing that changes."""
     if run := _current.get():
         run.best = _Best(make)

@@ -8,12 +8,12 @@ from threading import Event
 from typing import TYPE_CHECKING, Unpack
 
 from pipeline import limits, progress, verify
-from pipeline.errors import HullpairError, OptionError, refuse_all
+from pipeline.errors import OptionError, refuse_all
 from pipeline.io.inputs import Inputs
 from pipeline.io.output import folder, ownership
-from pipeline.model import Job, Notice, Result, Stock
+from pipeline.model import Job, Notice, Result
 from pipeline.progress import Listener
-from pipeline.settings import Length, PairOptions, ReadOptions, Settings, checked
+from pipeline.settings import NestOptions, PairOptions, PlaceOptions, ReadOptions, Settings, checked
 
 if TYPE_CHECKING:
     from pipeline.planning.jobs import Outcome
@@ -26,6 +26,12 @@ Files = FilePath | Sequence[FilePath]
 
 _READING_SHARE, _PLANNING_SHARE = 0.08, 0.92
 """Of the time that is left, for the progress bar."""
+_NESTING: dict[str, dict[str, object]] = {
+    "any": {"shape": "true", "max_cluster": limits.PARTS},
+    "straight": {"max_cluster": limits.PARTS},
+    "saw": {},
+}
+"""By --cuts, the defaults of nest that differ from those of pair."""
 _STOPPED = Notice("stopped", "the search was stopped; this is the best result that it had found")
 
 
@@ -55,6 +61,8 @@ def pair(
 ) -> Result:
     """Cluster the parts for a rectangle packer, and write the output folder if one is named."""
     settings = checked(**options)
+    if settings.partial:
+        raise OptionError("--partial is for nest; pair makes clusters of all parts")
     with progress.watched(listener, stop):
         return _plan(_paths(inputs), output, settings, pack=False)
 
@@ -65,38 +73,36 @@ def nest(
     *,
     listener: Listener | None = None,
     stop: Event | None = None,
-    **options: Unpack[PairOptions],
+    **options: Unpack[NestOptions],
 ) -> Result:
     """Cluster the parts and pack them onto sheets or a strip, and write the output folder if one is named."""
     given = {name: value for name, value in options.items() if value is not None}
-    settings = checked(**{"shape": "true", "max_cluster": limits.PARTS, **given})
+    settings = checked(**_NESTING[checked(**given).cuts] | given)
     with progress.watched(listener, stop):
         return _plan(_paths(inputs), output, settings, pack=True)
 
 
 def place(
-    output: FilePath,
-    placements: Files,
-    *,
-    sheet: str | tuple[Length, Length] | None = None,
-    strip: Length | None = None,
-    units: str | None = None,
-    listener: Listener | None = None,
+    output: FilePath, placements: Files, *, listener: Listener | None = None, **options: Unpack[PlaceOptions]
 ) -> Result:
     """Turn another packer's answer into sheets, in the output folder of `pair`.
 
-    The stock defaults to the one given to `pair`, and the unit of the placements to that of the cut list.
+    The stock and the cuts default to those given to `pair`, and the unit of the placements to that of the cut list.
     """
-    settings = checked(sheet=sheet, strip=strip, units=units)
+    if unknown := sorted(options.keys() - PlaceOptions.__annotations__):
+        raise OptionError(f"place has no option {unknown[0]!r}; it has {', '.join(PlaceOptions.__annotations__)}")
+    given = {name: value for name, value in options.items() if value is not None}
+    checked(**given)
     with progress.watched(listener):
-        return _place(Path(output), _paths(placements), settings)
+        return _place(Path(output), _paths(placements), given)
 
 
 def _paths(given: Files) -> list[Path]:
     return [Path(given)] if isinstance(given, str | PathLike) else list(map(Path, given))
 
 
-def _place(output: Path, answers: list[Path], settings: Settings) -> Result:
+def _place(output: Path, answers: list[Path], options: dict[str, object]) -> Result:
+    from pipeline import finishing
     from pipeline.io.output import result_file
     from pipeline.io.output.contents import read_output
     from pipeline.io.packers.placements import read_placements
@@ -106,70 +112,60 @@ def _place(output: Path, answers: list[Path], settings: Settings) -> Result:
     if fault := next(verify.cluster_faults(result), None):
         raise result_file.damaged(output / ownership.RESULT, fault)
     check_count(result.part_count)
-    stock = replace(settings, margin=result.margin).stock() if settings.sheet or settings.strip else result.stock
-    if not stock.is_known:
-        raise OptionError("the size of the sheets is not known; pass --sheet WxH")
-    sheets = read_placements(answers, result, stock, settings.units or result.cut_list_units)
-    # The stock that the exports were scaled for stays on record, so that their answers can be placed again.
-    result = replace(result, sheets=sheets, stock=result.stock if result.exports else stock, unpaired=None)
-    source = ", ".join(map(str, answers))
-    refuse_all([f"{source}: {fault}; mend the placements" for fault in verify.sheet_faults(result, stock)])
-    return _write(result, output, answers, adding_sheets=True)
+    earlier = {"margin": result.margin, "min_offcut": result.least_offcut, "cuts": result.cutting.style}
+    if options.get("cuts", "saw") == "saw":
+        earlier["stages"] = result.cutting.stages
+    settings = checked(**earlier | options)
+    read = Inputs(replace(settings, units=None)).read_stock()
+    if not (supplies := read.supplies() or result.exported_for or result.supplies):
+        raise OptionError("the size of the sheets is not known; pass --sheet WxH or --stock FILE")
+    settings.check_cuts_suit(supplies)
+    warnings, notes = (
+        tuple(dict.fromkeys([*(own for own in old if own.code not in finishing.ABOUT_SHEETS), *new]))
+        for old, new in zip((result.warnings, result.notes), read.notices(), strict=True)
+    )
+    machine = {"cutting": settings.cutting(), "least_offcut": settings.min_offcut}
+    result = replace(result, supplies=supplies, unpaired=None, warnings=warnings, notes=notes, **machine)  # type: ignore[arg-type]
+    sheets = read_placements(answers, result, settings.units or result.cut_list_units)
+    result, faults = finishing.finished(replace(result, sheets=sheets))
+    refuse_all([f"{', '.join(map(str, answers))}: {fault}; mend the placements" for fault in faults])
+    return _write(result, output, [*answers, *read.files], adding_sheets=True)
 
 
 def _plan(paths: list[Path], output: FilePath | None, settings: Settings, *, pack: bool) -> Result:
     needs_stock = pack or "packingsolver" in settings.export
-    no_stock = OptionError("the size of the stock is not known; pass --sheet WxH or --strip H")
-    if needs_stock and not settings.stock().is_known and not any(path.suffix.lower() == ".json" for path in paths):
+    no_stock = OptionError("the size of the stock is not known; pass --sheet WxH or --strip H, or --stock FILE")
+    if needs_stock and not settings.names_stock and not any(path.suffix.lower() == ".json" for path in paths):
         raise no_stock
+    settings.cutting()
+    read = Inputs(settings).read_stock()
     if output is not None:
         first_sheet = [ownership.sheet_file(1)] if pack else []
-        folder.check_writable(Path(output), [*ownership.STANDARD, *first_sheet])
+        folder.check_writable(Path(output), [*ownership.STANDARD, *first_sheet], read.files)
     with progress.stage(_READING_SHARE):
-        read = Inputs(settings).read(paths)
-        job = read.job()
+        job = read.read(paths).job()
     settings = replace(settings, spacing=max(settings.spacing, job.spacing))
-    stock = settings.stock(job.strip_height)
-    if needs_stock and not stock.is_known:
+    if not (supplies := read.supplies()) and needs_stock:
         raise no_stock
+    settings.check_cuts_suit(supplies)
 
-    from pipeline import warm_up
+    from pipeline import finishing, warm_up
     from pipeline.planning import jobs
 
     def offer(make: "Callable[[], Outcome]") -> None:
-        progress.offer(lambda: _checked(job, make(), stock, settings, pack=pack))
+        progress.offer(lambda: finishing.result_of(job, own, supplies, settings) if (own := make()).parts else None)
 
     settings = warm_up.made_ready(settings)
     with progress.stage(_PLANNING_SHARE):
-        outcome = (jobs.plan_sheets if pack else jobs.plan_clusters)(job.parts, stock, settings, offer)
+        outcome = (jobs.plan_sheets if pack else jobs.plan_clusters)(job.parts, supplies, settings, offer)
+    finishing.refuse_if_short(outcome, settings, was_stopped=progress.was_stopped())
     progress.report("Checking the result")
-    result = _checked(job, outcome, stock, settings, pack=pack)
+    result = finishing.result_of(job, outcome, supplies, settings)
     if progress.was_stopped():
         result = replace(result, notes=(_STOPPED, *result.notes))
     if output is not None:
         result = _write(result, Path(output), read.files)
     progress.offer(lambda: result)
-    return result
-
-
-def _checked(job: Job, outcome: "Outcome", stock: Stock, settings: Settings, *, pack: bool) -> Result:
-    result = Result(
-        parts=job.parts,
-        clusters=outcome.clusters,
-        spacing=settings.spacing,
-        margin=settings.margin,
-        stock=stock,
-        sheets=outcome.sheets,
-        unpaired=outcome.unpaired,
-        warnings=job.warnings,
-        notes=job.notes,
-        exports=settings.export,
-        cut_list_units=settings.cut_list_units,
-    )
-    if faults := [*verify.cluster_faults(result), *(verify.sheet_faults(result, stock) if pack else ())]:
-        raise HullpairError(
-            f"the result failed its own check, so nothing was written ({faults[0]}); please report this job"
-        )
     return result
 
 

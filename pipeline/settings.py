@@ -5,19 +5,23 @@ import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
 from typing import Any, Literal, TypedDict
 
 from pipeline import colors, limits, tolerances
 from pipeline.errors import OptionError
-from pipeline.model import Rotations, Stock
+from pipeline.model import LEAST_OFFCUT, Cutting, Rotations, Stock, Supply
 from pipeline.units import MILLIMETRES, millimetres, split_length, unit_named
 
 Length = float | str
 """Millimetres, or text with a unit such as `0.125in`."""
 Names = str | Sequence[str]
 Area = tuple[float, float, float, float]
+Size = str | tuple[Length, Length]
 
 EXPORTS = ("packingsolver", "cutlist-optimizer", "sparrow")
+CUT_STYLES = ("any", "saw", "straight")
 WARNINGS = (
     *("units-assumed", "units-doubtful", "color-role", "no-such-color", "no-such-layer", "no-such-size"),
     *("open-outline", "stray-line", "cut-left-out", "shared-line", "scrap", "outlines-touch", "outlines-overlap"),
@@ -62,9 +66,20 @@ class ReadOptions(TypedDict, total=False):
     strict: bool
 
 
-class PairOptions(ReadOptions, total=False):
-    sheet: str | tuple[Length, Length] | None
+class StockOptions(TypedDict, total=False):
+    sheet: Size | Sequence[Size] | None
     strip: Length | None
+    stock: str | PathLike[str] | None
+    cuts: Literal["any", "saw", "straight"] | None
+    stages: int | None
+    min_offcut: Size | float | None
+
+
+class PlaceOptions(StockOptions, total=False):
+    units: str | None
+
+
+class PairOptions(ReadOptions, StockOptions, total=False):
     spacing: Length
     margin: Length
     objective: Literal["box", "hull"]
@@ -74,6 +89,10 @@ class PairOptions(ReadOptions, total=False):
     effort: float
     export: Names
     cut_list_units: str
+
+
+class NestOptions(PairOptions, total=False):
+    partial: bool
 
 
 @dataclass(frozen=True)
@@ -108,8 +127,14 @@ class Settings:
     rotations: Rotations = None
     mirror: bool = False
     strict: bool = False
-    sheet: Stock | None = None
+    sheet: tuple[tuple[Stock, int | None], ...] = ()
+    """Each size with its count."""
     strip: float | None = None
+    stock: Path | None = None
+    partial: bool = False
+    cuts: str = "any"
+    stages: int | None = None
+    min_offcut: Stock = LEAST_OFFCUT
     spacing: float = 0.0
     margin: float = 0.0
     objective: str = "box"
@@ -120,14 +145,36 @@ class Settings:
     export: tuple[str, ...] = ()
     cut_list_units: str = "mm"
 
-    def stock(self, strip_height: float | None = None) -> Stock:
-        """The stock that the options name or, failing that, the strip that the input names."""
-        if self.sheet and self.strip:
-            raise OptionError("--sheet and --strip exclude each other; give one of them")
-        stock = self.sheet or Stock(height=self.strip or strip_height or math.inf)
-        if min(stock) <= 2 * self.margin:
-            raise OptionError(f"--margin {self.margin:g} leaves nothing of the {stock}; give a smaller margin")
-        return stock
+    @property
+    def names_stock(self) -> bool:
+        return bool(self.sheet or self.strip or self.stock)
+
+    def sizes_given(self) -> list[Supply]:
+        """The stock of --sheet and --strip. A size that is given twice is counted together."""
+        if self.strip and (self.sheet or self.stock):
+            raise OptionError(
+                f"--{'sheet' if self.sheet else 'stock'} and --strip exclude each other; give one of them"
+            )
+        counts: dict[Stock, float] = {Stock(height=self.strip): math.inf} if self.strip else {}
+        for size, count in self.sheet:
+            counts[size] = counts.get(size, 0) + (count or math.inf)
+        for size in counts:
+            if min(size) <= 2 * self.margin:
+                raise OptionError(f"--margin {self.margin:g} leaves nothing of the {size}; give a smaller margin")
+        return [Supply.of(size, None if math.isinf(count) else int(count)) for size, count in counts.items()]
+
+    def cutting(self) -> Cutting:
+        if self.stages and self.cuts != "saw":
+            raise OptionError("--stages is for a saw; pass --cuts saw too, or leave it out")
+        if self.cuts == "saw" and self.max_cluster > 2:
+            raise OptionError("--cuts saw leaves at most a pair on each piece; pass --max-cluster 1 or 2")
+        if self.cuts == "straight" and self.shape == "true":
+            raise OptionError("--cuts straight cannot part outlines that interlock; leave out --shape true")
+        return Cutting(self.cuts, self.stages)
+
+    def check_cuts_suit(self, supplies: Sequence[Supply]) -> None:
+        if self.cuts != "any" and any(own.size.is_strip for own in supplies):
+            raise OptionError(f"--cuts {self.cuts} is for sheets, not for a strip; pass --sheet WxH or --stock FILE")
 
     def with_flags(self, words: Sequence[str]) -> "Settings":
         """As if these reading options were added to the command: lists grow, and anything else is replaced."""
@@ -192,7 +239,29 @@ def _length(least: float) -> Callable[[Length], float]:
     return parse
 
 
-def _sheet(given: str | tuple[Length, Length]) -> Stock:
+def _sheets(given: Size | Sequence[Size]) -> tuple[tuple[Stock, int | None], ...]:
+    def is_a_size(item: object) -> bool:
+        return bool(re.search(r"[xX×*]", item)) if isinstance(item, str) else isinstance(item, Sequence)
+
+    items: Sequence[Any] = [given]
+    if not isinstance(given, str) and (len(given) != 2 or any(map(is_a_size, given))):
+        items = given
+    sheets = []
+    for item in items:
+        size, has_count, count = item.partition(":") if isinstance(item, str) else (item, "", "")
+        if has_count and not re.fullmatch(r" *0*[1-9]\d{0,8} *", count):
+            raise ValueError(f"{item!r} has no count from 1 up after its colon; write it as 2500x1250:4")
+        sheets.append((_size(size), int(count) if has_count else None))
+    return tuple(sheets)
+
+
+def _least_offcut(given: Size | float) -> Stock:
+    if isinstance(given, int | float) or (isinstance(given, str) and not re.search(r"[xX×*]", given)):
+        return Stock(*[_length(tolerances.SPECK)(given)] * 2)
+    return _size(given)
+
+
+def _size(given: Size) -> Stock:
     sides = re.split(r"[xX×*]", given) if isinstance(given, str) else [str(side) for side in given]
     if len(sides) != 2:
         raise ValueError(f"{given!r} is not a sheet size; write width x height, such as 2500x1250 or 48x96in")
@@ -287,10 +356,13 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "accept": lambda given: tuple(map(_choice(*WARNINGS), _names(given))),
     **dict.fromkeys(["gap", "spacing", "margin"], _length(0)),
     "tolerance": _length(tolerances.FINEST_CURVE),
-    **dict.fromkeys(["copies", "max_cluster"], _count),
+    **dict.fromkeys(["copies", "max_cluster", "stages"], _count),
     "rotations": parse_rotations,
-    **dict.fromkeys(["mirror", "strict", "no_parts_in_holes"], bool),
-    "sheet": _sheet,
+    **dict.fromkeys(["mirror", "strict", "no_parts_in_holes", "partial"], bool),
+    "sheet": _sheets,
+    "stock": Path,
+    "cuts": _choice(*CUT_STYLES),
+    "min_offcut": _least_offcut,
     "strip": _length(tolerances.SPECK),
     "objective": _choice("box", "hull"),
     "shape": _choice("convex", "true"),

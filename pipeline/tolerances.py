@@ -121,6 +121,14 @@ SAME_EDGE = 1e-4
 PRICE_DECIMALS = 6
 """Of a sheet. The linear program's answers are good to about seven."""
 
+# Stock and saws.
+
+SAME_THICKNESS = 0.015
+"""Relative. 19 mm and 3/4 inch are one board, and so are 6.3 and 1/4."""
+
+SHAVING = 0.05
+"""mm. No saw or glass cutter takes off less, so no cut is listed for it."""
+
 # The grid of scan lines.
 
 GIVE = 1e-6

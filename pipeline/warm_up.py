@@ -12,14 +12,14 @@ import numpy as np
 
 from pipeline import compiled, progress
 from pipeline.geometry.hulls import convex_ring
-from pipeline.model import Part, Pose, Stock
+from pipeline.model import Bin, Part, Pose, Stock
 from pipeline.nesting.bodies import Bodies
 from pipeline.nesting.exchange import Exchange
 from pipeline.nesting.fill import filled_pieces
 from pipeline.nesting.interlock import interlocked_pairs
 from pipeline.nesting.tiles import stock_tiles
 from pipeline.packing import goals, packer
-from pipeline.packing.problem import Bin, Rectangles
+from pipeline.packing.problem import Rectangles
 from pipeline.pairing import pieces, shortlist
 from pipeline.pairing.convex import convex_pairs
 from pipeline.pairing.graph import Proposal

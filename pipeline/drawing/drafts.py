@@ -17,7 +17,7 @@ from pipeline.geometry.hulls import convex_ring
 from pipeline.geometry.strokes import Stroke, as_polygons
 from pipeline.model import Material, Part, Points, Pose, Rotations, ring_area, without_repeats
 
-_PLAIN_STYLE = Style("CUT")
+PLAIN_STYLE = Style("CUT")
 
 
 @dataclass
@@ -52,6 +52,7 @@ class Draft:
     has_own_rotations: bool = False
     grain: float | None = None
     """The angle at which the grain runs in the part, if it must follow the stock's."""
+    follows_any_grain: bool = False
     mirror: bool = False
     material: Material = field(default=Material())
 
@@ -65,7 +66,7 @@ class Draft:
 
 def plain_contour(ring: Points) -> Contour:
     """For shapes that come as numbers rather than from a drawing."""
-    entity = polygon([complex(x, y) for x, y in ring.tolist()], _PLAIN_STYLE)
+    entity = polygon([complex(x, y) for x, y in ring.tolist()], PLAIN_STYLE)
     stroke = curves.flatten(entity, tolerances.CURVE)
     return Contour(ring, stroke.length, [(entity, stroke)])
 
@@ -145,6 +146,7 @@ def as_part(name: str, copies: Sequence[Draft], multiplier: int, *, move_home: b
         curve_error=draft.error,
         footprint=_footprint(draft, pose, outline, holes, overhangs),
         grain=draft.grain,
+        follows_any_grain=all(copy.follows_any_grain for copy in copies),
         entities=tuple(piece for entity in drawn for piece in moved(entity, affine)),
     )
 

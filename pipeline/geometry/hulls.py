@@ -64,7 +64,7 @@ def _directions(angles: Floats) -> Points:
     return np.column_stack([np.cos(angles), np.sin(angles)])
 
 
-def _normal_angles(ring: Points) -> Floats:
+def normal_angles(ring: Points) -> Floats:
     dx, dy = _edges(ring).T
     angles: Floats = np.arctan2(-dx, dy)
     return angles
@@ -72,21 +72,21 @@ def _normal_angles(ring: Points) -> Floats:
 
 def _support(ring: Points, angles: Floats) -> Points:
     """The vertex that lies farthest in each direction, given in radians."""
-    normals = _normal_angles(ring)
+    normals = normal_angles(ring)
     order = np.argsort(normals)
     return ring[order[np.searchsorted(normals[order], (angles + np.pi) % (2 * np.pi) - np.pi) % len(ring)]]
 
 
-def _reach(ring: Points, angles: Floats) -> Floats:
-    reach: Floats = (_support(ring, angles) * _directions(angles)).sum(axis=1)
-    return reach
+def reach(ring: Points, angles: Floats) -> Floats:
+    """How far the ring extends in each direction."""
+    return np.asarray((_support(ring, angles) * _directions(angles)).sum(axis=1))
 
 
 def offset_ring(ring: Points, distance: float) -> Points:
     """Every edge moved out by exactly `distance`; corners are cut by tangents, so never nearer than that."""
     if not distance:
         return ring
-    leaving = _normal_angles(ring)
+    leaving = normal_angles(ring)
     arriving = np.roll(leaving, 1)
     turns = (leaving - arriving + 1) % (2 * np.pi) - 1
     facets = np.maximum(1, np.ceil(turns / _CORNER_STEP - tolerances.ROUNDING)).astype(np.int64)
@@ -103,11 +103,11 @@ def coarse_ring(ring: Points) -> Points:
         return ring
     longest = np.argsort(-np.hypot(*_edges(ring).T), kind="stable")[:_COARSE_EDGES]
     even = np.arange(_COARSE_DIRECTIONS) * (2 * np.pi / _COARSE_DIRECTIONS)
-    angles = np.sort(np.concatenate([even, _normal_angles(ring)[longest] % (2 * np.pi)]))
+    angles = np.sort(np.concatenate([even, normal_angles(ring)[longest] % (2 * np.pi)]))
     angles = angles[np.diff(angles, append=2 * np.pi) > tolerances.SAME_TANGENT]
-    (cos, sin), reach = _directions(angles).T, _reach(ring, angles)
-    next_cos, next_sin, next_reach = np.roll(cos, -1), np.roll(sin, -1), np.roll(reach, -1)
-    crossings = np.column_stack([reach * next_sin - next_reach * sin, next_reach * cos - reach * next_cos])
+    (cos, sin), far = _directions(angles).T, reach(ring, angles)
+    next_cos, next_sin, next_far = np.roll(cos, -1), np.roll(sin, -1), np.roll(far, -1)
+    crossings = np.column_stack([far * next_sin - next_far * sin, next_far * cos - far * next_cos])
     return convex_ring(crossings / (cos * next_sin - sin * next_cos)[:, None])
 
 
@@ -130,9 +130,9 @@ def least_rectangle_angle(ring: Points, spacing: float, room: Stock) -> float | 
 
     The least of all lies along an edge. A part that fits only slantwise needs the finer search.
     """
-    for across in (_normal_angles(ring), np.radians(np.arange(0, 90, _SLANT_STEP))):
+    for across in (normal_angles(ring), np.radians(np.arange(0, 90, _SLANT_STEP))):
         sides = (across + np.arange(4)[:, None] * (np.pi / 2)).ravel()
-        width, height = _reach(ring, sides).reshape(2, 2, -1).sum(axis=0)
+        width, height = reach(ring, sides).reshape(2, 2, -1).sum(axis=0)
         long, short = np.maximum(width, height), np.minimum(width, height)
         fits = (long <= max(room) * (1 + tolerances.ROUNDING)) & (short <= min(room) * (1 + tolerances.ROUNDING))
         if fits.any():

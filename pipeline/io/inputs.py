@@ -1,4 +1,4 @@
-"""Any mix of drawings, folders, job lists and strip instances, read into one job."""
+"""Any mix of drawings, folders, job lists and strip instances, read into one job; and the stock for it."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -7,12 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from pipeline import colors, limits, progress
+from pipeline import colors, limits, progress, stock
 from pipeline.drawing import drafts as drafting
 from pipeline.drawing.drafts import Draft
 from pipeline.drawing.grain import settle_angles
 from pipeline.drawing.log import Log
 from pipeline.drawing.reading import Reading
+from pipeline.drawing.remnants import as_remnant
 from pipeline.drawing.roles import matches
 from pipeline.errors import InputError, refuse_all
 from pipeline.io.dxf.reader import read_drawing
@@ -20,7 +21,8 @@ from pipeline.io.folders import drawings_in
 from pipeline.io.packers.strip import read_instance
 from pipeline.io.tables.job_list import Order, read_job_list
 from pipeline.io.tables.materials import warn_of_near_twins
-from pipeline.model import Job, Material, Stock
+from pipeline.io.tables.stock_list import StockRow, read_stock_list
+from pipeline.model import Job, Material, Notice, Stock, Supply
 from pipeline.settings import Settings
 
 _LISTS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -35,6 +37,7 @@ class Inputs:
     settings: Settings
     readings: dict[tuple[Path, Settings], Reading] = field(default_factory=dict)
     files: set[Path] = field(default_factory=set)
+    _supplies: list[Supply] = field(default_factory=list)
     _drafts: list[Draft] = field(default_factory=list)
     _items: list[Draft] = field(default_factory=list)
     _logs: list[Log] = field(default_factory=list)
@@ -42,6 +45,26 @@ class Inputs:
     _strip_heights: set[float] = field(default_factory=set)
     _spacing: float = 0.0
     _given: set[Path] = field(default_factory=set)
+
+    def read_stock(self) -> "Inputs":
+        """Before the parts, which are turned to its grain."""
+        self._supplies = self.settings.sizes_given()
+        if self.settings.stock:
+            self._attempt(self._read_stock_list, self.settings.stock)
+        return self
+
+    def supplies(self) -> tuple[Supply, ...]:
+        """A strip instance brings its own."""
+        refuse_all(self._problems)
+        if not self._supplies and len(self._strip_heights) == 1:
+            return (Supply.of(Stock(height=min(self._strip_heights))),)
+        return tuple(self._supplies)
+
+    def notices(self) -> tuple[tuple[Notice, ...], tuple[Notice, ...]]:
+        """The warnings and the notes."""
+        logs = self._logs + [reading.log for reading in self.readings.values()]
+        warnings = dict.fromkeys(warning for log in logs for warning in log.warnings)
+        return tuple(warnings), tuple(dict.fromkeys(note for log in logs for note in log.notes))
 
     def read(self, paths: Sequence[Path]) -> "Inputs":
         for path, share in zip(paths, progress.shares([_TIME_OF_A_FILE] * len(paths) + [1]), strict=False):
@@ -73,17 +96,15 @@ class Inputs:
             for k, (name, copies) in enumerate(zip(names, progress.through(items + groups), strict=True))
         ]
         self._check_options()
-        logs = self._logs + [reading.log for reading in self.readings.values()]
-        warnings = tuple(dict.fromkeys(warning for log in logs for warning in log.warnings))
+        warnings, notes = self.notices()
         if settings.strict:
             refuse_all([f"{warning.message} (an error under --strict)" for warning in warnings])
         return Job(
             tuple(parts),
             warnings,
-            tuple(dict.fromkeys(note for log in logs for note in log.notes)),
+            notes,
             tuple(dict.fromkeys(use for reading in self.readings.values() for use in reading.layers)),
             tuple(dict.fromkeys(use for reading in self.readings.values() for use in reading.colors)),
-            min(self._strip_heights) if len(self._strip_heights) == 1 else None,
             self._spacing,
         )
 
@@ -120,8 +141,9 @@ class Inputs:
             self._drafts += [self._settled(replace(draft, mirror=self.settings.mirror)) for draft in drafts]
 
     def _settled(self, draft: Draft) -> Draft:
+        rows = stock.serving(draft.material, self._supplies, self.settings.margin) if draft.grain is not None else []
         try:
-            settle_angles(draft, self.settings.rotations, (self.settings.sheet or Stock()).grain)
+            settle_angles(draft, self.settings.rotations, stock.main_grain(rows))
         except ValueError as error:
             raise InputError(f"{error}; keep one of rotations and grain") from None
         return draft
@@ -145,6 +167,28 @@ class Inputs:
                 "\n".join([*causes, f"{path}: no closed outline was found" + ("" if causes else f"; {remedy}")])
             )
         return reading.drafts
+
+    def _read_stock_list(self, path: Path) -> None:
+        self.files.add(path)
+        rows, problems = read_stock_list(path, self.settings, log := self._log(path.name))
+        self._problems += problems
+        for row in rows:
+            self._attempt(lambda _, row=row: self._add_stock(row), path, f"{path}, line {row.line}: ")  # type: ignore[misc]
+        self._supplies = stock.named_apart(self._supplies)
+        if unpriced := stock.unpriced(self._supplies):
+            log.note(
+                "cost-estimated", f"{unpriced[0].name} has no cost, and counts as much for its area as the dearest"
+            )
+
+    def _add_stock(self, row: StockRow) -> None:
+        measured = row.draft
+        if row.file:
+            drafts = self._drawing(row.file, row.settings)
+            try:
+                measured = as_remnant(drafts, measured, self.readings[row.file.resolve(), row.settings].log)
+            except ValueError as error:
+                raise InputError(str(error)) from None
+        self._supplies.append(row.supply(measured))
 
     def _read_list(self, path: Path) -> None:
         orders, problems = read_job_list(path, self.settings, self._log(path.name))

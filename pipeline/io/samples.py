@@ -1,4 +1,4 @@
-"""Four made-up jobs that look like a shop's own. `hullpair samples` writes them."""
+"""Made-up jobs that look like a shop's own. `hullpair samples` writes them."""
 
 import io
 import itertools
@@ -29,6 +29,42 @@ parts/saddle.dxf,saddle,8,S235,6,,
 """
 
 
+_KITCHEN_LIST = """\
+name,length,width,quantity,material,thickness,grain,edge banding
+Base side,720,560,10,white board,18,no,1 long
+Base bottom,564,560,5,white board,18,no,1 long
+Base rail,564,100,10,white board,18,no,
+Base shelf,562,520,4,white board,18,no,1 long
+Wall side,720,320,8,white board,18,no,1 long
+Wall top or bottom,564,320,8,white board,18,no,1 long
+Wall shelf,562,300,8,white board,18,no,1 long
+Tall side,2100,560,2,white board,18,no,1 long
+Tall shelf,564,560,5,white board,18,no,1 long
+Base door,716,596,4,oak veneer,19,length,all round
+Wall door,716,296,8,oak veneer,19,length,all round
+Tall door,1376,596,1,oak veneer,19,length,all round
+Drawer front,596,176,4,oak veneer,19,length,all round
+Plinth,1800,146,2,oak veneer,19,length,1 long
+"""
+_STOCK = "kitchen-stock.csv"
+_KITCHEN_STOCK = """\
+name,length,width,quantity,material,thickness,cost,offcut,file
+white 2800,2800,2070,,white board,18,62,no,
+white half sheet,2800,1030,2,white board,18,36,no,
+white offcut,1250,640,1,white board,18,,yes,
+white corner piece,,,1,white board,18,,yes,parts/corner-piece.dxf
+oak 2500,2500,1220,4,oak veneer,19,118,no,
+oak offcut,900,620,1,oak veneer,19,,yes,
+"""
+_PANES = {
+    "GABLE": (6, [(0, 0), (1400, 0), (700, 620)]),
+    "RAKE": (8, [(0, 0), (600, 0), (600, 1150), (0, 700)]),
+    "STAIR": (5, [(0, 0), (900, 520), (900, 1370), (0, 850)]),
+    "SHELF": (10, [(0, 0), (350, 0), (350, 120), (120, 350), (0, 350)]),
+    "PANE": (6, [(0, 0), (800, 0), (800, 560), (0, 560)]),
+}
+
+
 def write_samples(folder: Path) -> list[Path]:
     """Returns the jobs. Files that are already there are never replaced."""
     files = {
@@ -36,6 +72,10 @@ def write_samples(folder: Path) -> list[Path]:
         "flanges.dxf": _dxf(_flanges),
         "stairs.dxf": _dxf(_stairs),
         "shirt.dxf": _dxf(_shirt),
+        "kitchen.csv": _KITCHEN_LIST.encode(),
+        _STOCK: _KITCHEN_STOCK.encode(),
+        "glass.dxf": _dxf(_glass),
+        "parts/corner-piece.dxf": _dxf(_corner_piece),
         "parts/gusset.dxf": _dxf(_gusset),
         "parts/angle-bracket.dxf": _dxf(_angle_bracket),
         "parts/lifting-lug.dxf": _dxf(_lifting_lug),
@@ -45,7 +85,7 @@ def write_samples(folder: Path) -> list[Path]:
         raise OutputError(f"{folder / taken[0]}: this file is already there; name another folder")
     for name, content in files.items():
         write_file(folder / name, content)
-    return [folder / name for name in files if "/" not in name]
+    return [folder / name for name in files if "/" not in name and name != _STOCK]
 
 
 def _dxf(draw: Callable[[Drawing], None]) -> bytes:
@@ -159,6 +199,18 @@ def _stairs(drawing: Drawing) -> None:
     model.add_blockref("TREAD", (2700, 0)).grid((4, 1), (300, 0))
     model.add_blockref("WINDER", (0, 1250)).grid((1, 4), (0, 850))
     model.add_blockref("CLEAT", (0, 1850)).grid((1, 10), (0, 230))
+
+
+def _corner_piece(drawing: Drawing) -> None:
+    """A remnant with a damaged spot."""
+    _outline(drawing.modelspace(), [(0, 0), (1500, 0), (1500, 620), (640, 620), (640, 1400), (0, 1400)])
+    _holes(drawing.modelspace(), 70, (1400, 480))
+
+
+def _glass(drawing: Drawing) -> None:
+    for row, (name, (quantity, corners)) in enumerate(_PANES.items()):
+        _outline(drawing.blocks.new(name), corners)
+        drawing.modelspace().add_blockref(name, (0, 1500 * row)).grid((1, quantity), (0, 1500))
 
 
 def _shirt(drawing: Drawing) -> None:

@@ -32,7 +32,7 @@ def posed_edges(edges: Edges, pose: Pose) -> Edges:
     return moved[:, [2, 3, 0, 1]].copy() if pose.mirror else moved
 
 
-def _edges_of(shape: shapely.Geometry) -> Edges:
+def edges_of(shape: shapely.Geometry) -> Edges:
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape)))
     points, owners = shapely.get_coordinates(rings, return_index=True)
     edges: Edges = np.hstack([points[:-1], points[1:]])[owners[:-1] == owners[1:]]
@@ -70,7 +70,7 @@ class Bodies:
 
     def _part_edges(self, part: Part, coarse: bool) -> Edges:
         if (part, coarse) not in self._edges:
-            self._edges[part, coarse] = _edges_of(_simplified(self._shape(part)) if coarse else self._shape(part))
+            self._edges[part, coarse] = edges_of(_simplified(self._shape(part)) if coarse else self._shape(part))
         return self._edges[part, coarse]
 
     def _shape(self, part: Part) -> shapely.Geometry:

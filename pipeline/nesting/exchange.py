@@ -4,11 +4,12 @@ import math
 from collections import Counter
 
 import numpy as np
+import shapely
 
 from pipeline import progress
 from pipeline.model import Floats, Integers, Pose, ring_area
 from pipeline.nesting.bodies import Bodies
-from pipeline.nesting.grid import squeeze, swaps
+from pipeline.nesting.grid import separation, squeeze, swaps
 from pipeline.nesting.grid.board import board_for
 from pipeline.nesting.grid.separation import SEED, WORK, X
 from pipeline.nesting.grid.swaps import KIND
@@ -20,14 +21,24 @@ _MOST_SHAPES = 8000
 _HULL_SHARE = 0.45
 """Of the hollows of a piece, which count towards its size, since they are seldom filled."""
 _EMPTY_SLOTS = 4
+_MOST_FILLED, _MOST_TRIED = 400, 2000
+"""Pieces. The time to place them grows with the square of their number."""
 
 
 class Exchange:
     """A *layout* has a row for each piece on a sheet: its shape, x, y and kind."""
 
-    def __init__(self, pieces: Counter[Piece], bodies: Bodies, rules: Rules) -> None:
+    def __init__(
+        self,
+        pieces: Counter[Piece],
+        bodies: Bodies,
+        rules: Rules,
+        most_shapes: int = _MOST_SHAPES,
+        clear: shapely.Geometry | None = None,
+    ) -> None:
+        """`clear` is where bodies may lie, if not everywhere."""
         stock = rules.room.grown(rules.spacing)
-        self._board = board = board_for(pieces, bodies, stock, rules.spacing, _MOST_SHAPES)
+        self._board = board = board_for(pieces, bodies, stock, rules.spacing, most_shapes, clear)
         self._to_bodies = Pose(x=rules.spacing / 2, y=rules.spacing / 2)
         self.kinds = [piece for piece in pieces if board.holds(piece)]
         self.numbers = {piece: k for k, piece in enumerate(self.kinds)}
@@ -58,9 +69,26 @@ class Exchange:
         held = np.vstack([layout, np.full((_EMPTY_SLOTS, KIND + 1), -1)])
         scene = self._board.scene_of(np.zeros((len(held), 3), np.int64), np.ones(len(held)))
         scene.state[SEED] = seed
-        market = swaps.new_market(self._choices, self._heft, values, spare.copy(), held, heat)
+        market = swaps.new_market(scene, self._choices, self._heft, values, spare.copy(), held, heat)
         made = swaps.trade(scene, market, held, work)
         return held[held[:, KIND] >= 0] if made else layout, int(scene.state[WORK])
+
+    def filled(self, counts: Integers, most: int) -> Integers:
+        """One sheet with as many of these as go onto it in their order, each as far left as it can."""
+        room = np.minimum(1 // self.sizes + 1, _MOST_FILLED).astype(np.int64)
+        kinds, stride = (
+            np.repeat(np.arange(len(counts)), np.minimum(counts, room))[:_MOST_TRIED],
+            squeeze.stride_of(self._board),
+        )
+        scene, placed, refused = self._board.scene_of(self._choices[kinds], self._heft[kinds]), list[int](), -1
+        for item, kind in enumerate(kinds.tolist()):
+            if kind != refused and len(placed) < min(most, _MOST_FILLED):
+                progress.advance()
+                if separation.place_leftmost(scene, item, stride):
+                    placed.append(item)
+                else:
+                    refused = kind
+        return np.column_stack([scene.layout[placed], kinds[placed]])
 
     def nested(self, counts: Integers, work: int) -> list[Integers]:
         """These pieces on sheets of their own, the last as short as it gets."""

@@ -10,11 +10,11 @@ import numpy as np
 import shapely
 
 from pipeline import progress, tolerances
-from pipeline.model import Floats, Pose, Stock, ring_area
+from pipeline.model import Bin, Floats, Pose, Stock, ring_area
 from pipeline.nesting.bodies import Bodies
 from pipeline.nesting.fill import hosting
 from pipeline.packing import blocks, goals
-from pipeline.packing.problem import Bin, Rectangles
+from pipeline.packing.problem import Rectangles
 from pipeline.pairing.graph import Proposal
 from pipeline.pairing.matching import Round
 from pipeline.pairing.pieces import Piece, Rules

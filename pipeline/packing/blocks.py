@@ -79,11 +79,12 @@ class _Blocks:
         return self.laid(i, cut, x, y) + self.laid(i, less_y[j, cut], x, y + up[cut])
 
 
-def fullest(size: Floats, stock: Stock) -> Packed | None:
+def fullest(size: Floats, stock: Stock, *, sawable: bool = False) -> Packed | None:
     """Of kind 0, which may turn. None if it does not fit, or is so small that there are too many ways."""
     across, up = _stops(size, stock.width), _stops(size, stock.height)
     if across is None or up is None or not stock.holds(size[0], size[1], can_turn=True):
         return None
     blocks = _Blocks(size, across, up)
-    laid = np.array([spot for block in blocks.pinwheel() for spot in blocks.laid(*block)]).reshape(-1, 3)
+    chosen = [(len(across) - 1, len(up) - 1, 0.0, 0.0)] if sawable else blocks.pinwheel()
+    laid = np.array([spot for block in chosen for spot in blocks.laid(*block)]).reshape(-1, 3)
     return Packed(np.zeros(len(laid), np.int64), laid[:, :2], laid[:, 2] == 1)

@@ -80,7 +80,7 @@ def pack(rectangles: Rectangles, stock: Stock, effort: float) -> list[Packed]:
 
 
 def _pack_strip(rectangles: Rectangles, height: float, effort: float) -> Packed:
-    sizes, counts, _ = rectangles
+    sizes, counts, *_ = rectangles
     length = float(sizes.max(axis=1) @ counts)
     if counts.sum() > 2 * _STRETCH:
         length = max(
@@ -110,7 +110,7 @@ def _with_largest_offcut(last: Packed, rectangles: Rectangles, stock: Stock, eff
 
 
 def _orders(rectangles: Rectangles) -> Iterator[Integers]:
-    sizes, counts, can_turn = rectangles
+    sizes, counts, can_turn, _ = rectangles
     long, short = sizes.max(axis=1), sizes.min(axis=1)
     turns = np.where(can_turn, maxrects.EITHER, maxrects.LOCKED)
     along, across = np.where(can_turn, long, sizes[:, 0]), np.where(can_turn, short, sizes[:, 1])

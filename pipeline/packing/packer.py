@@ -3,14 +3,10 @@
 import numpy as np
 
 from pipeline import progress
-from pipeline.model import Floats, Stock
+from pipeline.model import Bin, Floats, Stock
 from pipeline.packing import goals, orders
-from pipeline.packing.problem import Bin, Packed, Rectangles, merged
+from pipeline.packing.problem import Packed, Rectangles, merged
 
-_WORK = 25_000_000
-"""Nodes looked at by each searcher of cut trees, at effort 1: about a fifth of a second."""
-_FULL_WORK_FROM = 20
-"""Rectangles. Fewer settle much sooner."""
 _MOST_SEARCHED = 500
 """Rectangles. Of more, only those of the emptiest sheets are searched."""
 
@@ -24,10 +20,10 @@ def pack(rectangles: Rectangles, stock: Stock, effort: float = 1.0) -> list[Pack
     sizes = rectangles.sizes
     kept, counts = _emptiest(in_order, sizes)
     kinds = np.flatnonzero(counts)
-    work = int(effort * _WORK * min(1, counts.sum() / _FULL_WORK_FROM) ** 3)
+    work = goals.work_for(int(counts.sum()), effort)
     if not work or counts.sum() < 2:
         return in_order
-    own = Rectangles(sizes[kinds], counts[kinds], rectangles.can_turn[kinds])
+    own = rectangles.only(kinds, counts[kinds])
     with progress.stage(1):
         searched = [one._replace(kinds=kinds[one.kinds]) for one in goals.cheapest(own, [Bin(stock)], work)]
     searched.sort(key=lambda layout: -layout.area_used(sizes, stock))

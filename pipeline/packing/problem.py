@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline import tolerances
-from pipeline.model import Floats, Integers, Points, Stock
+from pipeline.model import Bin, Floats, Integers, Points, Stock
 
-UNLIMITED = 10**9
+UNTURNED, TURNED = 1, 2
+"""Bits that say how a rectangle may lie."""
 
 _LONGEST_ROW = 50
 """Rectangles whose rounding can add up along one side of a sheet."""
@@ -20,18 +21,24 @@ class Rectangles(NamedTuple):
     """(n, 2) float: width and height."""
     counts: Integers
     can_turn: NDArray[np.bool_]
+    crosswise: Integers | None = None
+    """How each may lie on a crosswise bin, if there is one."""
+
+    def only(self, kinds: Integers, counts: Integers) -> "Rectangles":
+        crosswise = None if self.crosswise is None else self.crosswise[kinds]
+        return Rectangles(self.sizes[kinds], counts, self.can_turn[kinds], crosswise)
+
+    def lies(self, *, crosswise: bool) -> Integers:
+        return self.crosswise if crosswise and self.crosswise is not None else UNTURNED + TURNED * self.can_turn
+
+    def fitting(self, own: Bin) -> NDArray[np.bool_]:
+        lies, room = self.lies(crosswise=own.is_crosswise), np.multiply(own.size, 1 + tolerances.ROUNDING)
+        unturned, turned = (self.sizes <= room).all(axis=1), (self.sizes[:, ::-1] <= room).all(axis=1)
+        return np.asarray(lies & (UNTURNED * unturned + TURNED * turned) > 0)
 
     def slack(self, stock: Stock) -> float:
         """Enough to let rectangles that fit exactly pass, whatever the rounding in their sum."""
         return 2 * tolerances.ROUNDING * min(max(stock), _LONGEST_ROW * float(self.sizes.max()))
-
-
-class Bin(NamedTuple):
-    """One kind of sheet."""
-
-    size: Stock
-    cost: float = 1.0
-    available: int = UNLIMITED
 
 
 class Packed(NamedTuple):

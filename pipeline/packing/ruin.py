@@ -20,6 +20,8 @@ from pipeline.packing.trees import (
     SEED,
     TALLER,
     TRIALS,
+    UNTIDINESS,
+    UNTIDINESS_BEFORE,
     WAITING,
     WIDER,
     WORK,
@@ -123,8 +125,12 @@ def _trial(forest: Forest, values: Values) -> None:
     for k in range(0 if values.is_choosing else tally[SAVED]):
         room = forest.room[forest.saved_sheets[k, 0]]
         loss += _GAP_WORTH * (room[GAP_BEFORE] ** 2 - room[LARGEST_GAP] ** 2)
+        loss += room[UNTIDINESS] - room[UNTIDINESS_BEFORE]
     # The square of a uniform number stands in for the usual logarithm, whose last digit depends on the machine.
-    undo = tally[WAITING] > 0 and loss > values.heat * random_share(tally, SEED) ** 2
+    if forest.is_tidying:
+        undo = tally[WAITING] > 0 or loss > values.heat * random_share(tally, SEED) ** 2
+    else:
+        undo = tally[WAITING] > 0 and loss > values.heat * random_share(tally, SEED) ** 2
     trees.keep(forest, undo)
     if undo:
         for k in range(tally[WAITING]):
@@ -144,8 +150,9 @@ def search(forest: Forest, values: Values, changed: int, goal: float, until: int
     if changed >= 0:
         trees.measure(forest, changed)
         while forest.sheets[changed, LENGTH]:
-            root = forest.nodes[changed, forest.sheets[changed, LENGTH] - 1]
-            if min(root[WIDER], root[TALLER]) >= 0:
+            root = forest.sheets[changed, LENGTH] - 1
+            fits = min(forest.nodes[changed, root, WIDER], forest.nodes[changed, root, TALLER]) >= 0
+            if fits and not (root and trees.is_too_deep(forest, changed, root, forest.tokens[changed, root])):
                 break
             node = random_below(forest.tally, SEED, forest.sheets[changed, LENGTH])
             trees.take_out(forest, changed, forest.firsts[changed, node])

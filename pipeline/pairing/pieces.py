@@ -16,7 +16,7 @@ import numpy as np
 from pipeline import tolerances
 from pipeline.geometry import hulls
 from pipeline.geometry.clearance import clashes
-from pipeline.model import Member, Part, Points, Pose, Rotations, Stock, allows
+from pipeline.model import Bin, Member, Part, Points, Pose, Rotations, Stock, allows
 
 QUARTER_TURNS = (0.0, 90.0, 180.0, 270.0)
 
@@ -47,6 +47,9 @@ class Rules:
     effort: float
     freedom: Freedom = field(default=Freedom())
     fills_holes: bool = True
+    cuts: str = "any"
+    bins: tuple[Bin, ...] = ()
+    """All rectangular stock, where there is a choice or a limit. The first is the room."""
 
     def cost(self, width: float, height: float) -> float:
         """The area that a rectangle takes on a sheet."""
@@ -76,6 +79,13 @@ class Piece:
     @cached_property
     def can_turn(self) -> bool:
         return allows(self.turns, 90)
+
+    @cached_property
+    def crosswise_turns(self) -> tuple[bool, bool]:
+        """Whether it may lie as it is, and turned, on stock whose grain runs the other way."""
+        grained = [part for part, _ in self.members if part.grain is not None]
+        others = (allows(part.rotations, pose.angle + 90) for part, pose in self.members if part.grain is None)
+        return not grained, all(others) and all(part.follows_any_grain for part in grained)
 
     @cached_property
     def part_area(self) -> float:

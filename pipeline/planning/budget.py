@@ -41,7 +41,7 @@ class Budget:
     def __init__(self, singles: Pool, rules: Rules) -> None:
         self._singles, self._rules, self._parts = singles, rules, sum(singles.values())
         self.are_boxes = are_boxes(singles, rules)
-        self.is_shaped = not self.are_boxes and rules.max_cluster > 2
+        self.is_shaped = not self.are_boxes and rules.max_cluster > 2 and rules.cuts == "any"
         """Whether whole sheets may be nested by their shapes."""
         self.is_small = self._parts <= (_NARROWER_ON_A_STRIP if rules.room.is_strip else _NARROWER_ON_SHEETS)
         sheets = self.least_sheets()
@@ -72,6 +72,8 @@ class Budget:
 
     def for_clusters(self, glanced: Sequence[Candidate]) -> float:
         rules = self._rules
+        if rules.cuts != "any":
+            return rules.effort * _LAST
         if rules.room.is_strip or rules.max_cluster <= 2:
             return rules.effort
         if any(are_boxes(own.pool, rules) for own in glanced):

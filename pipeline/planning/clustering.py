@@ -43,17 +43,21 @@ class Clustering:
     def __init__(self, singles: Pool, rules: Rules, offer: Callable[[Pool], None], *, is_quick: bool = False) -> None:
         """`is_quick` says that its clusters are only a start for another search."""
         rules, self._is_quick = replace(rules, effort=rules.effort * (_QUICK_EFFORT if is_quick else 1)), is_quick
-        self._singles, self._rules, self._offer = singles, rules, offer
+        # Parts that fit only other stock stay by themselves.
+        apart = {p: n for p, n in singles.items() if not rules.room.holds(p.width, p.height, p.can_turn)}
+        self._whole_job, singles = singles, {p: n for p, n in singles.items() if p not in apart}
+        self._singles, self._rules = singles, rules
+        self._offer: Callable[[Pool], None] = lambda pool: offer(pool | apart)
         self.inserted = singles
         """The parts singly, but for those that only just fit a hole, which stay there."""
-        self.bodies = bodies = Bodies((piece.members[0].part for piece in singles), rules)
+        self.bodies = bodies = Bodies((piece.members[0].part for piece in self._whole_job), rules)
         self._pairing = convex_pairs, partial(interlocked_pairs, bodies)
         self._filling = partial(filled_pieces, bodies)
 
     def run(self) -> None:
         singles, rules = self._singles, self._rules
         self._offer(singles)
-        if rules.max_cluster < 2:
+        if rules.max_cluster < 2 or not singles:
             return
         times: list[float] = [_CONVEX_TIME, _INTERLOCK_TIME if rules.true_shape else 0]
         if rules.max_cluster > 2:
@@ -65,7 +69,9 @@ class Clustering:
             with progress.stage(interlocking, "Interlocking pairs"):
                 self._offer(pairs := self._joined(singles, *self._pairing, most=2))
                 pairs = self._insert(pairs)
-        if larger:
+        if larger and rules.cuts == "straight":
+            self._pair_pairs(pairs, convex_pairs)
+        elif larger:
             self._beyond_pairs(pairs, *larger)
 
     def _insert(self, pairs: Pool) -> Pool:
@@ -141,10 +147,13 @@ class Clustering:
         self._offer(self._briefly(pairs, self._filling, waves=1))
         if (filled := self._briefly(self.inserted, self._filling, waves=1)) != self.inserted:
             self._offer(self._briefly(filled, *self._pairing))
+        self._offer(self._briefly(self._pair_pairs(pairs, *self._pairing), self._filling, waves=1))
+
+    def _pair_pairs(self, pairs: Pool, *proposers: Proposer) -> Pool:
         for most in _PAIRS_OF_PAIRS:
             if self._rules.max_cluster > most / 2:
-                self._offer(pairs := self._briefly(pairs, *self._pairing, most=most))
-        self._offer(self._briefly(pairs, self._filling, waves=1))
+                self._offer(pairs := self._briefly(pairs, *proposers, most=most))
+        return pairs
 
 
 def are_boxes(pool: Pool, rules: Rules) -> bool:

@@ -1,23 +1,24 @@
 """A whole job, one material after another: clusters for `pair`, and sheets for `nest`."""
 
+import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, TypeVar
 
-import numpy as np
-
-from pipeline import limits, progress, tolerances
+from pipeline import limits, progress, stock, tolerances
 from pipeline.errors import InputError, refuse_all
-from pipeline.model import Cluster, Material, Part, Sheet, Stock, Usage, usage
+from pipeline.model import Cluster, Material, Part, Sheet, Stock, Supply, Usage, usage
 from pipeline.pairing import pieces
 from pipeline.pairing.pieces import Piece, Pool, Rules
-from pipeline.planning import naming
+from pipeline.planning import naming, shortage
 from pipeline.planning.clustering import COMMON_ROTATIONS, Clustering, variants
-from pipeline.planning.judging import Candidate
-from pipeline.planning.patterns import Plan
+from pipeline.planning.cutting import check_crowding
+from pipeline.planning.patterns import Pattern, Plan, parts_in
 from pipeline.planning.planner import Planner
+from pipeline.planning.rack import Rack
+from pipeline.planning.stocking import Standing, Stocking, boxed
 from pipeline.settings import Settings
 
 _Standing = TypeVar("_Standing")
@@ -30,42 +31,52 @@ _TRIAL_EFFORT = 0.15
 
 
 class Outcome(NamedTuple):
+    parts: tuple[Part, ...]
+    """With the quantities that are in the clusters."""
     clusters: tuple[Cluster, ...]
     sheets: tuple[Sheet, ...] = ()
     unpaired: Usage | None = None
-
-
-class _Group(NamedTuple):
-    """The parts of one material, boxed singly."""
-
-    singles: Pool
-    rules: Rules
+    parts_left: tuple[Part, ...] = ()
+    shortages: tuple[str, ...] = ()
+    """What the stock lacks."""
 
 
 Offer = Callable[[Callable[[], Outcome]], None]
 """Is told, whenever it may have changed, how to make the best outcome so far."""
 
-_Plans = tuple[Callable[[], Plan], Callable[[], Plan]]
-"""How to make the plan of the parts boxed singly, and the best one."""
+
+def plan_clusters(parts: Sequence[Part], supplies: Sequence[Supply], settings: Settings, offer: Offer) -> Outcome:
+    racks, problems = _racks(parts, supplies or [Supply.of(Stock())], settings)
+    refuse_all(problems)
+    return _search(
+        [rack.singles for rack in racks],
+        lambda k, update: _pair(racks[k], update),
+        partial(_clusters, parts, racks),
+        offer,
+    )
 
 
-def plan_clusters(parts: Sequence[Part], stock: Stock, settings: Settings, offer: Offer) -> Outcome:
-    groups = _groups(parts, stock, settings)
-    return _search(groups, [group.singles for group in groups], _pair, partial(_clusters, groups), offer)
-
-
-def plan_sheets(parts: Sequence[Part], stock: Stock, settings: Settings, offer: Offer) -> Outcome:
+def plan_sheets(parts: Sequence[Part], supplies: Sequence[Supply], settings: Settings, offer: Offer) -> Outcome:
     check_count(sum(part.quantity for part in parts))
-    groups = _groups(parts, stock, settings)
-    boxed = [Candidate(*group, 0).plan for group in groups]
-    outcome = partial(_sheets, groups, stock, settings.margin)
-    return _search(groups, list(zip(boxed, boxed, strict=True)), partial(_nest, settings.copies), outcome, offer)
+    racks, problems = _racks(parts, supplies, settings)
+    if not settings.partial or not racks:
+        refuse_all(problems)
+    for rack in racks if settings.cuts != "any" else ():
+        count = sum(rack.singles.values())
+        check_crowding(count * min(1, math.prod(rack.rules().room) / rack.rules().area(rack.singles)))
+    taken = Counter[Supply]()
+
+    def nest(material: int, update: Callable[[Standing | None], None]) -> None:
+        plan = Stocking(racks[material], Counter(taken), update).plan(settings.copies)
+        taken.update(_taken(plan.counts, racks[material]))
+
+    standings: list[Standing | None] = [None] * len(racks)
+    return _search(standings, nest, partial(_sheets, parts, racks, problems), offer)
 
 
 def _search(
-    groups: Sequence[_Group],
     standings: list[_Standing],
-    search: Callable[[_Group, Callable[[_Standing], None]], None],
+    search: Callable[[int, Callable[[_Standing], None]], None],
     outcome: Callable[[Sequence[_Standing]], Outcome],
     offer: Offer,
 ) -> Outcome:
@@ -77,16 +88,16 @@ def _search(
 
     with progress.stoppable():
         offer(partial(outcome, tuple(standings)))
-        for material, share in enumerate(progress.shares([1] * len(groups))):
+        for material, share in enumerate(progress.shares([1] * len(standings))):
             with progress.stage(share):
-                search(groups[material], partial(update, material))
+                search(material, partial(update, material))
     with progress.stage(0):
         return outcome(standings)
 
 
-def _pair(group: _Group, update: Callable[[Pool], None]) -> None:
+def _pair(rack: Rack, update: Callable[[Pool], None]) -> None:
     """The least rectangle area wins, unless other clusters take fewer sheets."""
-    singles, rules = group
+    singles, rules = rack.singles, rack.rules()
     best = singles
 
     def consider(pool: Pool) -> None:
@@ -110,31 +121,64 @@ def _pair(group: _Group, update: Callable[[Pool], None]) -> None:
             update(_against(singles, rival, rules))
 
 
-def _nest(copies: int, group: _Group, update: Callable[[_Plans], None]) -> None:
-    planner: Planner = Planner(*group, lambda best: update((planner.unpaired.plan, best)))
-    planner.plan(copies)
-
-
-def _clusters(groups: Sequence[_Group], pools: Sequence[Pool]) -> Outcome:
+def _clusters(parts: Sequence[Part], racks: Sequence[Rack], pools: Sequence[Pool]) -> Outcome:
     clusters: list[Cluster] = []
-    for group, pool in zip(groups, pools, strict=True):
-        clusters += naming.clusters_of(pool, *group, len(clusters)).values()
-    return Outcome(tuple(clusters))
+    restated: dict[Part, Part] = {}
+    for rack, pool in zip(racks, pools, strict=True):
+        restated |= _restated(parts_in(pool), rack)
+        clusters += naming.clusters_of(pool, rack, len(clusters), restated).values()
+    shortages = tuple(message for rack in racks for message in shortage.too_small_in_all(rack))
+    return Outcome(tuple(restated[part] for part in parts), tuple(clusters), shortages=shortages)
 
 
-def _sheets(groups: Sequence[_Group], stock: Stock, margin: float, plans: Sequence[_Plans]) -> Outcome:
+def _sheets(
+    parts: Sequence[Part], racks: Sequence[Rack], problems: Sequence[str], standings: Sequence[Standing | None]
+) -> Outcome:
     clusters: list[Cluster] = []
     sheets: list[Sheet] = []
     unpaired_sheets: list[Sheet] = []
-    for group, (make_unpaired, make_best) in zip(groups, plans, strict=True):
-        best = make_best()
-        named = naming.clusters_of(best.pool, *group, len(clusters))
+    restated, taken, shortages = dict[Part, Part](), Counter[Supply](), list(problems)
+    for rack, standing in zip(racks, standings, strict=True):
+        best = standing.best() if standing else boxed(rack, taken, 0)
+        cut = {pattern: count for pattern, count in best.counts.items() if not pattern.bin.is_lacking}
+        if lacking := {pattern: count for pattern, count in best.counts.items() if pattern not in cut}:
+            shortages.append(shortage.too_little(lacking, parts_in(Plan(lacking).pool), rack))
+        pool = Plan(cut).pool
+        restated |= _restated(parts_in(pool), rack)
+        named = naming.clusters_of(pool, rack, len(clusters), restated)
         clusters += named.values()
-        sheets += (own := naming.sheets_of(best, named, stock, margin))
-        if any(piece.size > 1 for piece in best.pool):
-            own = naming.sheets_of(make_unpaired(), naming.clusters_of(group.singles, *group, 0), stock, margin)
+        sheets += (own := naming.sheets_of(cut, named, rack))
+        taken += _taken(cut, rack)
+        if standing and any(piece.size > 1 for piece in pool):
+            own = naming.sheets_of(standing.unpaired().counts, naming.clusters_of(rack.singles, rack, 0, {}), rack)
         unpaired_sheets += own
-    return Outcome(tuple(clusters), tuple(sheets), usage(unpaired_sheets, stock, margin))
+    placed = {part: restated[part].quantity if part in restated else 0 for part in parts}
+    return Outcome(
+        tuple(restated[part] for part in parts if placed[part]),
+        tuple(clusters),
+        tuple(sheets),
+        None if shortages else usage(unpaired_sheets, racks[0].margin),
+        tuple(replace(part, quantity=part.quantity - count) for part, count in placed.items() if count < part.quantity),
+        tuple(shortages),
+    )
+
+
+def _taken(counts: Mapping[Pattern, int], rack: Rack) -> Counter[Supply]:
+    taken = Counter[Supply]()
+    for pattern, count in counts.items():
+        taken[rack.supplies[pattern.bin.number]] += 0 if pattern.bin.is_lacking else count
+    return taken
+
+
+def _restated(quantities: Mapping[Part, int], rack: Rack) -> dict[Part, Part]:
+    """The parts as the result has them: so many, and with the angles that the grain of any of their stock takes."""
+    restated = {}
+    for part, quantity in quantities.items():
+        own = part if quantity == part.quantity else replace(part, quantity=quantity)
+        if rack.crosswise and part.follows_any_grain and part.rotations:
+            own = replace(own, rotations=tuple(sorted({(a + turn) % 360 for a in part.rotations for turn in (0, 90)})))
+        restated[part] = own
+    return restated
 
 
 def check_count(parts: int) -> None:
@@ -145,26 +189,28 @@ def check_count(parts: int) -> None:
         )
 
 
-def _groups(parts: Sequence[Part], stock: Stock, settings: Settings) -> list[_Group]:
-    room = stock.grown(-2 * settings.margin)
+def _racks(parts: Sequence[Part], supplies: Sequence[Supply], settings: Settings) -> tuple[list[Rack], list[str]]:
+    """One for each material, and a message for the parts that no stock takes."""
     shapes = settings.objective, settings.shape == "true", settings.max_cluster
-    rules = Rules(settings.spacing, room, *shapes, settings.effort, fills_holes=not settings.no_parts_in_holes)
-    pools: dict[Material, Pool] = {}
-    problems = []
+    rules = Rules(
+        settings.spacing,
+        Stock(),
+        *shapes,
+        settings.effort,
+        fills_holes=not settings.no_parts_in_holes,
+        cuts=settings.cuts,
+    )
+    materials: dict[Material, list[Part]] = {}
     for part in parts:
-        progress.advance()
-        if piece := pieces.single(part, rules):
-            pools.setdefault(part.material, {})[piece] = part.quantity
+        materials.setdefault(part.material, []).append(part)
+    racks, problems = [], []
+    for material, own in materials.items():
+        if rows := stock.serving(material, supplies, settings.margin):
+            racks.append(rack := Rack(own, rows, rules, settings.margin, settings.stages or 0))
+            problems += [shortage.too_large(part, rack) for part in rack.misfits]
         else:
-            width, height = np.ptp(part.hull, axis=0)
-            problems.append(
-                f"{', '.join(part.sources[:3])}: part {part.id} ({width:.6g} x {height:.6g} mm) "
-                f"does not fit the {stock}"
-                f"{f' with its {settings.margin:g} mm margin' if settings.margin else ''} at any allowed angle; "
-                "check --units, allow more --rotations, or use larger stock"
-            )
-    refuse_all(problems)
-    return [_Group(pool, rules) for pool in pools.values()]
+            problems.append(shortage.no_stock(material, own, supplies))
+    return [rack for rack in racks if rack.singles], problems
 
 
 def _against(singles: Pool, pool: Pool, rules: Rules) -> Pool:

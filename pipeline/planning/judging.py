@@ -6,10 +6,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from pipeline import progress
-from pipeline.packing import packer
+from pipeline.model import UNLIMITED
+from pipeline.packing import batches, packer
 from pipeline.pairing import pieces
 from pipeline.pairing.pieces import Piece, Pool, Rules
-from pipeline.planning.patterns import Plan, best_of, bin_of, pattern_of, rectangles_of
+from pipeline.planning.patterns import Plan, best_of, bin_of, bins_of, is_like, pattern_of, rectangles_of, within_stock
 
 GLANCE = 0.04
 """The share of the effort with which every clustering is packed, before the best get all of it."""
@@ -21,12 +22,26 @@ _LARGEST_TO_SPLIT = 16
 """Parts. A larger cluster is a row or a tile, which is tighter than the packer could lay its parts."""
 _SPLIT_FROM_THE_END = 100
 """Rectangles at the end of the last sheet that are looked at for a cluster to take apart."""
+_ON_THE_MAIN_BIN = 0.15
+"""Of the effort, where there are several bins. It is the only try at layouts that cannot be sawn."""
 
 
 def packed(pool: Pool, rules: Rules, effort: float) -> Plan:
-    kinds, only = list(pool), bin_of(rules)
-    layouts = packer.pack(rectangles_of(pool, rules.spacing), only.size, effort)
-    return Plan.of((pattern_of(layout, kinds, only, rules.spacing), layout.repeats) for layout in layouts)
+    kinds, bins = list(pool), bins_of(rules)
+    rectangles = rectangles_of(pool, rules.spacing, bins)
+    is_one_size = all(is_like(own, bins[0]) for own in bins)
+    usable = [bins[0]._replace(available=UNLIMITED)] if is_one_size else bins
+    found = []
+    if rules.cuts != "any" or not is_one_size:
+        with progress.stage(1 - _ON_THE_MAIN_BIN):
+            found.append(batches.pack(rectangles, usable, effort))
+    if rules.cuts == "any" and (is_one_size or rectangles.fitting(bins[0]).all()):
+        found.append(packer.pack(rectangles, bins[0].size, effort * (1 if is_one_size else _ON_THE_MAIN_BIN)))
+    plans = (
+        Plan.of((pattern_of(one, kinds, bins[one.bin], rules.spacing), one.repeats) for one in layouts)
+        for layouts in found
+    )
+    return best_of(*(within_stock(plan, bins) for plan in plans))
 
 
 @dataclass(eq=False)
@@ -50,10 +65,11 @@ class Candidate:
     @property
     def covered(self) -> float:
         """The stock used. No pool whose rectangles alone take more than this can do better."""
-        plan, (width, height) = self.plan(), bin_of(self.rules).size
+        plan, height = self.plan(), bin_of(self.rules).size.height
         if self.rules.room.is_strip:
             return (plan.last.share + self.rules.spacing) * height
-        return (plan.sheets - 1 + plan.last.share) * width * height
+        whole = sum(math.prod(pattern.bin.size) * count for pattern, count in plan.counts.items())
+        return whole - (1 - plan.last.share) * math.prod(plan.last.bin.size)
 
 
 def ranked(candidates: Iterable[Candidate]) -> list[Candidate]:

@@ -1,14 +1,17 @@
 """From the search's pieces and patterns to the named clusters and the sheets of a result."""
 
-from pipeline.model import Cluster, Placement, Sheet, Stock, allows
-from pipeline.pairing.pieces import Piece, Pool, Rules
+from collections.abc import Mapping
+
+from pipeline.model import Cluster, Member, Part, Placement, Sheet, allows
+from pipeline.pairing.pieces import Piece, Pool
 from pipeline.pairing.scoring import least_hull_areas
-from pipeline.planning.patterns import Plan
+from pipeline.planning.patterns import Pattern
+from pipeline.planning.rack import Rack
 
 
-def clusters_of(pool: Pool, singles: Pool, rules: Rules, numbered: int) -> dict[Piece, Cluster]:
-    """The pieces as clusters, those with most parts first."""
-
+def clusters_of(pool: Pool, rack: Rack, numbered: int, restated: Mapping[Part, Part]) -> dict[Piece, Cluster]:
+    """The pieces as clusters, those with most parts first. `restated` parts take the place of others."""
+    singles, rules = rack.singles, rack.rules()
     boxed = {piece.members[0].part: rules.cost(piece.width, piece.height) for piece in singles}
     pairs = [piece for piece in pool if piece.size == 2]
     least_hulls = dict(zip(pairs, least_hull_areas(pairs), strict=True))
@@ -22,7 +25,7 @@ def clusters_of(pool: Pool, singles: Pool, rules: Rules, numbered: int) -> dict[
             height=piece.height,
             can_turn=all(allows(part.rotations, pose.angle + 90) for part, pose in piece.members),
             hull=piece.hull,
-            members=piece.members,
+            members=tuple(Member(restated.get(part, part), pose) for part, pose in piece.members),
             boxed_area=boxed_area,
             saving=boxed_area - rules.cost(piece.width, piece.height),
             least_hull_area=least_hulls.get(piece),
@@ -30,9 +33,9 @@ def clusters_of(pool: Pool, singles: Pool, rules: Rules, numbered: int) -> dict[
     return named
 
 
-def sheets_of(plan: Plan, named: dict[Piece, Cluster], stock: Stock, margin: float) -> list[Sheet]:
-    sheets = []
-    for pattern, count in plan.counts.items():
+def sheets_of(counts: Mapping[Pattern, int], named: dict[Piece, Cluster], rack: Rack) -> list[Sheet]:
+    sheets, margin = [], rack.margin
+    for pattern, count in counts.items():
         placements = tuple(Placement(named[piece], x + margin, y + margin, turn) for piece, x, y, turn in pattern.laid)
-        sheets += [Sheet.of(stock, margin, placements)] * count
+        sheets += [Sheet.of(rack.supplies[pattern.bin.number], margin, placements)] * count
     return sheets

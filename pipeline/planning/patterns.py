@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline import tolerances
-from pipeline.model import Part, Pose
-from pipeline.packing.problem import Bin, Packed, Rectangles
+from pipeline.model import Bin, Part, Pose
+from pipeline.packing.problem import TURNED, UNTURNED, Packed, Rectangles
 from pipeline.pairing import pieces
 from pipeline.pairing.pieces import Piece, Pool, Rules
 
@@ -35,11 +35,16 @@ class Laid(NamedTuple):
     def pose(self) -> Pose:
         return self.piece.pose_at(self.left, self.bottom, self.turned)
 
+    @property
+    def box(self) -> tuple[float, float, float, float]:
+        piece, left, bottom, turned = self
+        width, height = (piece.height, piece.width) if turned else (piece.width, piece.height)
+        return left, bottom, left + width, bottom + height
+
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
     bin: Bin
-    """The stock less its margins, and with the spacing that each rectangle takes along."""
     spacing: float
     laid: tuple[Laid, ...]
 
@@ -52,16 +57,19 @@ class Pattern:
         return sum(own.piece.part_area for own in self.laid)
 
     @cached_property
-    def key(self) -> tuple[Bin, frozenset[tuple[Part, int]]]:
+    def key(self) -> tuple[tuple[int, bool], frozenset[tuple[Part, int]]]:
         """Patterns with one key can stand in for each other."""
-        return self.bin, frozenset(self.uses.items())
+        return self.bin.identity, frozenset(self.uses.items())
+
+    @cached_property
+    def reach(self) -> tuple[float, float]:
+        _, _, rights, tops = zip(*(own.box for own in self.laid), strict=True)
+        return max(rights), max(tops)
 
     @cached_property
     def share(self) -> float:
         """Of the sheet, less the larger offcut that one straight cut takes off. Of a strip, the length."""
-        right = max(x + (piece.height if turned else piece.width) for piece, x, _, turned in self.laid)
-        top = max(y + (piece.width if turned else piece.height) for piece, _, y, turned in self.laid)
-        width, height = self.bin.size
+        (right, top), (width, height) = self.reach, self.bin.size
         return right if math.isinf(width) else min((right + self.spacing) / width, (top + self.spacing) / height)
 
     def within(self, wanted: Counter[Part], rules: Rules | None = None) -> Pattern | None:
@@ -97,19 +105,20 @@ def _thinned(laid: Laid, wanted: Counter[Part], rules: Rules) -> Laid | None:
 @dataclass(frozen=True, eq=False)
 class Plan:
     counts: Mapping[Pattern, int]
-    """The pattern with the largest offcut comes last."""
+    """Offcuts come first, and the pattern that is nearest to being saved comes last."""
     is_in_kits: bool = False
 
     @classmethod
     def of(cls, counts: Iterable[tuple[Pattern, int]]) -> Plan:
         """Sheets that hold the same parts are cut alike."""
-        ordered = sorted(((pattern, count) for pattern, count in counts if count), key=lambda both: -both[0].share)
+        ordered = [(pattern, count) for pattern, count in counts if count]
+        ordered.sort(key=lambda both: (both[0].bin.urgency, -both[0].share))
         shortest = {pattern.key: pattern for pattern, _ in ordered}
         totals = Counter[Pattern]()
         for pattern, count in ordered:
             totals[shortest[pattern.key]] += count
         last = ordered[-1][0]
-        return cls(dict(sorted(totals.items(), key=lambda both: (both[0] is last, -both[1]))))
+        return cls(dict(sorted(totals.items(), key=lambda both: (both[0] is last, both[0].bin.urgency, -both[1]))))
 
     @property
     def last(self) -> Pattern:
@@ -124,10 +133,11 @@ class Plan:
         return tolerances.without_noise(sum(pattern.bin.cost * count for pattern, count in self.counts.items()))
 
     @cached_property
-    def rank(self) -> tuple[float, float]:
-        """Less is better: the cost, and then a large offcut and few patterns."""
+    def rank(self) -> tuple[float, float, float]:
+        """Less is better: the cost, then a large offcut and few patterns, and then the area of the free stock."""
         setups = _WORTH_OF_A_PATTERN * self.sheets * (len(self.counts) - 1) - _WORTH_OF_KITS * self.is_in_kits
-        return self.cost, tolerances.without_noise(self.last.share + setups)
+        free = sum(math.prod(own.bin.size) * count for own, count in self.counts.items() if not own.bin.cost)
+        return self.cost, tolerances.without_noise(self.last.share + setups) if self.cost else 0.0, free
 
     @cached_property
     def pool(self) -> Pool:
@@ -146,8 +156,45 @@ def best_of(*plans: Plan) -> Plan:
     return min(plans, key=lambda plan: plan.rank)
 
 
+def bins_of(rules: Rules) -> tuple[Bin, ...]:
+    return rules.bins or (Bin(rules.room.grown(rules.spacing)),)
+
+
 def bin_of(rules: Rules) -> Bin:
-    return Bin(rules.room.grown(rules.spacing))
+    return bins_of(rules)[0]
+
+
+def is_like(one: Bin, other: Bin) -> bool:
+    """Whether the same patterns suit both."""
+    return one.size == other.size and one.is_crosswise == other.is_crosswise
+
+
+def remaining(bins: Sequence[Bin], counts: Mapping[Pattern, int]) -> tuple[Bin, ...]:
+    taken = Counter[tuple[int, bool]]()
+    for pattern, count in counts.items():
+        taken[pattern.bin.identity] += count
+    return tuple(own.less(taken[own.identity]) for own in bins)
+
+
+def within_stock(plan: Plan, bins: Sequence[Bin]) -> Plan:
+    """No bin is overdrawn. If that is no worse, the fullest patterns get the cheapest bins that hold them."""
+    if len(bins) == 1:
+        return plan
+    left = sorted(bins, key=lambda own: (own.cost, math.prod(own.size)))
+    counts = []
+    for pattern, count in sorted(plan.counts.items(), key=lambda both: -both[0].part_area):
+        size = [side + pattern.spacing for side in pattern.reach]
+        for k, own in enumerate(left):
+            suits = is_like(own, pattern.bin) or own.size.holds(size[0], size[1])
+            if suits and own.is_crosswise == pattern.bin.is_crosswise and (times := min(count, own.available)):
+                is_the_same = own.identity == pattern.bin.identity
+                counts.append((pattern if is_the_same else Pattern(own, pattern.spacing, pattern.laid), times))
+                left[k], count = own.less(times), count - times
+                if not count:
+                    break
+    if any(own.available < 0 for own in remaining(bins, plan.counts)):
+        return Plan.of(counts)
+    return best_of(plan, Plan.of(counts))
 
 
 def parts_in(pool: Mapping[Piece, int]) -> Counter[Part]:
@@ -158,9 +205,13 @@ def parts_in(pool: Mapping[Piece, int]) -> Counter[Part]:
     return parts
 
 
-def rectangles_of(pool: Mapping[Piece, int], spacing: float) -> Rectangles:
+def rectangles_of(pool: Mapping[Piece, int], spacing: float, bins: Sequence[Bin]) -> Rectangles:
     sizes = np.array([(piece.width, piece.height) for piece in pool]) + spacing
-    return Rectangles(sizes, np.array(list(pool.values()), np.int64), np.array([piece.can_turn for piece in pool]))
+    crosswise = None
+    if any(own.is_crosswise for own in bins):
+        crosswise = np.array([piece.crosswise_turns for piece in pool]) @ (UNTURNED, TURNED)
+    can_turn = np.array([piece.can_turn for piece in pool])
+    return Rectangles(sizes, np.array(list(pool.values()), np.int64), can_turn, crosswise)
 
 
 def pattern_of(packed: Packed, kinds: Sequence[Piece], own_bin: Bin, spacing: float) -> Pattern:

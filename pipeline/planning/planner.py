@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from pipeline import progress
+from pipeline.model import UNLIMITED
 from pipeline.pairing.pieces import Pool, Rules
 from pipeline.planning import emptying, judging, repeats
 from pipeline.planning.budget import MOST_PRICED, Budget
 from pipeline.planning.clustering import COMMON_ROTATIONS, Clustering, lane_pairs, variants
 from pipeline.planning.judging import Candidate
-from pipeline.planning.patterns import Plan, best_of
+from pipeline.planning.patterns import Plan, best_of, bins_of, remaining, within_stock
 from pipeline.planning.reshaping import Reshaper
 
 _SINGLES_SHARE, _SINGLES_SHARE_OF_BOXES, _SEARCH_SHARE = 0.05, 0.4, 0.9
@@ -28,7 +30,7 @@ class Planner:
         self._found: list[Plan] = []
 
     def _consider(self, plan: Plan) -> None:
-        self._found = [best_of(*self._found, plan)]
+        self._found = [best_of(*self._found, within_stock(plan, bins_of(self._rules)))]
         self._offer(partial(best_of, *self._found))
 
     def plan(self, copies: int = 1) -> Plan:
@@ -48,17 +50,17 @@ class Planner:
         return self._found[0]
 
     def rival_of(self, pool: Pool) -> Pool | None:
-        """Clusters that a rectangle packer gets onto fewer sheets than these, if there are any."""
+        """Clusters that a rectangle packer gets onto less stock than these, if there are any."""
         rules = self._rules
         held = judging.packed(pool, rules, rules.effort)
-        if held.sheets <= self._budget.least_sheets():
+        if len(rules.bins) < 2 and held.sheets <= self._budget.least_sheets():
             return None
         pools = [pool, self._singles, *lane_pairs(self._singles, rules)]
         glanced = [Candidate(own, rules, rules.effort / len(pools)) for own in pools]
         best = best_of(held, judging.winner(glanced, rules.effort))
         if self._budget.is_a_run(best.sheets):
             best = best_of(best, self._as_a_run(best, self._singles, glanced, rules, None))
-        return best.pool if best.sheets < held.sheets else None
+        return best.pool if best.cost < held.cost else None
 
     def _search(self, singles: Pool, rules: Rules) -> None:
         """Under one freedom. What it finds does not depend on the others, so more freedom is never worse."""
@@ -104,6 +106,7 @@ class Planner:
             cut, left = repeats.repeated(best, start, kinds, rules, reshaper)
         if not cut or not left:
             return Plan.of(cut.items()) if cut else best
+        rules = replace(rules, bins=remaining(rules.bins, cut))
         rests = [Candidate(repeats.covered(left, kinds, rules), rules, self._budget.for_a_remainder())]
         if reshaper:
             pool = {piece: count for piece in singles if (count := left[piece.members[0].part])}
@@ -120,7 +123,12 @@ class Planner:
         copies = copies if copies > 1 else math.gcd(*self._singles.values())
         if self._budget.is_one_copy_worth_planning(copies, self._found[0]):
             with progress.stage(1, "Planning one copy"):
-                one = Planner({piece: count // copies for piece, count in self._singles.items()}, self._rules)
+                bins = (
+                    own if own.available == UNLIMITED else own._replace(available=own.available // copies)
+                    for own in self._rules.bins
+                )
+                pool = {piece: count // copies for piece, count in self._singles.items()}
+                one = Planner(pool, replace(self._rules, bins=tuple(bins)))
                 self._consider(one.plan().times(copies))
 
 

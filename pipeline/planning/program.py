@@ -7,8 +7,7 @@ import highspy
 import numpy as np
 
 from pipeline import tolerances
-from pipeline.model import Floats, Part
-from pipeline.packing.problem import Bin
+from pipeline.model import Bin, Floats, Part
 from pipeline.planning.patterns import Pattern
 
 _COST_OF_NO_PATTERN = 3
@@ -19,8 +18,9 @@ class Program:
     """A row for each part and for each bin, and a column for each pattern."""
 
     def __init__(self, wanted: Counter[Part], bins: Sequence[Bin]) -> None:
-        self.wanted, self._unit = wanted, max(own.cost for own in bins)
-        self._rows: dict[object, int] = {key: row for row, key in enumerate([*wanted, *bins])}
+        self.wanted, self._unit = wanted, max(own.cost for own in bins) or 1.0
+        keys = [*wanted, *(own.identity for own in bins)]
+        self._rows: dict[object, int] = {key: row for row, key in enumerate(keys)}
         self._patterns: dict[object, Pattern] = {}
         self._solver = solver = highspy.Highs()  # type: ignore[no-untyped-call]
         solver.setOptionValue("output_flag", False)
@@ -43,10 +43,11 @@ class Program:
 
     def add(self, patterns: Iterable[Pattern]) -> None:
         """Each is first cut down to the parts that are wanted."""
-        for pattern in filter(None, (pattern.within(self.wanted) for pattern in patterns)):
+        known = (pattern for pattern in patterns if pattern.bin.identity in self._rows)
+        for pattern in filter(None, (pattern.within(self.wanted) for pattern in known)):
             if self._patterns.setdefault(pattern.key, pattern) is pattern and len(self._patterns) > self._columns:
                 entries = {self._rows[part]: count for part, count in pattern.uses.items()}
-                self._add_column(pattern.bin.cost / self._unit, entries | {self._rows[pattern.bin]: 1})
+                self._add_column(pattern.bin.cost / self._unit, entries | {self._rows[pattern.bin.identity]: 1})
 
     @property
     def _columns(self) -> int:
@@ -71,4 +72,8 @@ class Program:
 
     def gain(self, pattern: Pattern) -> float:
         """Above zero, the plan gets cheaper by cutting it."""
-        return self.price(pattern.uses) + float(self._duals[self._rows[pattern.bin]]) - pattern.bin.cost / self._unit
+        return (
+            self.price(pattern.uses)
+            + float(self._duals[self._rows[pattern.bin.identity]])
+            - pattern.bin.cost / self._unit
+        )

@@ -9,18 +9,20 @@ from functools import partial
 import numpy as np
 
 from pipeline import compiled, progress
-from pipeline.model import Part
+from pipeline.model import Bin, Part
 from pipeline.packing import blocks, goals
-from pipeline.packing.problem import Bin
 from pipeline.pairing.pieces import Piece, Pool, Rules
-from pipeline.planning.patterns import Pattern, Plan, bin_of, parts_in, pattern_of, rectangles_of
+from pipeline.planning import sawing
+from pipeline.planning.patterns import Pattern, Plan, bins_of, parts_in, pattern_of, rectangles_of, remaining
 from pipeline.planning.program import Program
 from pipeline.planning.reshaping import Reshaper
 
 _SEARCHERS = 2
+_MOST_BINS = 6
+"""For which patterns are sought: those with most area in all."""
 _LEAST_GAIN = 1e-3
 """Of a sheet. A pattern that gains less is not taken in."""
-_WORK = 150_000_000
+_WORK = 135_000_000
 """For rectangles, at effort 1."""
 _FIRST_CALL, _LONGEST_CALL, _GROWTH = 200_000, 20_000_000, 2
 """The work for one pattern. It grows each time that none is found, and at the longest the search ends."""
@@ -54,15 +56,19 @@ def repeated(
     There are no patterns if even the program does not beat the best plan.
     """
     wanted = parts_in(best.pool)
-    bins, left, cut = [bin_of(rules)], Counter(wanted), Counter[Pattern]()
-    patterns = [*best.counts, *start, *_blocks(wanted, kinds, bins[0], rules.spacing)]
+    bins, left, cut = [own for own in bins_of(rules) if not own.is_lacking], Counter(wanted), Counter[Pattern]()
+    priced = sorted((own for own in bins if own.available), key=lambda own: -own.available * math.prod(own.size))
+    del priced[_MOST_BINS:]
+    if not priced or not bins_of(rules)[0].available or bins_of(rules)[0].is_lacking:
+        return cut, left
+    patterns = [*best.counts, *start, *(one for own in priced for one in _blocks(wanted, kinds, own, rules))]
     effort = first_effort = rules.effort * min(1, max(_LEAST_EFFORT, _FULL_EFFORT_UP_TO / wanted.total()))
     most = best.cost - (1 - best.last.share + _LEAST_SAVING) * best.last.bin.cost
     for _ in range(_MOST_DIVES):
-        program = Program(Counter(left), bins)
+        program = Program(Counter(left), remaining(bins, cut))
         program.add(patterns)
         with progress.stage(1 / 2):
-            _price_rectangles(program, kinds, bins, rules.spacing, effort / (4 if reshaper else 1))
+            _price_rectangles(program, kinds, priced, rules.spacing, effort / (4 if reshaper else 1))
         if reshaper and not cut:
             with progress.stage(3 / 4):
                 _price_shapes(program, reshaper, effort)
@@ -98,14 +104,16 @@ def _copies(piece: Piece, wanted: Counter[Part]) -> int:
     return min(wanted[part] // count for part, count in piece.parts.items())
 
 
-def _blocks(wanted: Counter[Part], kinds: Sequence[Piece], only: Bin, spacing: float) -> Iterator[Pattern]:
-    turning = [piece for piece in kinds if piece.can_turn]
+def _blocks(wanted: Counter[Part], kinds: Sequence[Piece], only: Bin, rules: Rules) -> Iterator[Pattern]:
+    turning, spacing = [piece for piece in kinds if piece.can_turn], rules.spacing
     for piece in sorted(turning, key=lambda piece: -piece.part_area * _copies(piece, wanted))[:_MOST_BLOCKS]:
         size = np.array([piece.width, piece.height]) + spacing
         if _copies(piece, wanted) * size.prod() > math.prod(only.size) / 2 and (
-            full := blocks.fullest(size, only.size)
+            full := blocks.fullest(size, only.size, sawable=rules.cuts != "any")
         ):
-            yield pattern_of(full, [piece], only, spacing)
+            pattern = pattern_of(full, [piece], only, spacing)
+            if not only.stages or sawing.division_of(pattern):
+                yield pattern
 
 
 def _take_in(program: Program, patterns: Iterable[Pattern]) -> bool:
@@ -127,11 +135,11 @@ def _price_rectangles(
         pool = {piece: n for piece in kinds if prices[piece] > 0 and (n := _copies(piece, program.wanted))}
         if not pool:
             return
-        search = partial(goals.most_valuable, rectangles_of(pool, spacing), np.array([prices[p] for p in pool]))
+        search = partial(goals.most_valuable, rectangles_of(pool, spacing, bins), np.array([prices[p] for p in pool]))
         tried = [own for own in bins for _ in range(_SEARCHERS)]
         answers = compiled.in_threads(operator.call, [partial(search, own, call, seed := seed + 1) for own in tried])
         pieces = sum(len(one.kinds) for own in answers for one in own)
-        done += call + _WORK_OF_A_ROUND + _WORK_OF_A_PIECE * pieces
+        done += len(bins) * call + _WORK_OF_A_ROUND + _WORK_OF_A_PIECE * pieces
         found = (
             pattern_of(one, list(pool), own, spacing) for own, ones in zip(tried, answers, strict=True) for one in ones
         )

@@ -8,9 +8,9 @@ from pipeline.nesting.bodies import Bodies
 from pipeline.nesting.exchange import Exchange
 from pipeline.pairing import pieces
 from pipeline.pairing.pieces import Piece, Rules
-from pipeline.planning.patterns import Laid, Pattern, bin_of
+from pipeline.planning.patterns import Laid, Pattern, bin_of, is_like
 
-_MOST_ON_A_SHEET = 130
+MOST_ON_A_SHEET = 130
 """Pieces. Among more, one swap takes too long and gains too little."""
 
 
@@ -48,4 +48,4 @@ class Reshaper:
 
 
 def suits(pattern: Pattern, rules: Rules) -> bool:
-    return pattern.uses.total() <= min(_MOST_ON_A_SHEET, rules.max_cluster)
+    return pattern.uses.total() <= min(MOST_ON_A_SHEET, rules.max_cluster) and is_like(pattern.bin, bin_of(rules))

@@ -13,6 +13,7 @@ from typing import cast
 
 import ezdxf
 import numpy as np
+import shapely
 from ezdxf.document import Drawing
 
 from pipeline import tolerances
@@ -30,7 +31,7 @@ from pipeline.drawing.entities import (
     moved,
     polygon,
 )
-from pipeline.model import Cluster, Member, Part, Pose, Sheet, ring_area
+from pipeline.model import Cluster, Member, Part, Pose, Sheet, Supply, ring_area
 
 _FIRST_HANDLE = 0x100000
 _FIXED_VALUES = {
@@ -49,6 +50,7 @@ def _own_style(layer: str, color: int) -> Style:
 
 
 _SHEET = _own_style(SHEET_LAYER, 8)
+_REMNANT = _own_style("REMNANT", 7)
 _HULL = _own_style("HULLPAIR_HULL", 3)
 _RECTANGLE = _own_style("HULLPAIR_RECTANGLE", 8)
 _LABEL = _own_style("HULLPAIR_LABEL", 30)
@@ -66,6 +68,11 @@ def _rectangle(width: float, height: float, style: Style) -> Entity:
     return polygon([0j, complex(width), complex(width, height), complex(0, height)], style)
 
 
+def _rings(supply: Supply, style: Style) -> list[Entity]:
+    rings = shapely.get_rings(supply.shape) if supply.shape else []
+    return [polygon((shapely.get_coordinates(ring)[:-1] @ (1, 1j)).tolist(), style) for ring in rings]
+
+
 def _posed(member: Member) -> Iterator[Entity]:
     affine = Affine.from_pose(member.pose)
     for entity in cast(tuple[Entity, ...], member.part.entities):
@@ -80,10 +87,17 @@ class DxfWriter:
         self._frames: dict[tuple[Style, float, float], tuple[str, str, dict[Style, str]]] = {}
 
     def sheet(self, sheet: Sheet) -> bytes:
-        outline = _rectangle(sheet.width, sheet.height, _SHEET)
+        outline = _rings(sheet.supply, _SHEET) or [_rectangle(sheet.width, sheet.height, _SHEET)]
         # Small parts first: one that lies in another's hole must be cut before the hole drops out.
         members = sorted(sheet.members(), key=lambda member: abs(ring_area(member.part.outline)))
-        return self._file([_SHEET], sheet.width, sheet.height, [outline], members)
+        return self._file([_SHEET], sheet.width, sheet.height, outline, members)
+
+    def remnant(self, supply: Supply) -> bytes:
+        return self._file([_REMNANT], *supply.size, _rings(supply, _REMNANT), [])
+
+    def part(self, part: Part) -> bytes:
+        width, height = np.ptp(part.outline, axis=0).tolist()
+        return self._file([_SHEET], width, height, [], [Member(part, Pose())])
 
     def clusters(self, clusters: Sequence[Cluster]) -> bytes:
         """In rows, each cluster once, with its hull, its rectangle and a label under it."""

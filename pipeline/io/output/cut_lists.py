@@ -1,25 +1,24 @@
 """The CSV files for people and spreadsheets: the cut list and the paired-parts report."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, Decimal
 
 import pandas as pd
 
-from pipeline.model import Cluster, Result, ring_area
-from pipeline.units import MILLIMETRES
+from pipeline.model import Cluster, Part, Result, ring_area
+from pipeline.units import DECIMALS, MILLIMETRES
 
-_DECIMALS = {"mm": 3, "cm": 4, "m": 6, "in": 4, "ft": 5}
 _LONGEST_CELL = 30_000
 """Spreadsheets hold 32,767 characters in a cell."""
 
 
-def as_csv(rows: Sequence[dict[str, object]]) -> bytes:
+def as_csv(rows: Sequence[dict[str, object]], columns: Sequence[str] | None = None) -> bytes:
     """Excel reads a file as UTF-8 only if it starts with a byte-order mark, so one that is not ASCII gets that.
 
     A program that does not expect the mark takes it for part of the first heading, so that column is repeated last.
     """
-    table = pd.DataFrame(rows, dtype=object)
+    table = pd.DataFrame(rows, columns=None if columns is None else list(columns), dtype=object)
     text = table.to_csv(index=False, lineterminator="\n")
     if not text.isascii():
         text = "\ufeff" + table[[*table.columns, table.columns[0]]].to_csv(index=False, lineterminator="\n")
@@ -35,11 +34,15 @@ def as_text(text: str) -> str:
 
 def rounded_up(length: float, unit: str) -> str:
     exact = Decimal(repr(length)) / Decimal(repr(MILLIMETRES[unit]))
-    return f"{exact.quantize(Decimal(10) ** -_DECIMALS[unit], ROUND_CEILING).normalize():f}"
+    return f"{exact.quantize(Decimal(10) ** -DECIMALS[unit], ROUND_CEILING).normalize():f}"
 
 
 def contents(cluster: Cluster) -> str:
-    counts = Counter(part.id for part, _ in cluster.members)
+    return counted_names(part for part, _ in cluster.members)
+
+
+def counted_names(parts: Iterable[Part]) -> str:
+    counts = Counter(part.id for part in parts)
     return " + ".join(name if count == 1 else f"{name} x{count}" for name, count in counts.items())
 
 

@@ -34,7 +34,7 @@ def _reported(path: Path) -> Iterator[None]:
         ) from None
 
 
-def check_writable(folder: Path, names: Collection[str]) -> None:
+def check_writable(folder: Path, names: Collection[str], inputs: Collection[Path]) -> None:
     """Fail before the work rather than after it, if files of these names could not be written."""
     with _reported(folder):
         nearest = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
@@ -45,7 +45,7 @@ def check_writable(folder: Path, names: Collection[str]) -> None:
         if folder.is_dir():
             with _locked(folder / _LOCK, _LOCK_SECONDS):
                 _roll_back(folder)
-                _check_nothing_is_lost(folder, earlier_files(folder), names, ())
+                _check_nothing_is_lost(folder, earlier_files(folder), names, inputs)
 
 
 def write_file(path: Path, content: bytes) -> None:

@@ -12,9 +12,11 @@ from typing import Any, NamedTuple
 
 RESULT, PAIRS, CUT_LIST, CLUSTERS, REPORT = "result.json", "pairs.csv", "clusters.csv", "clusters.dxf", "report.html"
 STANDARD = (RESULT, PAIRS, CUT_LIST, CLUSTERS, REPORT)
+CUTS, STOCK_LEFT, PARTS_LEFT = "cuts.csv", "stock-left.csv", "parts-left.csv"
 SHEET = re.compile(r"sheet-\d{3,}\.dxf")
 
 _EXPORT = re.compile(r"(packingsolver|cutlist-optimizer|sparrow)[-\w]*\.(csv|json)")
+_OTHER = re.compile(r"(cuts|stock-left|parts-left)\.csv|(remnant|part-left)-\d{3,}\.dxf")
 _START = '{"format": 1,\n "spacing": '
 _HEAD_BYTES = 256 * 2**20
 """Of result.json. The list of files stands in its first lines, and is shorter than this for a million sheets."""
@@ -22,8 +24,11 @@ _DIGEST_LENGTH = 16
 _MARKS = {
     r"pairs\.csv": rb"\Acluster,parts,part_count,quantity,poses,part_area,[\w,]+\s+(C\d+,.*\n)+\Z",
     r"clusters\.csv": rb"\Acluster,width,height,quantity,can_turn,units,material,thickness,parts\s+(C\d+,.*\n)+\Z",
+    r"cuts\.csv": rb"\A(\xef\xbb\xbf)?sheet,cut,stage,piece,piece_size,",
+    r"stock-left\.csv": rb"\A(\xef\xbb\xbf)?name,length,width,quantity,material,thickness,cost,offcut,grain,units,file",
+    r"parts-left\.csv": rb"\A(\xef\xbb\xbf)?name,quantity,length,width,file,material,thickness,grain,rotations,",
     r"report\.html": rb'(?s)<title>Cutting report.*<section id="clusters".*</html>\s*\Z',
-    r".*\.dxf": rb"(?s)\A  0\s+SECTION.*?\$HANDSEED\s+5\s+FFFFFFF\s.*\nHULLPAIR_(SHEET|HULL)\s.*\nEOF\s*\Z",
+    r".*\.dxf": rb"(?s)\A  0\s+SECTION.*?\$HANDSEED\s+5\s+FFFFFFF\s.*\n(HULLPAIR_(SHEET|HULL)|REMNANT)\s.*\nEOF\s*\Z",
     r"packingsolver.*": rb"\A(WIDTH,HEIGHT,COPIES(,ORIENTED)?\s[\d,\s]+|NAME,VALUE\s+objective,[-\w]+\s+)\Z",
     r"cutlist.*": rb"\ALength,Width,Qty,Label,Enabled\s+([\d.,]+C\d+,true\s+)+\Z",
     r"sparrow.*": rb'\A\{"name": "sparrow[-\d]*", "items": .*\}\Z',
@@ -40,6 +45,14 @@ class Earlier(NamedTuple):
 
 def sheet_file(number: int) -> str:
     return f"sheet-{number:03}.dxf"
+
+
+def remnant_file(number: int) -> str:
+    return f"remnant-{number:03}.dxf"
+
+
+def part_file(number: int) -> str:
+    return f"part-left-{number:03}.dxf"
 
 
 def digest(content: bytes) -> str:
@@ -65,7 +78,7 @@ def earlier_files(folder: Path, *, record_is_ours: bool = False) -> Earlier:
 
 
 def _is_output(name: str) -> bool:
-    return name in STANDARD or bool(SHEET.fullmatch(name) or _EXPORT.fullmatch(name))
+    return name in STANDARD or any(kind.fullmatch(name) for kind in (SHEET, _EXPORT, _OTHER))
 
 
 def _value(head: str, key: str) -> Any:

@@ -1,42 +1,40 @@
 """result.json, the record from which everything else in an output folder can be written again."""
 
 import json
-import math
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, cast
-
-import numpy as np
 
 from pipeline.drawing.drafts import plain_contour
 from pipeline.drawing.entities import Entity, Pen, Style, is_well_formed
 from pipeline.errors import InputError
 from pipeline.geometry.hulls import convex_ring
 from pipeline.io.files import read_json
+from pipeline.io.output.checked_values import Json, count, number, ring
+from pipeline.io.output.stock_record import read_size, read_supply, shape_record, size_record, supply_record
 from pipeline.model import (
+    LEAST_OFFCUT,
     Cluster,
+    Cutting,
     Material,
     Member,
     Notice,
     Part,
     Placement,
-    Points,
     Pose,
     Remedy,
     Result,
     Sheet,
-    Stock,
+    Supply,
     Usage,
     usage,
 )
-from pipeline.settings import EXPORTS
+from pipeline.settings import CUT_STYLES, EXPORTS
 from pipeline.units import unit_named
 
 FORMAT = 1
 _MOST_BYTES = 2 * 2**30
-
-Json = dict[str, Any]
 
 
 def parts_and_warnings(parts: Sequence[Part], warnings: Sequence[Notice]) -> str:
@@ -54,24 +52,29 @@ def dump(result: Result, digests: Mapping[str, str]) -> bytes:
         points = [coordinate for z in drawn.points for coordinate in (z.real, z.imag)]
         return [drawn.kind, styles.setdefault(drawn.style, len(styles)), points, drawn.values, drawn.text]
 
+    def whole_part(part: Part) -> Json:
+        return _part(part) | {"hull": part.hull.tolist(), "entities": [entity(cast(Entity, e)) for e in part.entities]}
+
     sheets = {sheet: _sheet(sheet) for sheet in result.distinct_sheets()}
     record = {
         "format": FORMAT,
         "spacing": result.spacing,
         "margin": result.margin,
-        "stock": {side: size if math.isfinite(size) else None for side, size in result.stock._asdict().items()},
+        "stock": size_record(result.stock),
         "files": result.files,
         "digests": digests,
         "exports": result.exports,
         "cut_list_units": result.cut_list_units,
-        "stock_used": usage(result.sheets, result.stock, result.margin)._asdict() if result.sheets else None,
+        "stock_used": usage(result.sheets, result.margin)._asdict() if result.sheets else None,
+        "stock_list": list(map(supply_record, result.supplies)),
+        "exported_for": list(map(supply_record, result.exported_for)),
+        "cutting": result.cutting._asdict(),
+        "min_offcut": size_record(result.least_offcut),
         "unpaired": result.unpaired and result.unpaired._asdict(),
         "warnings": list(map(_notice, result.warnings)),
         "notes": list(map(_notice, result.notes)),
-        "parts": [
-            _part(part) | {"hull": part.hull.tolist(), "entities": [entity(cast(Entity, e)) for e in part.entities]}
-            for part in result.parts
-        ],
+        "parts": list(map(whole_part, result.parts)),
+        "parts_left": list(map(whole_part, result.parts_left)),
         "styles": [s._asdict() | {"layer_pen": s.layer_pen._asdict(), "pen": s.pen._asdict()} for s in styles],
         "clusters": list(map(_cluster, result.clusters)),
         "sheets": [sheets[sheet] for sheet in result.sheets],
@@ -106,7 +109,12 @@ def _cluster(cluster: Cluster) -> Json:
 def _sheet(sheet: Sheet) -> Json:
     poses = ((placement.cluster.id, placement.pose) for placement in sheet.placements)
     placements = [{"cluster": name, "angle": pose.angle, "x": pose.x, "y": pose.y} for name, pose in poses]
-    return {"width": sheet.width, "height": sheet.height, "placements": placements}
+    record = {"width": sheet.width, "height": sheet.height, "placements": placements, "stock": sheet.stock}
+    record |= shape_record(sheet.supply)
+    if sheet.cut_style != "any":
+        record |= {"cut_style": sheet.cut_style, "cuts": [{"from": cut.start, "to": cut.end} for cut in sheet.cuts]}
+    offcuts = [{"name": row.name, "x": x, "y": y, **size_record(row.size)} for row, x, y in sheet.offcuts]
+    return record | {"offcuts": offcuts}
 
 
 def damaged(path: Path, detail: str) -> InputError:
@@ -130,31 +138,12 @@ def load(path: Path) -> Result:
         raise damaged(path, str(error)) from None
 
 
-def _number(value: Any, least: float = -math.inf) -> float:
-    if isinstance(value, str | bool) or not (math.isfinite(value) and value >= least):
-        raise ValueError(f"{value!r} is no number in its range")
-    return float(value)
-
-
-def _count(value: Any) -> int:
-    if type(value) is not int or value < 1:
-        raise ValueError(f"{value!r} is no quantity")
-    return value
-
-
-def _ring(points: Any) -> Points:
-    ring = np.array(points, np.float64)
-    if ring.ndim != 2 or ring.shape[1] != 2 or len(ring) < 3 or not np.isfinite(ring).all():
-        raise ValueError("an outline is not a ring of points")
-    return ring
-
-
 def _result(record: Json) -> Result:
     """Only the keys of the documented core are required, so that other programs can write the file too."""
 
     def pen(fields: Json) -> Pen:
         true_color = None if fields["true_color"] is None else int(fields["true_color"])
-        dashes = tuple(map(_number, fields["dashes"]))
+        dashes = tuple(map(number, fields["dashes"]))
         return Pen(int(fields["color"]), true_color, str(fields["linetype"]), dashes, int(fields["lineweight"]))
 
     styles = [
@@ -169,24 +158,36 @@ def _result(record: Json) -> Result:
         for s in record.get("styles", [])
     ]
     parts = {part["id"]: _read_part(part, styles) for part in record["parts"]}
-    spacing = _number(record["spacing"], 0)
+    spacing = number(record["spacing"], 0)
     clusters = {cluster["id"]: _read_cluster(cluster, parts, spacing) for cluster in record["clusters"]}
     if not clusters or len(parts) < len(record["parts"]) or len(clusters) < len(record["clusters"]):
         raise ValueError("it has no clusters, or an id stands twice")
-    stock = record.get("stock", {})
+    size, cutting = read_size(record.get("stock", {})), record.get("cutting", {"style": "any", "stages": None})
+    if cutting["style"] not in CUT_STYLES:
+        raise ValueError(f"{cutting['style']!r} is no way to cut")
+    # The first release knew one size of stock.
+    supplies = tuple(map(read_supply, record.get("stock_list", []))) or ((Supply.of(size),) if size.is_known else ())
+    exported_for = tuple(map(read_supply, record.get("exported_for", []))) or (
+        supplies if record.get("exports") else ()
+    )
+    rows = {own.name: own for own in supplies}
     return Result(
         parts=tuple(parts.values()),
         clusters=tuple(clusters.values()),
         spacing=spacing,
-        margin=_number(record["margin"], 0),
-        stock=Stock(*(math.inf if stock.get(side) is None else _number(stock[side], 0) for side in Stock._fields)),
-        sheets=tuple(_read_sheet(sheet, clusters) for sheet in record["sheets"]),
+        margin=number(record["margin"], 0),
+        supplies=supplies,
+        sheets=tuple(_read_sheet(sheet, clusters, rows) for sheet in record["sheets"]),
         unpaired=Usage(**record["unpaired"]) if record.get("unpaired") else None,
         warnings=tuple(map(_read_notice, record.get("warnings", []))),
         notes=tuple(map(_read_notice, record.get("notes", []))),
         exports=tuple(EXPORTS[EXPORTS.index(name)] for name in record.get("exports", [])),
         cut_list_units=unit_named(record.get("cut_list_units", "mm")),
         files=tuple(record.get("files", [])),
+        exported_for=exported_for,
+        cutting=Cutting(cutting["style"], cutting["stages"] and count(cutting["stages"])),
+        least_offcut=read_size(record["min_offcut"]) if "min_offcut" in record else LEAST_OFFCUT,
+        parts_left=tuple(_read_part(part, styles) for part in record.get("parts_left", [])),
     )
 
 
@@ -197,33 +198,33 @@ def _read_notice(notice: Json) -> Notice:
 
 
 def _read_part(part: Json, styles: list[Style]) -> Part:
-    outline, holes = _ring(part["outline"]), tuple(map(_ring, part["holes"]))
+    outline, holes = ring(part["outline"]), tuple(map(ring, part["holes"]))
     if "entities" in part:
         entities = [
             Entity(
                 kind,
                 tuple(map(complex, points[::2], points[1::2])),
-                tuple(map(_number, values)),
+                tuple(map(number, values)),
                 styles[style],
                 str(text),
             )
             for kind, style, points, values, text in part["entities"]
         ]
     else:
-        entities = [plain_contour(ring).curves[0][0] for ring in (*holes, outline)]
+        entities = [plain_contour(own).curves[0][0] for own in (*holes, outline)]
     if not entities or not all(map(is_well_formed, entities)):
         raise ValueError(f"the entities of part {part['id']} are incomplete")
     loaded = Part(
         id=str(part["id"]),
-        quantity=_count(part["quantity"]),
+        quantity=count(part["quantity"]),
         outline=outline,
         holes=holes,
-        hull=_ring(part["hull"] if "hull" in part else convex_ring(outline)),
-        rotations=None if part["rotations"] is None else tuple(map(_number, part["rotations"])),
+        hull=ring(part["hull"] if "hull" in part else convex_ring(outline)),
+        rotations=None if part["rotations"] is None else tuple(map(number, part["rotations"])),
         mirror=bool(part["mirror"]),
-        material=Material(str(part.get("material", "")), part.get("thickness") and _number(part["thickness"], 0)),
+        material=Material(str(part.get("material", "")), part.get("thickness") and number(part["thickness"], 0)),
         sources=tuple(map(str, part.get("sources", []))),
-        grain=None if part.get("grain") is None else _number(part["grain"]),
+        grain=None if part.get("grain") is None else number(part["grain"]),
         entities=tuple(entities),
     )
     if not loaded.polygon.is_valid:
@@ -233,31 +234,33 @@ def _read_part(part: Json, styles: list[Style]) -> Part:
 
 def _read_cluster(cluster: Json, parts: dict[str, Part], spacing: float) -> Cluster:
     members = tuple(
-        Member(parts[m["part"]], Pose(bool(m["mirror"]), _number(m["angle"]), _number(m["x"]), _number(m["y"])))
+        Member(parts[m["part"]], Pose(bool(m["mirror"]), number(m["angle"]), number(m["x"]), number(m["y"])))
         for m in cluster["members"]
     )
     if not members:
         raise ValueError(f"cluster {cluster['id']} is empty")
-    width, height = _number(cluster["width"], 0), _number(cluster["height"], 0)
+    width, height = number(cluster["width"], 0), number(cluster["height"], 0)
     least_hull = cluster.get("least_hull_area")
     return Cluster(
         id=str(cluster["id"]),
-        quantity=_count(cluster["quantity"]),
+        quantity=count(cluster["quantity"]),
         width=width,
         height=height,
         can_turn=bool(cluster["can_turn"]),
-        hull=_ring(cluster["hull"]),
+        hull=ring(cluster["hull"]),
         members=members,
-        boxed_area=_number(cluster.get("boxed_area", (width + spacing) * (height + spacing)), sys.float_info.min),
-        saving=_number(cluster.get("saving", 0)),
-        least_hull_area=least_hull and _number(least_hull, 0),
+        boxed_area=number(cluster.get("boxed_area", (width + spacing) * (height + spacing)), sys.float_info.min),
+        saving=number(cluster.get("saving", 0)),
+        least_hull_area=least_hull and number(least_hull, 0),
     )
 
 
-def _read_sheet(sheet: Json, clusters: dict[str, Cluster]) -> Sheet:
+def _read_sheet(sheet: Json, clusters: dict[str, Cluster], rows: dict[str, Supply]) -> Sheet:
+    """Without its cuts and offcuts, which follow from the layout."""
     placements = []
     for pose in sheet["placements"]:
         cluster, turned = clusters[pose["cluster"]], pose["angle"] == 90
-        left = _number(pose["x"]) - (cluster.height if turned else 0)
-        placements.append(Placement(cluster, left, _number(pose["y"]), turned))
-    return Sheet(_number(sheet["width"], 0), _number(sheet["height"], 0), tuple(placements))
+        left = number(pose["x"]) - (cluster.height if turned else 0)
+        placements.append(Placement(cluster, left, number(pose["y"]), turned))
+    size = read_size(sheet)
+    return Sheet(*size, tuple(placements), rows.get(sheet.get("stock", "")) or Supply.of(size))

@@ -28,7 +28,7 @@ def ranges(numbers: Sequence[int]) -> str:
 
 def stock_saving(result: Result) -> tuple[float, float] | None:
     """The stock area taken by the parts boxed singly, and by this layout; None unless the built-in packer ran."""
-    return result.unpaired and (result.unpaired.area, usage(result.sheets, result.stock, result.margin).area)
+    return result.unpaired and (result.unpaired.area, usage(result.sheets, result.margin).area)
 
 
 def left_out(warnings: Sequence[Notice], notes: Sequence[Notice]) -> str:
@@ -46,7 +46,8 @@ def headline(result: Result) -> str:
 def _stock_taken(result: Result) -> str:
     if result.stock.is_strip and result.unpaired:
         return f"{sum(sheet.width for sheet in result.sheets):,.1f} mm of {result.stock}"
-    return f"{len(result.sheets):,} x {Stock(result.sheets[0].width, result.sheets[0].height)}"
+    sizes = Counter(Stock(sheet.width, sheet.height) for sheet in result.sheets)
+    return ", ".join(f"{count:,} x {size}" for size, count in sizes.items())
 
 
 def summary(result: Result) -> list[tuple[str, str]]:

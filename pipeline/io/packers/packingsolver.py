@@ -8,10 +8,27 @@ import math
 from decimal import Decimal
 from typing import NamedTuple
 
-from pipeline.model import Cluster, Result, Stock
+from pipeline import stock
+from pipeline.model import Cluster, Result, Supply, allows
 
 _MOST_UNITS = 1_000_000
 """Along a bin: fine enough to lose nothing that matters, and far from overflowing an area."""
+
+
+class BinType(NamedTuple):
+    supply: Supply
+    is_transposed: bool
+    """Its grain runs the other way, so the solver gets it turned."""
+
+
+def bin_types(clusters: list[Cluster], result: Result) -> list[BinType]:
+    """For one material, in the order of the file. The solver takes rectangles only."""
+    rows = stock.serving(clusters[0].material, result.exported_for or result.supplies, result.margin)
+    members = [member for cluster in clusters for member in cluster.members]
+    crosswise = stock.crosswise(rows) if any(part.grain is not None for part, _ in members) else set()
+    if crosswise and not all(allows(part.rotations, pose.angle + 90) for part, pose in members):
+        rows = [own for own in rows if own not in crosswise]
+    return [BinType(own, own in crosswise) for own in rows if not own.shape and own.quantity != 0]
 
 
 class Scale(NamedTuple):
@@ -20,8 +37,9 @@ class Scale(NamedTuple):
     margin: Decimal
 
     @classmethod
-    def of(cls, result: Result, stock: Stock) -> "Scale":
-        longest = stock.height if stock.is_strip else max(stock)
+    def of(cls, result: Result) -> "Scale":
+        sizes = [own.size for own in result.exported_for or result.supplies]
+        longest = max(size.height if size.is_strip else max(size) for size in sizes)
         power = Decimal(10) ** math.floor(math.log10(_MOST_UNITS / longest))
         return cls(power, Decimal(repr(result.spacing)), Decimal(repr(result.margin)))
 

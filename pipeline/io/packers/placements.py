@@ -6,9 +6,11 @@ from pathlib import Path
 
 from pipeline import limits
 from pipeline.errors import InputError, refuse_all
-from pipeline.io.packers.packingsolver import Scale
+from pipeline.io.packers.choosing import Layout, on_stock
+from pipeline.io.packers.exports import labels_of
+from pipeline.io.packers.packingsolver import BinType, Scale, bin_types
 from pipeline.io.tables.reader import Row, Table, folded, read_tables, whole_number, yes_or_no
-from pipeline.model import Cluster, Placement, Result, Sheet, Stock
+from pipeline.model import Cluster, Placement, Result, Sheet, Supply
 
 _HEADINGS = {
     "sheet": "sheet|sheetnumber|sheetno|bin|plateid|board|panel",
@@ -16,6 +18,7 @@ _HEADINGS = {
     "x": "x|left",
     "y": "y|bottom",
     "turned": "turned|rotated|turn|rotation|rotate|angle",
+    "stock": "stock|stockname",
     "type": "type",
     "copies": "copies",
     "node": "nodeid",
@@ -27,13 +30,13 @@ _OURS = {"sheet", "cluster", "x", "y", "turned"}
 _RECTANGLE = {"type", "cluster", "sheet", "x", "y", "across", "up"}
 _GUILLOTINE = {"type", "node", "cut", "sheet", "x", "y", "across", "up"}
 
-Placed = tuple[str, Placement, int]
-"""The sheet's label, the placement, and how often the sheet is cut."""
+Placed = tuple[str, Placement, int, Supply | None]
+"""The sheet's label, the placement, how often the sheet is cut, and from what."""
 
 
-def read_placements(paths: Sequence[Path], result: Result, stock: Stock, unit: str) -> tuple[Sheet, ...]:
+def read_placements(paths: Sequence[Path], result: Result, unit: str) -> tuple[Sheet, ...]:
     """Several files follow each other; PackingSolver's are one for each material, in the order of the export."""
-    sheets: list[Sheet] = []
+    layouts: list[Layout] = []
     problems: list[str] = []
     groups = list(result.clusters_by_material().values())
     for number, path in enumerate(paths):
@@ -45,16 +48,21 @@ def read_placements(paths: Sequence[Path], result: Result, stock: Stock, unit: s
         if table.columns >= _OURS:
             read = _our_reader(table, result, unit)
         elif len(paths) == len(groups):
-            read = _solver_reader(groups[number], Scale.of(result, result.stock if result.stock.is_known else stock))
+            read = _solver_reader(groups[number], result)
         else:
             raise InputError(
                 f"{path}: the job has {len(groups)} material(s); give one answer for each, in the order of the export"
             )
-        by_label: dict[str, tuple[list[Placement], int]] = {}
+        by_label: dict[str, Layout] = {}
         for row in table.rows:
             try:
                 if placed := read(row):
-                    by_label.setdefault(placed[0], ([], placed[2]))[0].append(placed[1])
+                    label, placement, copies, supply = placed
+                    layout = by_label.setdefault(label, Layout(copies))
+                    if supply and layout.supply not in (None, supply):
+                        raise ValueError(f"sheet {label} is of other stock further up; give each sheet its own number")
+                    layout.supply = supply or layout.supply
+                    layout.placements.append(placement)
             except ValueError as error:
                 problems.append(f"{path}, line {row.line}: {error}")
             except KeyError as error:
@@ -63,21 +71,20 @@ def read_placements(paths: Sequence[Path], result: Result, stock: Stock, unit: s
             problems.append(
                 f"{path}: it places nothing, so every cluster is missing; give the packer more time or more sheets"
             )
-        if sum(len(placements) * copies for placements, copies in by_label.values()) > limits.PARTS_ON_SHEETS:
+        if sum(len(own.placements) * own.copies for own in by_label.values()) > limits.PARTS_ON_SHEETS:
             raise InputError(
                 f"{path}: it places more than the limit of {limits.PARTS_ON_SHEETS:,} clusters; check the file"
             )
-        for label in sorted(by_label, key=lambda label: (len(label), label)):
-            placements, copies = by_label[label]
-            placements.sort(key=lambda placement: (placement.left, placement.bottom))
-            sheets += [Sheet.of(stock, result.margin, tuple(placements))] * copies
+        layouts += [by_label[label] for label in sorted(by_label, key=lambda label: (len(label), label))]
     refuse_all(problems)
-    return tuple(sheets)
+    return on_stock(layouts, result)
 
 
 def _our_reader(table: Table, result: Result, unit: str) -> Callable[[Row], Placed | None]:
     table.settle_decimal_mark(("x", "y"))
-    clusters = {cluster.id.casefold(): cluster for cluster in result.clusters}
+    clusters = {label.casefold(): cluster for cluster, label in labels_of(result.clusters).items()}
+    clusters |= {cluster.id.casefold(): cluster for cluster in result.clusters}
+    supplies = {supply.name.casefold(): supply for supply in result.supplies}
 
     def read(row: Row) -> Placed:
         cells = row.cells
@@ -94,13 +101,20 @@ def _our_reader(table: Table, result: Result, unit: str) -> Callable[[Row], Plac
         x, y = (table.length(row, axis, unit) for axis in "xy")
         if not abs(x) + abs(y) < limits.COORDINATE:
             raise ValueError(f"{cluster.id} at ({x:g}, {y:g}) is far off any sheet; mend the row")
-        return label, Placement(cluster, x, y, turned), 1
+        supply = supplies.get(cells.get("stock", "").casefold())
+        if "stock" in cells and not supply and len(supplies) > 1:
+            names = ", ".join(own.name for own in result.supplies[:10])
+            raise ValueError(f"there is no stock {cells['stock']}; use one of {names}")
+        return label, Placement(cluster, x, y, turned), 1, supply
 
     return read
 
 
-def _solver_reader(clusters: list[Cluster], scale: Scale) -> Callable[[Row], Placed | None]:
+def _solver_reader(clusters: list[Cluster], result: Result) -> Callable[[Row], Placed | None]:
+    scale, types = Scale.of(result), bin_types(clusters, result)
+    at_hand = {(own.name, own.size): own for own in result.supplies}
     copies: dict[str, int] = {}
+    bins: dict[str, BinType] = {}
 
     def read(row: Row) -> Placed | None:
         def number(column: str) -> int:
@@ -110,6 +124,10 @@ def _solver_reader(clusters: list[Cluster], scale: Scale) -> Callable[[Row], Pla
         guillotine = "node" in row.cells
         if number("cut") == 0 if guillotine else kind == "BIN":
             copies[label] = max(0, number("copies")) if "copies" in row.cells else 1
+            index = number("type" if guillotine else "cluster") if len(types) > 1 else 0
+            if not 0 <= index < len(types):
+                raise ValueError(f"there is no bin {index}; this answer belongs to another export")
+            bins[label] = types[index]
             return None
         if number("type") < 0 if guillotine else kind != "ITEM":
             return None
@@ -121,7 +139,11 @@ def _solver_reader(clusters: list[Cluster], scale: Scale) -> Callable[[Row], Pla
             raise ValueError(
                 f"item {index} has not the size of cluster {cluster.id}; this answer belongs to another export"
             )
-        corner = scale.on_sheet(number("x")), scale.on_sheet(number("y"))
-        return label, Placement(cluster, *corner, size != scale.item(cluster)), copies.get(label, 1)
+        x, y, turned = scale.on_sheet(number("x")), scale.on_sheet(number("y")), size != scale.item(cluster)
+        own = bins.get(label)
+        placement = (
+            Placement(cluster, y, x, not turned) if own and own.is_transposed else Placement(cluster, x, y, turned)
+        )
+        return label, placement, copies.get(label, 1), at_hand.get((own.supply.name, own.supply.size)) if own else None
 
     return read

@@ -4,12 +4,11 @@ from collections.abc import Iterable
 from difflib import SequenceMatcher
 from itertools import combinations
 
+from pipeline import tolerances
 from pipeline.drawing.log import Log
 from pipeline.io.tables.reader import folded
 from pipeline.model import Material
 
-_SAME_THICKNESS = 0.015
-"""Relative. 19 mm and 3/4 inch are one board, and so are 6.3 and 1/4."""
 _SHORTEST_MISSPELT, _ALIKE = 5, 0.8
 """Letters in a word, and the share of them in common. Short words such as MDF and HDF differ on purpose."""
 _MOST_COMPARED = 300
@@ -27,7 +26,7 @@ def warn_of_near_twins(materials: Iterable[Material], log: Log) -> None:
 
 def _are_alike(one: Material, other: Material) -> bool:
     first, second = one.thickness, other.thickness
-    if first and second and abs(first - second) > _SAME_THICKNESS * first:
+    if first and second and abs(first - second) > tolerances.SAME_THICKNESS * first:
         return False
     these, those = folded(one.name).split(), folded(other.name).split()
     if "".join(these) == "".join(those) or sorted(these) == sorted(those):

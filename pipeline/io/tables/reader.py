@@ -29,6 +29,8 @@ class Row(NamedTuple):
     """By column; empty cells are absent."""
     fault: str
     """Why the row cannot be read, if it cannot."""
+    others: dict[str, str]
+    """The cells of the other columns, by heading."""
 
 
 @dataclass
@@ -38,7 +40,7 @@ class Table:
     units: dict[str, str]
     """Of the columns whose heading names one, as in `Length (in)`."""
     headings: dict[str, str]
-    """Each column's heading as it stands, folded."""
+    """Each column's heading as it stands."""
     unread: list[str]
     """The headings of other columns."""
     decimal_mark: str = ""
@@ -57,17 +59,29 @@ class Table:
 
     def length(self, row: Row, column: str, unit: str = "mm") -> float:
         """In millimetres. The cell's own unit wins over the heading's, and that over `unit`."""
-        text = _ungrouped(row.cells.get(column, ""))
+        value, named = self._number(row.cells.get(column, ""), column)
+        return round(value * MILLIMETRES[named or self.units.get(column, unit)], 10)
+
+    def amount(self, row: Row, column: str) -> float:
+        """Of money, in whatever currency."""
+        found = re.fullmatch(
+            r"([-+−]?)[^-+−\d]{0,4}?\s*([-+−]?[.,]?\d[\d.,'’ ]*?)(?:[.,][-–])?\s*[^\d/]{0,5}", row.cells[column]
+        )
+        if not found:
+            raise ValueError(f"{column} {row.cells[column]!r} is not a number; write one such as 12.5")
+        return self._number(found[1] + found[2], column)[0]
+
+    def _number(self, text: str, column: str) -> tuple[float, str | None]:
+        text = _ungrouped(text)
         if (grouped := _GROUPED.fullmatch(_number_part(text))) and grouped[1] != self.decimal_mark:
             plain = text.replace(grouped[1], "")
             if not self.mark_is_certain:
                 raise ValueError(f"{column} {text!r} can be read two ways; write {plain}, or fewer or more decimals")
             text = plain
         try:
-            value, named = split_length(text, commas_are_decimal=True)
+            return split_length(text, commas_are_decimal=True)
         except ValueError:
             raise ValueError(f"{column} {text!r} is not a number; write one such as 12.5") from None
-        return round(value * MILLIMETRES[named or self.units.get(column, unit)], 10)
 
 
 def _number_part(text: str) -> str:
@@ -186,23 +200,31 @@ def _table(
                 raise InputError(
                     f"{path}, line {line}: two columns are headed {header[twice[0]]!r}; rename or remove one"
                 )
-            rows = [own for number, row in body if (own := _row(number, row, columns, len(header)))]
-            names = {name: _key(header[k])[0] for name, k in columns.items()}
+            rows = [own for number, row in body if (own := _row(number, row, columns, header))]
+            names = {name: header[k] for name, k in columns.items()}
             unread = [text for text in header if text and text not in (header[k] for k in columns.values())]
             return Table(set(columns), rows, units, names, unread, decimal_mark)
     return None
 
 
-def _row(line: int, row: list[str], columns: Mapping[str, int], width: int) -> Row | None:
+def _row(line: int, row: list[str], columns: Mapping[str, int], header: list[str]) -> Row | None:
     """None for a row that only continues merged cells: it is the same row, drawn taller."""
     own = {name: row[k] for name, k in columns.items() if k < len(row) and row[k]}
     if not any(row) or (own and all(text.startswith(MERGED) for text in own.values())):
         return None
     cells = {name: text.removeprefix(MERGED) for name, text in own.items()}
     fault = min((text[1:] for text in cells.values() if text.startswith(UNKNOWN)), default="")
-    if any(row[width:]):
+    if any(row[len(header) :]):
         fault = "the row has more cells than the header; put quotes round a cell that holds a comma"
-    return Row(line, cells, fault)
+    read = {header[k] for k in columns.values()}
+    others = {
+        heading: text.removeprefix(MERGED)
+        for heading, text in zip(header, row, strict=False)
+        if heading and heading not in read
+    }
+    return Row(
+        line, cells, fault, {heading: text for heading, text in others.items() if text and not text.startswith(UNKNOWN)}
+    )
 
 
 def _tidy(cell: str) -> str:

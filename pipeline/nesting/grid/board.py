@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
+import shapely
 
 from pipeline import tolerances
 from pipeline.model import Floats, Integers, Pose, Stock, ring_area
-from pipeline.nesting.bodies import Bodies
+from pipeline.nesting.bodies import Bodies, edges_of
 from pipeline.nesting.grid import scanlines, separation
 from pipeline.nesting.grid.scanlines import ROWS, WIDTH
 from pipeline.nesting.grid.separation import COLUMNS_PER_ROW, SHAPE, Scene, X
@@ -35,9 +36,18 @@ class Board:
     """A rectangle, or a row of equal rectangles, for bodies. Its width may be infinite."""
 
     def __init__(
-        self, poses: dict[Piece, tuple[list[Pose], list[Pose]]], bodies: Bodies, width: float, height: float, rows: int
+        self,
+        poses: dict[Piece, tuple[list[Pose], list[Pose]]],
+        bodies: Bodies,
+        width: float,
+        height: float,
+        rows: int,
+        clear: shapely.Geometry | None = None,
     ) -> None:
-        """`poses` gives each piece's usual orientations, and further ones that are tried less often."""
+        """`poses` gives each piece's usual orientations, and further ones that are tried less often.
+
+        If only a part of the board is `clear`, the rest is one more shape: a frame that reaches a cell beyond it.
+        """
         row = height / rows
         self.is_endless = bool(np.isinf(width))
         self.columns = _ENDLESS if self.is_endless else max(1, round(width / row * COLUMNS_PER_ROW))
@@ -46,9 +56,12 @@ class Board:
             row / COLUMNS_PER_ROW if self.is_endless else width / self.columns, row, _LAYERS, tolerances.GIVE
         )
         self._posed = [(piece, pose) for piece, (usual, further) in poses.items() for pose in usual + further]
-        self.shapes, self._shifts = scanlines.draw_all(
-            [(bodies.edges(piece), usual + further) for piece, (usual, further) in poses.items()], self._grain
-        )
+        drawn = [(bodies.edges(piece), usual + further) for piece, (usual, further) in poses.items()]
+        self._has_frame = clear is not None
+        if clear is not None:
+            frame = shapely.box(-self._grain.column, -row, width + self._grain.column, height + row).difference(clear)
+            drawn.append((edges_of(frame), [Pose()]))
+        self.shapes, self._shifts = scanlines.draw_all(drawn, self._grain)
         self._lies = np.array([pose[:2] for _, pose in self._posed], np.float64)
         self._neighbours = np.repeat(np.arange(len(self._posed)), 2).reshape(-1, 2)
         self._choices: dict[Piece, tuple[int, int, int]] = {}
@@ -86,7 +99,12 @@ class Board:
         return self.scene_of(*self.choices_and_heft(items))
 
     def scene_of(self, choices: Integers, heft: Floats) -> Scene:
-        return separation.new_scene(self.shapes, choices, self._neighbours, heft, self.columns, self.rows)
+        if self._has_frame:
+            choices, heft = np.vstack([choices, np.zeros((1, 3), np.int64)]), np.append(heft, heft.max(initial=1))
+        scene = separation.new_scene(self.shapes, choices, self._neighbours, heft, self.columns, self.rows)
+        if self._has_frame:
+            separation.fix(scene, len(self._posed), -1, -1)
+        return scene
 
     def nearest(self, piece: Piece, pose: Pose) -> Integers:
         """The shape and the place, wholly on the board, that come nearest to a pose."""
@@ -112,9 +130,16 @@ class Board:
         return placed
 
 
-def board_for(pieces: Counter[Piece], bodies: Bodies, size: Stock, spacing: float, most_shapes: int) -> Board:
+def board_for(
+    pieces: Counter[Piece],
+    bodies: Bodies,
+    size: Stock,
+    spacing: float,
+    most_shapes: int,
+    clear: shapely.Geometry | None = None,
+) -> Board:
     poses = {piece: _poses(piece, most_shapes // len(pieces)) for piece in pieces}
-    return Board(poses, bodies, size.width, size.height, _rows(pieces, size.height, spacing))
+    return Board(poses, bodies, size.width, size.height, _rows(pieces, size.height, spacing), clear)
 
 
 def _poses(piece: Piece, affordable: int) -> tuple[list[Pose], list[Pose]]:

@@ -20,7 +20,7 @@ from pipeline.nesting.grid.vectors import LANES, Grid, boxes_met, lowest_bit
 SHAPE, X, Y = range(3)
 """Columns of a layout. An item that is not placed has shape -1."""
 FIRST, END_USUAL, END = range(3)
-"""Columns of `Scene.choices`: an item's shapes, of which the usual ones come first."""
+"""Columns of `Scene.choices`: an item's shapes, of which the usual ones come first. An item with none never moves."""
 BIN_WIDTH, HEIGHT, LENGTH, WORK, SEED = range(5)
 """Entries of `Scene.state`. The length runs through all bins, of which only the last may be short."""
 
@@ -83,6 +83,13 @@ def new_scene(
         np.empty(count, np.int64),
         np.empty((_DESCENTS, 4)),
     )
+
+
+def fix(scene: Scene, shape: int, x: int, y: int) -> None:
+    """Lay the last item for good."""
+    block, lane = divmod(len(scene.layout) - 1, LANES)
+    scene.layout[-1] = shape, x, y
+    scene.boxes[block, :, lane] = x, y, x + scene.shapes.table[shape, WIDTH], y + scene.shapes.table[shape, ROWS]
 
 
 @hot_step
@@ -329,5 +336,5 @@ def separate(scene: Scene, patience: int, budget: int, best: Integers) -> float:
                 own_weights[other] = min(max(own_weights[other] * factor, np.float32(1)), np.float32(_HEAVIEST))
         state[WORK] += count * count // _WEIGHTS_IN_A_UNIT
         for k in range(waiting):
-            if _overlaps_any(losses, order[k]):
+            if _overlaps_any(losses, order[k]) and scene.choices[order[k], FIRST] < scene.choices[order[k], END]:
                 move(scene, order[k])

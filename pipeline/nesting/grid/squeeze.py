@@ -57,11 +57,16 @@ def shorter_layouts(board: Board, items: Sequence[Piece], work: int) -> Iterator
         yield until, layout
 
 
+def stride_of(board: Board) -> int:
+    """Rows between the heights at which an item is tried."""
+    return max(1, int(np.median(board.shapes.table[:, ROWS])) // _HEIGHTS_IN_A_PART, board.rows // _HEIGHTS_IN_ALL)
+
+
 def _first_layout(board: Board, items: Sequence[Piece]) -> Integers:
     """Each item in turn as far left as it goes."""
     scene = board.scene(items)
     scene.state[LENGTH] = board.columns * (1 if board.is_endless else len(items))
-    stride = max(1, int(np.median(board.shapes.table[:, ROWS])) // _HEIGHTS_IN_A_PART, board.rows // _HEIGHTS_IN_ALL)
+    stride = stride_of(board)
     for item in range(len(items)):
         progress.advance()
         separation.place_leftmost(scene, item, stride)

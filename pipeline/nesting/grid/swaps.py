@@ -57,9 +57,11 @@ class Market(NamedTuple):
     """Of a newcomer's value: how much a swap may lose, so that other items come up for offer."""
 
 
-def new_market(choices: Integers, heft: Floats, values: Floats, spare: Integers, held: Integers, heat: float) -> Market:
+def new_market(
+    scene: Scene, choices: Integers, heft: Floats, values: Floats, spare: Integers, held: Integers, heat: float
+) -> Market:
     kinds = held[held[:, KIND] >= 0, KIND]
-    space = np.empty_like(spare), np.empty((2, LEAVING + COMING, 5), np.int64), np.empty((len(held), 3), np.int64)
+    space = np.empty_like(spare), np.empty((2, LEAVING + COMING, 5), np.int64), np.empty_like(scene.layout)
     return Market(choices, heft, values, spare, *space, float(values[kinds].mean()), float(heft[kinds].mean()), heat)
 
 
@@ -151,7 +153,7 @@ def _sample(scene: Scene, market: Market, held: Integers) -> float:
             separation.move(scene, slot)
             separation.move(scene, slot)
             row[SHAPE], row[X], row[Y] = scene.layout[slot, SHAPE], scene.layout[slot, X], scene.layout[slot, Y]
-            for other in range(len(held)):
+            for other in range(len(scene.heft)):
                 overlap += (scene.losses[slot, other] / (scene.heft[slot] * scene.heft[other])) ** 2
     for k in range(LEAVING + COMING):
         if swap[k, KIND] >= 0:
@@ -198,7 +200,7 @@ def trade(scene: Scene, market: Market, held: Integers, until: int) -> int:
         for slot in range(len(held)):
             _lift(scene, slot)
             _lay(scene, market, slot, held[slot])
-            for other in range(len(held)):
+            for other in range(len(scene.heft)):
                 scene.weights[slot, other] = 1
         if not offers:
             break

@@ -1,0 +1,92 @@
+"""What straight cuts from edge to edge make of a sheet. Every piece is convex."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from pipeline import tolerances
+from pipeline.model import Cut, Stock
+
+Corners = list[complex]
+"""Counter-clockwise."""
+
+
+class Line(NamedTuple):
+    normal: complex
+    offset: float
+
+    def beyond(self, point: complex) -> float:
+        return point.real * self.normal.real + point.imag * self.normal.imag - self.offset
+
+    def moved(self, by: float) -> Line:
+        return Line(self.normal, self.offset + by)
+
+    def reversed(self) -> Line:
+        return Line(-self.normal, -self.offset)
+
+
+def whole(size: Stock) -> Corners:
+    return [0j, complex(size.width), complex(*size), complex(0, size.height)]
+
+
+def clipped(corners: Corners, line: Line) -> tuple[Corners, list[complex]]:
+    """What is not beyond the line, and where the line meets the edge."""
+    kept, crossings = [], []
+    for here, there in zip(corners, corners[1:] + corners[:1], strict=True):
+        near, far = line.beyond(here), line.beyond(there)
+        if near <= 0:
+            kept.append(here)
+        if (near <= 0) != (far <= 0):
+            point = here + (there - here) * near / (near - far)
+            crossings.append(point - line.beyond(point) * line.normal)
+            kept.append(crossings[-1])
+    return kept, crossings
+
+
+@dataclass(eq=False)
+class Piece:
+    corners: Corners
+    """Without the kerf, so there are none if the blade took it all."""
+    holds: list[int]
+    stage: int = 0
+    normal: complex = 0j
+    """Of the cut that made it."""
+    line: Line | None = None
+    halves: list[Piece] = field(default_factory=list)
+    """If it is cut again: the one nearer to the origin, and the other."""
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        xs, ys = [z.real for z in self.corners] or [0], [z.imag for z in self.corners] or [0]
+        return min(xs), min(ys), max(xs), max(ys)
+
+    @property
+    def size(self) -> Stock:
+        left, bottom, right, top = self.bounds
+        return Stock(right - left, top - bottom)
+
+    @property
+    def is_rectangle(self) -> bool:
+        edges = zip(self.corners, self.corners[1:] + self.corners[:1], strict=True)
+        return all(min(abs((a - b).real), abs((a - b).imag)) <= tolerances.SAME for a, b in edges)
+
+
+def replay(size: Stock, cuts: Sequence[Cut], kerf: float, points: Sequence[complex]) -> list[Piece]:
+    """For each cut, the piece that it divides. A piece `holds` the numbers of the points that lie on it."""
+    sheet, divided = Piece(whole(size), list(range(len(points)))), []
+    for cut in cuts:
+        start, end = complex(*cut.start), complex(*cut.end)
+        normal = 1j * (end - start) / abs(end - start)
+        normal *= 1 if normal.real + normal.imag > 0 else -1
+        piece, line = sheet, Line(normal, Line(normal, 0).beyond(start))
+        while piece.line:
+            piece = piece.halves[piece.line.beyond((start + end) / 2) > 0]
+        stage = piece.stage + (abs(normal - piece.normal) > tolerances.SQUARE)
+        for side in (line, line.reversed()):
+            holds = [k for k in piece.holds if side.beyond(points[k]) < 0]
+            piece.halves.append(Piece(clipped(piece.corners, side.moved(-kerf / 2))[0], holds, stage, normal))
+        piece.line = line
+        divided.append(piece)
+    return divided

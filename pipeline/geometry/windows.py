@@ -1,0 +1,69 @@
+"""Rectangles, parallel to the axes, that lie within a shape."""
+
+import numpy as np
+import shapely
+
+from pipeline import tolerances
+from pipeline.geometry.clearance import grown
+from pipeline.model import Floats
+
+_EVEN_LINES, _EDGE_LINES = 48, 40
+"""Across each axis: evenly spaced, and along the longest edges, so that square corners are found exactly."""
+
+
+def inset(shape: shapely.Geometry, distance: float) -> shapely.Geometry:
+    """At least this far from every edge, those of the holes too."""
+    if not distance:
+        return shape
+    outside = shape.envelope.buffer(distance, join_style="mitre").difference(shape)
+    return shape.difference(grown(outside, distance))
+
+
+def windows(shape: shapely.Geometry) -> Floats:
+    """(n, 4) float: left, bottom, right and top. For each two lines across, the widest rectangle between them."""
+    polygons = [part for part in shapely.get_parts(shape) if part.area]
+    if not polygons:
+        return np.empty((0, 4))
+    shape = shapely.multipolygons(polygons)
+    xs, ys = _lines(shape, 0), _lines(shape, 1)
+    hair = tolerances.COLLINEAR * max(xs[-1], ys[-1])
+    shapely.prepare(shape)
+    inside = shapely.covers(
+        shape, shapely.box(xs[:-1] + hair, ys[:-1, None] + hair, xs[1:] - hair, ys[1:, None] - hair)
+    )
+    found = []
+    for first in range(len(inside)):
+        clear = np.logical_and.accumulate(inside[first:])
+        starts = np.maximum.accumulate(np.where(clear, xs[0], xs[1:]), axis=1)
+        ends = np.argmax(xs[1:] - starts, axis=1)
+        lefts = starts[np.arange(len(ends)), ends]
+        found.append(np.column_stack([lefts, np.full(len(ends), ys[first]), xs[1:][ends], ys[first + 1 :]]))
+    boxes = np.concatenate(found)
+    return np.asarray(boxes[boxes[:, 2] > boxes[:, 0]])
+
+
+def areas(boxes: Floats) -> Floats:
+    return np.asarray((boxes[..., 2:] - boxes[..., :2]).clip(0).prod(axis=-1))
+
+
+def around(box: Floats, used: Floats, kerf: float) -> list[Floats]:
+    """The four pieces of a box round what is used. The cuts that leave the largest piece are made first."""
+    (left, bottom, right, top), (x0, y0, x1, y1) = box, np.clip(used, np.tile(box[:2], 2), np.tile(box[2:], 2))
+    a, b, c, d = np.where(np.equal((x0, y0, x1, y1), box), box, (x0 + kerf, y0 + kerf, x1 - kerf, y1 - kerf))
+    ways = np.array(
+        [
+            [(left, bottom, x0, top), (x1, bottom, right, top), (a, bottom, c, y0), (a, y1, c, top)],
+            [(left, bottom, right, y0), (left, y1, right, top), (left, b, x0, d), (x1, b, right, d)],
+        ]
+    )
+    return list(ways[np.argmax(areas(ways).max(axis=1))])
+
+
+def _lines(shape: shapely.Geometry, axis: int) -> Floats:
+    rings = shapely.get_rings(shapely.get_parts(shape))
+    points, owners = shapely.get_coordinates(rings, return_index=True)
+    edges = np.flatnonzero(owners[:-1] == owners[1:])
+    longest = edges[np.argsort(-np.abs(np.diff(points[:, 1 - axis]))[edges], kind="stable")[: _EDGE_LINES // 2]]
+    extremes = shapely.bounds(rings[:_EDGE_LINES])[:, [axis, axis + 2]].ravel()
+    even = np.linspace(points[:, axis].min(), points[:, axis].max(), _EVEN_LINES)
+    return np.unique(np.concatenate([even, extremes, points[longest, axis], points[longest + 1, axis]]))

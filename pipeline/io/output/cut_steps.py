@@ -1,0 +1,95 @@
+"""A sheet's cuts as the operator follows them: which piece to take, where to set the fence, and what comes off."""
+
+import math
+from collections.abc import Iterator
+from itertools import count, product
+from string import ascii_uppercase
+from typing import NamedTuple
+
+from pipeline import tolerances
+from pipeline.geometry.through_cuts import Piece, replay
+from pipeline.io.output.cut_lists import as_csv, as_text, counted_names
+from pipeline.model import Cut, Result, Sheet, Stock
+from pipeline.units import in_unit
+
+WASTE, DUST = "waste", "shaving"
+
+
+class Half(NamedTuple):
+    name: str
+    size: Stock
+    holds: tuple[int, ...] = ()
+    """If it is not cut again: the numbers of its parts among the sheet's members."""
+
+
+class Step(NamedTuple):
+    cut: Cut
+    stage: int
+    piece: Half
+    angle: float
+    """Of the cut, from the sheet's length."""
+    fence: float | None
+    """The width of `first`, which lies between the fence and the blade; None if the cut is slanted."""
+    first: Half
+    second: Half
+
+    @property
+    def direction(self) -> str:
+        return {0.0: "along", 90.0: "across"}.get(self.angle, f"at {self.angle:g} degrees")
+
+
+def steps_of(sheet: Sheet, kerf: float) -> list[Step]:
+    """Pieces that are cut again get letters."""
+    members = sheet.members()
+    points = [complex(*pose.apply(part.hull).mean(axis=0)) for part, pose in members]
+    divided = replay(Stock(sheet.width, sheet.height), sheet.cuts, kerf, points)
+    letters = ("piece " + "".join(own) for length in count(1) for own in product(ascii_uppercase, repeat=length))
+    halves = {piece: Half("sheet", piece.size) for piece in divided[:1]}
+
+    def described(piece: Piece) -> Half:
+        if piece.halves:
+            return Half(next(letters), piece.size)
+        if piece.holds:
+            return Half(counted_names(members[k].part for k in piece.holds), piece.size, tuple(piece.holds))
+        left, bottom, right, top = piece.bounds
+        kept = (
+            row.name
+            for row, x, y in sheet.offcuts
+            if left <= x + tolerances.SAME < right and bottom <= y + tolerances.SAME < top
+        )
+        return Half(
+            next(kept, WASTE) if piece.corners and piece.is_rectangle else WASTE if piece.corners else DUST, piece.size
+        )
+
+    steps = []
+    for cut, piece in zip(sheet.cuts, divided, strict=True):
+        first, second = piece.halves if piece.halves[0].corners else piece.halves[::-1]
+        halves |= {first: described(first), second: described(second)}
+        angle = round(math.degrees(math.atan2(cut.end[1] - cut.start[1], cut.end[0] - cut.start[0])), 2) % 180
+        fence = {0.0: first.size.height, 90.0: first.size.width}.get(angle)
+        steps.append(Step(cut, first.stage, halves[piece], angle, fence, halves[first], halves[second]))
+    return steps
+
+
+def cuts_csv(result: Result) -> bytes:
+    unit = result.cut_list_units
+    rows = {sheet: list(_rows(sheet, result.spacing, unit)) for sheet in result.distinct_sheets()}
+    numbered = [{"sheet": number} | row for number, sheet in enumerate(result.sheets, 1) for row in rows[sheet]]
+    return as_csv(numbered, ["sheet", *_COLUMNS])
+
+
+_COLUMNS = [
+    *("cut", "stage", "piece", "piece_size", "direction", "fence", "first", "first_size", "second", "second_size"),
+    *("from_x", "from_y", "to_x", "to_y", "units"),
+]
+
+
+def _rows(sheet: Sheet, kerf: float, unit: str) -> Iterator[dict[str, object]]:
+    def cells(half: Half) -> tuple[str, str]:
+        return as_text(half.name), " x ".join(in_unit(side, unit) for side in half.size) if any(half.size) else ""
+
+    for number, step in enumerate(steps_of(sheet, kerf), 1):
+        fence = "" if step.fence is None else in_unit(step.fence, unit)
+        ends = (in_unit(value, unit) for value in (*step.cut.start, *step.cut.end))
+        row = number, step.stage, *cells(step.piece), step.direction, fence, *cells(step.first), *cells(step.second)
+        yield dict(zip(_COLUMNS, (*row, *ends, unit), strict=True))

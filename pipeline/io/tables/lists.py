@@ -1,0 +1,118 @@
+"""The rows of a job list or a stock list, in the code page that suits it best."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from pipeline.drawing.log import Log, answer
+from pipeline.errors import InputError
+from pipeline.io.tables.columns import SIDES, says, text_of
+from pipeline.io.tables.reader import Row, Table, folded, read_tables
+
+_Entry = TypeVar("_Entry")
+
+_TOTALS = ("total", "totals", "sum", "summe", "gesamt", "totale", "итого", "合计", "合計")
+_RIVAL_ODDS = 1.0
+"""A logarithm. A code page within this of the likeliest is a real rival."""
+
+
+class Form(NamedTuple):
+    """What kind of list is expected."""
+
+    name: str
+    headings: Mapping[str, str]
+    is_header: Callable[[set[str]], bool]
+    needs: str
+    """The columns, in words."""
+    most_rows: int
+
+
+class _Attempt(NamedTuple):
+    table: Table
+    problems: list[str]
+    log: Log
+
+    @property
+    def words(self) -> list[str]:
+        return [text_of(row, column) for row in self.table.rows for column in ("name", "material")]
+
+
+def read_list(
+    path: Path, form: Form, read_row: Callable[[Table, Row, Log], _Entry], encoding: str | None, log: Log
+) -> tuple[list[_Entry], list[str]]:
+    """The good rows, and a message for each bad one. Of several code pages, one that finds the files wins."""
+    attempts: list[tuple[_Attempt, list[_Entry]]] = []
+    for table in read_tables(path, form.headings, form.is_header, encoding):
+        if any(not own.problems and own.table.odds - table.odds > _RIVAL_ODDS for own, _ in attempts):
+            break
+        if len(table.rows) > form.most_rows:
+            raise InputError(f"{path}: its {len(table.rows):,} rows are past the limit of {form.most_rows:,}; split it")
+        attempts.append(_attempt(path, table, read_row, log.blank()))
+    if not attempts:
+        raise InputError(f"{path}: no header row was found; a {form.name} needs the columns {form.needs}")
+    best, entries = min(attempts, key=lambda both: (len(both[0].problems), -len(both[0].table.columns)))
+    if not entries and not best.problems:
+        raise InputError(f"{path}: the {form.name} has a header but no rows to use; add some")
+    log.absorb(best.log)
+    if best.table.unread:
+        unread = ", ".join(map(repr, best.table.unread))
+        log.note("columns-left-out", f"the column(s) {unread} are not read")
+    if best.table.code_page and not encoding:
+        _tell_of_code_page(best, [own for own, _ in attempts], log)
+    if damaged := next((word for word in best.words if "\ufffd" in word), None):
+        log.note("code-page", f"a letter of {damaged!r} could not be read; type it again, and save as CSV UTF-8")
+    for sheet in best.table.other_sheets:
+        log.warn("worksheet-left-out", f"worksheet {sheet} holds a list too, which is left out; save it by itself")
+    return entries, best.problems
+
+
+def _attempt(
+    path: Path, table: Table, read_row: Callable[[Table, Row, Log], _Entry], log: Log
+) -> tuple[_Attempt, list[_Entry]]:
+    if table.rows and _is_total(table.rows[-1], table.rows[:-1]):
+        log.note("total-row", f"left out the total in line {table.rows.pop().line}")
+    table.settle_decimal_mark((*SIDES, "thickness", "cost"))
+    if unit := next((table.units[side] for side in SIDES if side in table.units), None):
+        # Beside centimetres, a thickness is nearly always in millimetres.
+        table.units = dict.fromkeys([*SIDES, "thickness"] if unit == "in" else SIDES, unit) | table.units
+    entries, problems = [], []
+    for row in table.rows:
+        for column in ("enabled", "disabled", "locked"):
+            if column in row.cells and says(row, column) is None:
+                said = f"{row.cells[column][:40]!r} under {table.headings[column]}"
+                log.note("cell-left-out", f"line {row.line}: {said} is neither yes nor no, and is passed over")
+        if says(row, "enabled") is False or says(row, "disabled"):
+            log.note("row-disabled", f"left out line {row.line}, which is switched off", 1)
+            continue
+        try:
+            if row.fault:
+                raise ValueError(row.fault)
+            entries.append(read_row(table, row, log))
+        except ValueError as error:
+            problems.append(f"{path}, line {row.line}: {error}")
+    return _Attempt(table, problems, log), entries
+
+
+def _tell_of_code_page(best: _Attempt, attempts: list[_Attempt], log: Log) -> None:
+    fit = len(best.problems), len(best.table.columns)
+    rivals = [own for own in attempts if (len(own.problems), len(own.table.columns)) == fit and own.words != best.words]
+    message = f"read in code page {best.table.code_page}"
+    if not rivals:
+        log.note("code-page", f"{message}; if names look wrong, save it as CSV UTF-8")
+        return
+    ours, theirs = next(both for both in zip(best.words, rivals[0].words, strict=False) if both[0] != both[1])
+    pages = [own.table.code_page for own in (best, *rivals)]
+    log.warn(
+        "code-page",
+        f"{message}, in which a name is {ours!r}; in {pages[1]} it would be {theirs!r}",
+        *(answer(f"Read it in {page}", encoding=page, confirms=page == pages[0]) for page in pages),
+    )
+
+
+def _is_total(row: Row, above: list[Row]) -> bool:
+    """A last row that is called a total, or holds only the sum of the quantities."""
+    if row.cells.keys() == {"quantity"}:
+        counts = [own.cells.get("quantity", "") for own in (row, *above)]
+        return all(map(str.isdecimal, counts)) and int(counts[0]) == sum(map(int, counts[1:]))
+    words = [folded(row.cells[column]) for column in ("file", "name") if column in row.cells]
+    return len(words) == 1 and words[0] in _TOTALS

@@ -1,0 +1,133 @@
+"""Stock lists: which sheets and offcuts the shop has, how many, and at what cost."""
+
+import re
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from pipeline import limits
+from pipeline.drawing.log import Log
+from pipeline.io.tables.columns import (
+    HEADINGS,
+    SIDES,
+    find_file,
+    grain_of,
+    material_of,
+    sides_of,
+    text_of,
+    unit_of,
+    with_options,
+)
+from pipeline.io.tables.lists import Form, read_list
+from pipeline.io.tables.reader import Row, Table, folded, whole_number, yes_or_no
+from pipeline.model import UNLIMITED, Stock, Supply
+from pipeline.settings import Settings
+from pipeline.units import MILLIMETRES
+
+_HEADINGS = HEADINGS | {
+    "name": f"name|stockname|sheetname|{HEADINGS['name']}|sheet|board|panel|sku|code|platte",
+    "file": HEADINGS["file"].replace("|bestand", ""),
+    "material": HEADINGS["material"].replace("|stock", ""),
+    "quantity": f"{HEADINGS['quantity']}|instock|onhand|qtyonhand|qtyinstock|available|sheets|bestand|vorrat|stock",
+    "cost": "cost|price|costs|unitcost|unitprice|sheetcost|sheetprice|costpersheet|pricepersheet|costeach|priceeach|"
+    "costperm2|priceperm2|costm2|pricem2|costpersqft|pricepersqft|preis|kosten|stückpreis|prix|coût|precio|coste|"
+    "costo|preço|prezzo|prijs|cena|цена|ціна|стоимость|价格|单价|価格|単価|가격",
+    "offcut": "offcut|isoffcut|offcuts|remnant|isremnant|leftover|rest|reststück|verschnitt|chute|retal|sobrante|"
+    "остаток|余料|端材",
+}
+_FORM = Form(
+    "stock list",
+    _HEADINGS,
+    lambda columns: "file" in columns or len(columns.intersection(SIDES)) >= 2,
+    "length and width, or file",
+    limits.STOCK_ROWS,
+)
+_NO_LIMIT = ("unlimited", "no limit", "any", "inf", "infinite", "unbegrenzt", "illimite")
+_PRICED_AREAS = {r"m2|sq ?m\b": MILLIMETRES["m"] ** 2, r"ft2|sq ?f(oo)?t": MILLIMETRES["ft"] ** 2}
+
+
+class StockRow(NamedTuple):
+    """What depends on the size is settled when that is known, which for a remnant is after its drawing is read."""
+
+    line: int
+    draft: Supply
+    file: Path | None
+    settings: Settings
+    """For its drawing."""
+    has_own_grain: bool
+    priced_area: float | None
+    """mm², if the cost is not that of the whole."""
+
+    def supply(self, measured: Supply) -> Supply:
+        grain = measured.grain if self.has_own_grain else measured.size.grain
+        cost = measured.cost and measured.cost * (measured.area / self.priced_area if self.priced_area else 1)
+        name = measured.name or " ".join(filter(None, [str(measured.material), Supply.of(measured.size).name]))
+        return replace(measured, name=name, grain=grain, cost=cost)
+
+
+def read_stock_list(path: Path, settings: Settings, log: Log) -> tuple[list[StockRow], list[str]]:
+    """The good rows, and a message for each bad one."""
+    return read_list(path, _FORM, partial(_stock_row, path, settings), settings.encoding, log)
+
+
+def _stock_row(path: Path, settings: Settings, table: Table, row: Row, log: Log) -> StockRow:
+    cells, unit = row.cells, unit_of(row)
+    file = find_file(path.parent, cells["file"]) if "file" in cells else None
+    if not (sides := sides_of(table, row, unit or "mm")) and not file:
+        raise ValueError("the row has no length and width and names no file; fill those in, or delete the row")
+    written_in = unit or next((table.units[side] for side in sides if side in table.units), None)
+    if sides and not written_in and settings.units not in (None, "mm") and not re.search(r"[^\d.,]", cells[min(sides)]):
+        log.note("stock-units", "its sizes are read as millimetres, whatever --units says; a column units gives others")
+    has_own_grain = "grain" in cells and not _says_yes(cells["grain"])
+    draft = Supply(
+        name=text_of(row, "name") or (file.stem if file else ""),
+        size=Stock(*sides.values()),
+        quantity=_quantity(cells.get("quantity", "")),
+        material=material_of(table, row, unit),
+        cost=_cost(table, row),
+        is_offcut=_is_offcut(cells["offcut"]) if "offcut" in cells else bool(file),
+        grain=grain_of(cells["grain"], sides) if has_own_grain else None,
+        unit=written_in or "mm",
+        details=tuple(row.others.items()),
+    )
+    # Options that choose parts from a drawing would lose a remnant's outline or its defects.
+    plain = replace(settings, frame="part", layers=(), colors=(), mark_area=(), ignore_area=(), sizes=())
+    own = with_options(row, replace(plain, units=unit or settings.units), log)
+    return StockRow(row.line, draft, file, own, has_own_grain, _priced_area(table))
+
+
+def _says_yes(text: str) -> bool:
+    try:
+        return folded(text) == "long" or yes_or_no(text, "")
+    except ValueError:
+        return False
+
+
+def _is_offcut(text: str) -> bool:
+    if folded(text) in ("sheet", "new", "full", "full sheet"):
+        return False
+    return folded(text) in folded(_HEADINGS["offcut"]).split() or yes_or_no(text, "offcut")
+
+
+def _quantity(text: str) -> int | None:
+    if text in ("", "∞") or folded(text) in _NO_LIMIT:
+        return None
+    if not 0 <= (quantity := whole_number(text, "quantity")) < UNLIMITED:
+        raise ValueError(f"quantity {quantity} is out of range; give a number from 0 up, or nothing for no limit")
+    return quantity
+
+
+def _cost(table: Table, row: Row) -> float | None:
+    if row.cells.get("cost", "-") == "-":
+        return None
+    if not 0 <= (cost := table.amount(row, "cost")) < limits.COORDINATE:
+        raise ValueError(f"cost {row.cells['cost']!r} is out of range; give a number from 0 up, or leave it empty")
+    return cost
+
+
+def _priced_area(table: Table) -> float | None:
+    heading = folded(table.headings.get("cost", ""))
+    if re.search(r"\b(kg|lbs?|m3|tonne|ton)\b", heading):
+        raise ValueError(f"{table.headings['cost']!r} is no price of a sheet or of an area; give one of those")
+    return next((area for words, area in _PRICED_AREAS.items() if re.search(words, heading)), None)

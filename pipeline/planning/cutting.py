@@ -1,0 +1,116 @@
+"""The order of cuts for finished sheets, whoever laid them out."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from pipeline import limits, progress, tolerances
+from pipeline.errors import InputError
+from pipeline.geometry import hulls
+from pipeline.geometry.straight_cuts import straight_cuts, straight_edges
+from pipeline.model import Cut, Notice, Part, Pose, Remedy, Result, Sheet, Stock, ring_area
+from pipeline.packing.division import can_divide, divide
+
+_MOST_DRILLED = 0.1
+"""Of a panel's area. With larger holes it is no plain rectangle."""
+_MOST_NAMED = 3
+
+
+def with_cuts(result: Result) -> tuple[Result, list[str]]:
+    """And a message for each sheet that has no such order."""
+    if result.cutting.style == "any":
+        return replace(result, notes=(*result.notes, *_if_not_sawable(result))), []
+    sheets, faults = {}, []
+    for sheet, numbers in result.distinct_sheets().items():
+        progress.advance()
+        check_crowding(sum(len(placement.cluster.members) for placement in sheet.placements))
+        cuts = _cuts(sheet, result)
+        sheets[sheet] = replace(sheet, cut_style=result.cutting.style, cuts=cuts or ())
+        if cuts is None:
+            faults.append(f"sheet {numbers[0]}: {_why_not(sheet, result)}")
+    notes = (*result.notes, *_of_blanks(result))
+    return replace(result, sheets=tuple(sheets[sheet] for sheet in result.sheets), notes=notes), faults
+
+
+def check_crowding(parts: float) -> None:
+    if parts > limits.PARTS_ON_A_SAWN_SHEET:
+        raise InputError(
+            f"a sheet would hold about {parts:,.0f} parts, past the limit of {limits.PARTS_ON_A_SAWN_SHEET:,} for "
+            "cuts from edge to edge; check --units, use smaller stock, or leave out --cuts"
+        )
+
+
+def _cuts(sheet: Sheet, result: Result) -> tuple[Cut, ...] | None:
+    size = Stock(sheet.width, sheet.height)
+    if result.cutting.style == "straight":
+        rings = [hulls.posed_ring(part.hull, pose) for part, pose in sheet.members()]
+        return straight_cuts(rings, size, result.spacing, result.least_offcut)
+    boxes = [placement.bounds for placement in sheet.placements]
+    found = divide(boxes, size, result.spacing, result.cutting.stages, result.least_offcut)
+    return found.cuts if found else None
+
+
+def _why_not(sheet: Sheet, result: Result) -> str:
+    if result.cutting.style == "straight":
+        return "no order of straight cuts from edge to edge was found that frees its parts"
+    if (
+        result.cutting.stages
+        and _cuts(sheet, replace(result, cutting=result.cutting._replace(stages=None))) is not None
+    ):
+        return f"it can be sawn, but not in {result.cutting.stages} stage{'s' if result.cutting.stages > 1 else ''}"
+    return "it cannot be sawn: there is no order of cuts from edge to edge that frees its parts"
+
+
+def is_plain_rectangle(part: Part) -> bool:
+    hull = part.hull
+    lying = hulls.posed_ring(hull, Pose(angle=hulls.long_edge_angles(hull)[0])) if len(hull) == 4 else hull
+    box = float(np.ptp(lying, axis=0).prod())
+    return ring_area(part.outline) >= tolerances.RECTANGULAR * box and part.area >= (1 - _MOST_DRILLED) * box
+
+
+def _if_not_sawable(result: Result) -> Iterator[Notice]:
+    if result.stock.is_strip or not all(map(is_plain_rectangle, result.parts)):
+        return
+    for sheet, numbers in result.distinct_sheets().items():
+        if sum(len(placement.cluster.members) for placement in sheet.placements) > limits.PARTS_ON_A_SAWN_SHEET:
+            return
+        members = sheet.members()
+        points = [pose.apply(part.hull) for part, pose in members]
+        boxes = [(*own.min(axis=0).tolist(), *own.max(axis=0).tolist()) for own in points]
+        is_square = all(
+            part.area >= (1 - 2 * _MOST_DRILLED) * np.ptp(own, axis=0).prod()
+            for (part, _), own in zip(members, points, strict=True)
+        )
+        if not (is_square and can_divide(boxes, result.spacing)):
+            yield Notice(
+                "not-sawable",
+                f"sheet {numbers[0]} cannot be cut on a panel saw, since no cuts from edge to edge free its parts; "
+                "pass --cuts saw if that is your machine",
+                (Remedy("Lay it out for a saw", ("--cuts", "saw")),),
+            )
+            return
+
+
+def _of_blanks(result: Result) -> Iterator[Notice]:
+    """Parts that the cuts do not finish."""
+    if result.cutting.style == "saw":
+        blanks = (c for c in result.clusters if len(c.members) > 1 or not _fills(c.members[0].part, c.width * c.height))
+        parts = list(dict.fromkeys(part for cluster in blanks for part, _ in cluster.members))
+        what = "in rectangular blanks, singly or in pairs"
+    else:
+        parts = [
+            p
+            for p in result.parts
+            if not _fills(p, ring_area(p.hull)) or len(straight_edges(p.hull)) < len(p.hull) or p.curve_error
+        ]
+        what = "in convex blanks"
+    if parts:
+        names = ", ".join(part.id for part in parts[:_MOST_NAMED]) + (
+            f" and {len(parts) - _MOST_NAMED} more" if len(parts) > _MOST_NAMED else ""
+        )
+        yield Notice("blanks", f"the listed cuts leave {names} {what}; the sheet files have the true outlines")
+
+
+def _fills(part: Part, area: float) -> bool:
+    return ring_area(part.outline) >= tolerances.RECTANGULAR * area

@@ -1,0 +1,73 @@
+"""What to say when the stock does not take the job."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from pipeline.model import Material, Notice, Part, Sheet, Supply
+from pipeline.planning.patterns import Pattern
+from pipeline.planning.rack import Rack
+
+_MOST_NAMED = 5
+
+
+def _of(material: Material) -> str:
+    return f" of {material}" if any(material) else ""
+
+
+def listed(parts: Mapping[Part, int]) -> str:
+    names = [part.id if count == 1 else f"{part.id} x{count}" for part, count in parts.items()]
+    total = sum(parts.values())
+    more = ", ..." if len(names) > _MOST_NAMED else ""
+    return f"{total:,} part{'' if total == 1 else 's'} ({', '.join(names[:_MOST_NAMED])}{more})"
+
+
+def no_stock(material: Material, parts: Sequence[Part], supplies: Sequence[Supply]) -> str:
+    offered = list(dict.fromkeys(str(own.material) for own in supplies if any(own.material)))
+    has = f"; the stock has {', '.join(offered[: 2 * _MOST_NAMED])}" if offered else ""
+    needs = listed({part: part.quantity for part in parts})
+    return f"there is no stock{_of(material)} for {needs}{has}; add a row for it, or pass --sheet"
+
+
+def too_large(part: Part, rack: Rack) -> str:
+    width, height = np.ptp(part.hull, axis=0)
+    largest = max(rack.supplies, key=lambda own: own.size.width * own.size.height)
+    stock = f"the {largest.size}" if len(rack.supplies) == 1 else f"any of its stock, such as the {largest.size},"
+    return (
+        f"{', '.join(part.sources[:3])}: part {part.id} ({width:.6g} x {height:.6g} mm) does not fit {stock}"
+        f"{f' with its {rack.margin:g} mm margin' if rack.margin else ''} at any allowed angle; "
+        "check --units, allow more --rotations, or use larger stock"
+    )
+
+
+def too_small_in_all(rack: Rack) -> list[str]:
+    """What can be said before packing."""
+    needed = sum(piece.part_area * count for piece, count in rack.singles.items())
+    there = sum(math.inf if own.quantity is None else own.area * own.quantity for own in rack.supplies)
+    material = next(iter(rack.singles)).members[0].part.material
+    message = f"the parts take {needed / 1e6:.3g} m², and there are {there / 1e6:.3g} m²"
+    return [f"the stock{_of(material)} is short: {message}"] if needed > there else []
+
+
+def too_little(lacking: Mapping[Pattern, int], parts: Mapping[Part, int], rack: Rack) -> str:
+    wanted = Counter[Supply]()
+    for pattern, count in lacking.items():
+        wanted[rack.supplies[pattern.bin.number]] += count
+    more = " and ".join(
+        f"{count:,} more sheet{'' if count == 1 else 's'} of {own.size.width:g} x {own.size.height:g} mm"
+        + ("" if own.is_offcut or own.name == Supply.of(own.size).name else f" ({own.name})")
+        for own, count in wanted.items()
+    )
+    material = next(iter(parts)).material
+    area = sum(part.area * count for part, count in parts.items()) / 1e6
+    return f"the stock{_of(material)} is short: {listed(parts)}, {area:.3g} m² in all, would take {more}"
+
+
+def of_endless_offcuts(sheets: Sequence[Sheet]) -> list[Notice]:
+    used = Counter(sheet.supply for sheet in sheets if sheet.supply.is_offcut and sheet.supply.quantity is None)
+    message = (
+        "the offcut {} has no quantity in the stock list, so {} of it are cut; give its quantity if there are fewer"
+    )
+    return [Notice("offcut-repeated", message.format(own.name, count)) for own, count in used.items() if count > 1]
