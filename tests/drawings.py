@@ -1,5 +1,6 @@
 """Builds the inputs of the tests."""
 
+import csv
 import json
 import math
 
@@ -136,3 +137,13 @@ def cut_up(width, height, count, random):
         (long, short), share = sorted(sizes.pop(), reverse=True), random.uniform(0.25, 0.75)
         sizes += [(int(long * share), short), (long - int(long * share), short)]
     return sizes
+
+
+def table(path, *lines):
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return path
+
+
+def rows(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))

@@ -7,7 +7,7 @@ from itertools import combinations, pairwise
 import ezdxf
 import numpy as np
 import shapely
-from shapely import affinity
+from shapely import affinity, ops
 
 
 def hull(points):
@@ -68,6 +68,36 @@ def _assert_apart(shapes, spacing):
             assert not shapes[one].buffer(-1e-6).intersects(shapes[other])
 
 
+def _follows_a_grain(members, parts, result):
+    has_grain = any(row["grain"] is not None for row in result["stock_list"])
+    return has_grain and any(parts[member["part"]]["grain"] is not None for member in members)
+
+
+def _assert_offcuts_are_free(sheet, stock, on_sheet, spacing):
+    boxes = [shapely.box(o["x"], o["y"], o["x"] + o["width"], o["y"] + o["height"]) for o in sheet["offcuts"]]
+    assert shapely.box(*stock.bounds).buffer(1e-3).covers(boxes).all()
+    assert all(box.distance(on_sheet).min() >= spacing - 1e-3 for box in boxes)
+    assert not any(box.buffer(-1e-3).intersects(on_sheet).any() for box in boxes)
+    assert not any(one.buffer(spacing - 1e-3).intersects(other) for one, other in combinations(boxes, 2))
+
+
+def _assert_cuts_free_the_parts(sheet, whole, on_sheet, kerf):
+    """Each cut splits one polygon, as a saw would."""
+    pieces, cores = [whole], shapely.buffer(on_sheet, kerf / 2 - 1e-3)
+    for cut in sheet["cuts"]:
+        line = shapely.LineString([cut["from"], cut["to"]])
+        (piece,) = (own for own in pieces if own.contains(line.centroid))
+        assert piece.exterior.distance(shapely.points(line.coords)).max() < 1e-3
+        assert not line.intersects(cores).any()
+        assert sheet["cut_style"] == "straight" or line.envelope.area < 1e-3
+        factor = 1 + 1 / line.length
+        halves = ops.split(piece, affinity.scale(line, factor, factor)).geoms
+        assert len(halves) == 2
+        pieces = [own for own in pieces if own is not piece] + list(halves)
+    inside = shapely.point_on_surface(on_sheet)
+    assert max(piece.contains(inside).sum() for piece in pieces) <= (2 if sheet["cut_style"] == "saw" else 1)
+
+
 def checked(folder):
     """result.json, after checking everything that it promises."""
     result = json.loads((folder / "result.json").read_bytes())
@@ -93,7 +123,8 @@ def checked(folder):
             used[member["part"]] += cluster["quantity"]
             assert allowed(member, 0)
             assert parts[member["part"]]["mirror"] or not member["mirror"]
-        assert cluster["can_turn"] == all(allowed(member, 90) for member in members)
+        may_turn = all(allowed(member, 90) for member in members)
+        assert cluster["can_turn"] == (may_turn and not _follows_a_grain(members, parts, result))
     assert used == {name: part["quantity"] for name, part in parts.items()}
 
     margin = result["margin"] - 1e-6
@@ -104,8 +135,14 @@ def checked(folder):
         assert (
             len({(parts[member["part"]]["material"], parts[member["part"]]["thickness"]) for member, _ in members}) == 1
         )
-        assert shapely.box(margin, margin, sheet["width"] - margin, sheet["height"] - margin).covers(on_sheet).all()
+        whole = shapely.box(0, 0, sheet["width"], sheet["height"])
+        stock = shapely.Polygon(sheet["outline"], sheet["holes"]) if "outline" in sheet else whole
+        assert stock.buffer(1e-6).covers(on_sheet).all()
+        assert stock.boundary.distance(on_sheet).min() >= margin
         _assert_apart(on_sheet, result["spacing"])
+        _assert_offcuts_are_free(sheet, stock, on_sheet, result["spacing"])
+        if "cuts" in sheet:
+            _assert_cuts_free_the_parts(sheet, whole, on_sheet, result["spacing"])
     if result["sheets"]:
         placed = Counter(pose["cluster"] for sheet in result["sheets"] for pose in sheet["placements"])
         assert placed == {name: cluster["quantity"] for name, cluster in clusters.items()}

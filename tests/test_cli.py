@@ -35,6 +35,11 @@ def test_inspect_prints_tables_or_json_alone(command, sketch):
         ("nest job.dxf -o out", 2, "--sheet WxH or --strip H"),
         ("nest job.dxf -o out --sheet 9x9 --strip 9", 2, "exclude each other"),
         ("nest job.dxf -o out --sheet 30x30", 1, "part job"),
+        ("nest job.dxf -o out --sheet 110x60:1 --sheet 30x30 --copies 2", 1, "is short: 1 part (job)"),
+        ("nest job.dxf -o out --sheet 110x60:0", 2, "2500x1250:4"),
+        ("nest job.dxf -o out --stock gone.csv", 1, "gone.csv: there is no such file"),
+        ("nest job.dxf -o out --strip 99 --cuts saw", 2, "not for a strip"),
+        ("nest job.dxf -o out --sheet 200x200 --stages 2", 2, "--cuts saw"),
         ("pair job.dxf -o out --objective area", 2, "box, hull"),
         ("place out answer.csv --sheet 9x9", 1, "result.json"),
     ],
@@ -67,15 +72,15 @@ def test_senseless_option_is_named(options):
 
 
 def test_lengths_take_units():
-    assert settings.checked(sheet="48x96in").sheet == (1219.2, 2438.4)
+    assert settings.checked(sheet="48x96in").sheet == (((1219.2, 2438.4), None),)
     assert settings.checked(sheet="2.5m X 1250mm", spacing="1 1/2in", gap="0,5") == settings.Settings(
-        sheet=(2500, 1250), spacing=38.1, gap=0.5
+        sheet=(((2500, 1250), None),), spacing=38.1, gap=0.5
     )
 
 
 def test_command_and_api_take_the_same_options():
-    flags = {option[0] for option in cli._PAIRING + cli._READING}
-    assert flags == set(settings.PairOptions.__annotations__) == set(settings.Settings.__annotations__)
+    flags = {option[0] for option in [*cli._PAIRING, cli._PARTIAL, *cli._READING]}
+    assert flags == set(settings.NestOptions.__annotations__) == set(settings.Settings.__annotations__)
 
 
 def test_names_that_the_console_cannot_show_do_not_crash_it(command, tmp_path):

@@ -8,13 +8,14 @@ import shapely
 
 import pipeline
 from pipeline import verify
-from pipeline.model import Cluster, Material, Member, Part, Placement, Pose, Result, Sheet, Stock
+from pipeline.model import Cluster, Material, Member, Part, Placement, Pose, Result, Sheet, Stock, Supply
 from pipeline.pairing import pieces
 from pipeline.planning import naming
 from tests import references
 from tests.drawings import TRIANGLE, box, instance
 
 STOCK = Stock(1000, 500)
+SUPPLY = Supply.of(STOCK)
 
 
 def part(outline, quantity=1, holes=(), **fields):
@@ -30,7 +31,7 @@ def cluster(width, height, *members, quantity=1, can_turn=False, name="C1"):
 
 def faults_of(*clusters, spacing=0, parts=None):
     parts = parts or {member.part: None for cluster in clusters for member in cluster.members}
-    return list(verify.cluster_faults(Result(tuple(parts), clusters, spacing, 0, STOCK)))
+    return list(verify.cluster_faults(Result(tuple(parts), clusters, spacing, 0, ())))
 
 
 @pytest.mark.parametrize("count", [2, 3, 9])
@@ -128,8 +129,8 @@ def sheet_faults(*places, spacing=2, margin=5, can_turn=True, quantity=None, siz
     quantity = quantity or len(places)
     plate = part(box(30, 20), quantity)
     one = cluster(30, 20, (plate, Pose()), quantity=quantity, can_turn=can_turn)
-    sheet = Sheet(*size, tuple(Placement(one, x, y, bool(turned)) for x, y, *turned in places))
-    return list(verify.sheet_faults(Result((plate,), (one,), spacing, margin, STOCK, (sheet,) * repeats), STOCK))
+    sheet = Sheet(*size, tuple(Placement(one, x, y, bool(turned)) for x, y, *turned in places), SUPPLY)
+    return list(verify.sheet_faults(Result((plate,), (one,), spacing, margin, (SUPPLY,), (sheet,) * repeats)))
 
 
 @pytest.mark.parametrize(
@@ -228,8 +229,8 @@ def test_sheet_may_be_smaller_than_the_stock_but_then_its_own_edge_counts():
 def test_two_materials_may_not_share_a_sheet():
     parts = tuple(part(box(10, 10), material=Material(name)) for name in ("oak", "ash"))
     oak, ash = (cluster(10, 10, (one, Pose()), name=name) for one, name in zip(parts, ("C1", "C2"), strict=True))
-    sheet = Sheet(*STOCK, (Placement(oak, 0, 0, False), Placement(ash, 50, 0, False)))
-    assert list(verify.sheet_faults(Result(parts, (oak, ash), 0, 0, STOCK, (sheet,)), STOCK)) == [
+    sheet = Sheet(*STOCK, (Placement(oak, 0, 0, False), Placement(ash, 50, 0, False)), SUPPLY)
+    assert list(verify.sheet_faults(Result(parts, (oak, ash), 0, 0, (SUPPLY,), (sheet,)))) == [
         "sheet 1: different materials share it: oak (C1) and ash (C2)"
     ]
 
@@ -252,3 +253,23 @@ def test_faulty_sheet_of_nest_is_never_written(tmp_path, monkeypatch):
     with pytest.raises(pipeline.HullpairError, match=r"failed its own check.*overlaps"):
         pipeline.nest(instance(tmp_path / "job.json", (box(30, 20), 2, [0])), tmp_path / "out", sheet="99x99")
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"quantity": 1}, "2 of 1000x500 are cut, but the stock has 1"),
+        ({"material": Material("ash")}, "its parts are of oak 18 mm, but 1000x500 is ash"),
+        ({"material": Material("Oak", 19)}, "its parts are of oak 18 mm"),
+        ({"shape": shapely.Polygon(box(1000, 500), [box(9, 9, 134.9, 100)])}, "within 5 mm of an edge or a defect"),
+        ({"shape": shapely.Polygon(box(1000, 500), [box(2, 2, 110, 110)])}, "within 5 mm of an edge or a defect"),
+        ({"shape": shapely.Polygon([(0, 0), (1000, 0), (1000, 500)])}, "within 5 mm of an edge or a defect"),
+        ({"shape": shapely.Polygon(box(1000, 500), [box(9, 9, 135, 100)]), "material": Material("OAK", 18)}, None),
+    ],
+)
+def test_sheet_is_one_that_the_shop_has(changes, words):
+    plate, supply = part(box(30, 20), 2, material=Material("oak", 18)), replace(SUPPLY, **changes)
+    one = cluster(30, 20, (plate, Pose()), quantity=2)
+    sheets = (Sheet.of(supply, 5, (Placement(one, 100, 100, False),)),) * 2
+    found = list(verify.sheet_faults(Result((plate,), (one,), 0, 5, (supply,), sheets)))
+    assert words in found[0] if words else not found

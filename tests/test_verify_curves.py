@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pipeline import verify
-from pipeline.model import Cluster, Member, Pose, Result, Stock
+from pipeline.model import Cluster, Member, Pose, Result
 
 
 @pytest.mark.parametrize(("apart", "is_fault"), [(99.9, True), (100.5, False)])
@@ -14,4 +14,4 @@ def test_discs_whose_flattened_outlines_are_clear_may_still_overlap(sketch, apar
     first, second = (pose.apply(disc.outline)[:, 0] for _, pose in members)
     assert first.max() < second.min()
     cluster = Cluster("C1", 1, 300, 120, False, np.zeros((3, 2)), members, 1, 0)
-    assert bool(list(verify.cluster_faults(Result((disc,), (cluster,), 0, 0, Stock())))) == is_fault
+    assert bool(list(verify.cluster_faults(Result((disc,), (cluster,), 0, 0, ())))) == is_fault

@@ -60,7 +60,9 @@ def _useful_pieces(sheet: Sheet, result: Result) -> Iterator[shapely.Polygon]:
     if sheet.supply.shape and pieces:
         pieces = [own for own in shapely.get_parts(shapely.intersection(pieces, sheet.supply.shape)) if own.area]
         inside = {own: [box for box in windows(own) if is_useful(box)] for own in pieces}
-        largest = {own: max(shapely.box(*np.transpose(boxes)), key=shapely.area) for own, boxes in inside.items() if boxes}
+        largest = {
+            own: max(shapely.box(*np.transpose(boxes)), key=shapely.area) for own, boxes in inside.items() if boxes
+        }
         pieces = [box if box.area >= _NEARLY_A_RECTANGLE * own.area else own for own, box in largest.items()]
     yield from sorted(pieces, key=lambda own: -own.area)
 

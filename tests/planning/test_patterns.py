@@ -42,7 +42,7 @@ def test_of_equal_plans_the_one_with_fewer_patterns_wins(singles):
 
 def test_program_prices_parts_and_keeps_to_the_stock(singles):
     wide, _ = singles
-    offcut = Bin(Stock(100, 100), 0.1, 3)
+    offcut = Bin(Stock(100, 100), 0.1, 3, number=1)
     program = Program(Counter({wide.members[0].part: 16}), [SHEET, offcut])
     program.add([row(wide), row(*[wide] * 4), row(wide, wide, own_bin=offcut)])
     program.solve()

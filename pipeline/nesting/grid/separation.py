@@ -27,6 +27,8 @@ BIN_WIDTH, HEIGHT, LENGTH, WORK, SEED = range(5)
 COLUMNS_PER_ROW = 4
 """Columns cost nothing, so they are finer than rows."""
 
+_OFF_THE_BOARD = -(1 << 30)
+"""The box of an item that is not placed. Even a frame round the board does not meet it."""
 _SAMPLES_NEAR, _SAMPLES_FAR, _DESCENTS = 12, 25, 2
 """For one move. Many quick moves do better than a few thorough ones."""
 _UNUSUAL_EVERY = 4
@@ -76,7 +78,7 @@ def new_scene(
         neighbours,
         heft,
         np.full((count, 3), -1, np.int64),
-        np.zeros((-(-count // LANES), 4, LANES), np.int32),
+        np.full((-(-count // LANES), 4, LANES), _OFF_THE_BOARD, np.int32),
         np.zeros((count, count), np.float32),
         np.ones((count, count), np.float32),
         np.array([bin_width, height, bin_width, 0, 1], np.int64),

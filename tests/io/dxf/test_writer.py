@@ -10,7 +10,7 @@ import shapely
 
 import pipeline
 from pipeline.io.dxf.writer import DxfWriter
-from pipeline.model import Cluster, Member, Placement, Pose, Sheet
+from pipeline.model import Cluster, Member, Placement, Pose, Sheet, Stock, Supply
 from tests import references
 from tests.drawings import TRIANGLE, Sketch, box, snapshot, totals, turned
 
@@ -91,7 +91,9 @@ def written(sketch, pose):
     (part,) = sketch.read().parts
     cluster = Cluster("C1", 1, 500, 500, False, part.hull, (Member(part, pose),), 1, 0)
     path = sketch.path.with_name("sheet.dxf")
-    path.write_bytes(DxfWriter([part]).sheet(Sheet(500, 500, (Placement(cluster, 0, 0, False),))))
+    path.write_bytes(
+        DxfWriter([part]).sheet(Sheet.of(Supply.of(Stock(500, 500)), 0, (Placement(cluster, 0, 0, False),)))
+    )
     return ezdxf.readfile(path).modelspace()
 
 
@@ -232,7 +234,9 @@ def test_layer_of_one_name_in_two_drawings_keeps_both_colours(tmp_path, colors):
         paths.append(sketch.circle(30, 25, color, layer="Etch").circle(60, 25, 5, layer="Etch", color=5).save())
     parts = pipeline.inspect(paths).parts
     cluster = Cluster("C1", 1, 100, 200, False, parts[0].hull, tuple(map(Member, parts, (Pose(), Pose(y=99)))), 1, 0)
-    (tmp_path / "sheet.dxf").write_bytes(DxfWriter(parts).sheet(Sheet(500, 500, (Placement(cluster, 0, 0, False),))))
+    (tmp_path / "sheet.dxf").write_bytes(
+        DxfWriter(parts).sheet(Sheet.of(Supply.of(Stock(500, 500)), 0, (Placement(cluster, 0, 0, False),)))
+    )
     sheet = ezdxf.readfile(tmp_path / "sheet.dxf")
     of_layer = sheet.layers.get("Etch").color
     found = [(round(c.dxf.radius), c.dxf.get("color", of_layer)) for c in sheet.modelspace().query("CIRCLE")]

@@ -1,8 +1,8 @@
-import csv
 import importlib
 import json
 import shutil
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -12,14 +12,9 @@ import shapely
 import pipeline
 from pipeline import limits
 from tests import references
-from tests.drawings import TRIANGLE, box, instance, snapshot, totals
+from tests.drawings import TRIANGLE, box, instance, rows, snapshot, table, totals
 
 FORMAT_1 = Path(__file__).parents[2] / "fixtures" / "format-1"
-
-
-def rows(path):
-    with path.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
 
 
 def through_rectpack(folder, answer, width, height, spacing, margin):
@@ -76,6 +71,31 @@ def test_job_goes_through_packingsolver(samples, tmp_path, solver, rotations):
     pipeline.place(tmp_path, tmp_path / "answer.csv", sheet="48x30in")
     references.checked(tmp_path)
     assert totals(sheets_of(tmp_path)) == pytest.approx(totals(job), rel=1e-5)
+
+
+@pytest.mark.skipif(sys.version_info < (3, 12), reason="PyPI's packingsolver needs Python 3.12")
+@pytest.mark.parametrize("solver", ["rectangle", "rectangleguillotine"])
+def test_packingsolver_chooses_among_the_rows_of_a_stock_list(tmp_path, solver):
+    """Six doors: two on the offcut, whose grain runs along y, and four on the small sheet."""
+    module, out = importlib.import_module(f"packingsolver.{solver}"), tmp_path / "out"
+    job = table(tmp_path / "job.csv", "name,length,width,qty,grain", "door,700,400,6,length")
+    rack = table(
+        tmp_path / "rack.csv",
+        *("name,length,width,qty,cost,offcut", "large,2500,1250,,100,no", "small,1450,850,3,40,no"),
+        "end,830,730,1,,yes",
+    )
+    rack.write_text(rack.read_text().replace("offcut", "offcut,grain").replace("yes", "yes,width"))
+    pipeline.pair(job, out, stock=rack, spacing=3, margin=5, export="packingsolver", cuts="saw", stages=3)
+    builder = module.InstanceBuilder()
+    builder.read_item_types(str(out / "packingsolver-items.csv"))
+    builder.read_bin_types(str(out / "packingsolver-bins.csv"))
+    builder.read_parameters(str(out / "packingsolver-parameters.csv"))
+    parameters = module.OptimizeParameters()
+    parameters.time_limit, parameters.verbosity_level = 3, 0
+    module.optimize(builder.build(), parameters).solution.write(str(tmp_path / "answer.csv"))
+    result = pipeline.place(out, tmp_path / "answer.csv")
+    assert all(sheet["cuts"] for sheet in references.checked(out)["sheets"])
+    assert Counter(sheet.stock for sheet in result.sheets) == {"end": 1, "small": 1}
 
 
 @pytest.fixture
@@ -152,12 +172,13 @@ def test_exports_round_items_up_and_bins_down(tmp_path):
         "ORIENTED": "1",
     }
     assert rows(tmp_path / "packingsolver-bins.csv") == [{"WIDTH": "991999", "HEIGHT": "492000", "COPIES": "4"}]
-    assert rows(tmp_path / "cutlist-optimizer.csv")[1] == {
+    assert rows(tmp_path / "cutlist-optimizer-grain.csv")[0] == {
         "Length": "3.9371",
         "Width": "1.9686",
         "Qty": "3",
-        "Label": "C2",
+        "Label": "0",
         "Enabled": "true",
+        "Material": "",
     }
     assert (tmp_path / "clusters.csv").read_text().startswith("cluster,width,height,quantity,can_turn")
     sparrow = json.loads((tmp_path / "sparrow.json").read_bytes())
@@ -318,3 +339,62 @@ def test_edited_cut_list_is_left_as_it_is(two_plates, tmp_path):
     (tmp_path / "out/clusters.csv").write_text("my notes")
     assert len(two_plates(HEADER + "1,C1,5,5,0\n2,C1,5,5,0").sheets) == 2
     assert (tmp_path / "out/clusters.csv").read_text() == "my notes"
+
+
+@pytest.fixture
+def from_the_rack(tmp_path):
+    """Three plates of 100 x 50, one offcut that holds one, and sheets."""
+    job = table(tmp_path / "job.csv", "name,length,width,qty", "Door,100,50,3")
+    rack = table(tmp_path / "rack.csv", "name,length,width,qty,offcut", "sheet,300,200,2,no", "end,110,60,1,yes")
+    pipeline.pair(job, tmp_path / "out", stock=rack, export="cutlist-optimizer")
+    return lambda *lines, **options: pipeline.place(tmp_path / "out", table(tmp_path / "a.csv", *lines), **options)
+
+
+def test_sheet_of_an_answer_is_the_cheapest_that_holds_it_unless_the_answer_names_one(from_the_rack):
+    result = from_the_rack(HEADER, "1,Door,0,0,0", "2,C1,0,0,0", "3,door,150,0,0")
+    assert [sheet.stock for sheet in result.sheets] == ["end", "sheet", "sheet"]
+    result = from_the_rack(HEADER.strip() + ",stock", "1,C1,0,0,0,Sheet", "2,C1,0,0,0,sheet", "3,C1,0,0,0,end")
+    assert [sheet.stock for sheet in result.sheets] == ["sheet", "sheet", "end"]
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        (["1,C1,0,0,0,end", "2,C1,0,0,0,end", "3,C1,0,0,0,"], "2 of end are cut, but the stock has 1"),
+        (["1,C1,150,0,0,", "2,C1,150,0,0,", "3,C1,150,0,0,"], "3 of sheet are cut, but the stock has 2"),
+        (["1,C1,0,0,0,plank"], "line 2: there is no stock plank; use one of sheet, end"),
+        (["1,C1,0,0,0,end", "1,C1,0,0,0,sheet"], "line 3: sheet 1 is of other stock"),
+    ],
+)
+def test_answer_keeps_to_the_stock(from_the_rack, lines, words):
+    with pytest.raises(pipeline.InputError, match=words):
+        from_the_rack(HEADER.strip() + ",stock", *lines)
+
+
+def test_place_finds_the_cuts_or_says_that_there_are_none(tmp_path):
+    out, answer = tmp_path / "out", tmp_path / "answer.csv"
+    pipeline.pair(table(tmp_path / "job.csv", "length,width,qty", "200,100,4"), out, sheet="400x400", max_cluster=1)
+    table(answer, HEADER, "1,C1,0,0,0", "1,C1,200,0,1", "1,C1,100,200,0", "1,C1,0,100,1")
+    assert "--cuts saw" in next(n.message for n in pipeline.place(out, answer).notes if n.code == "not-sawable")
+    with pytest.raises(pipeline.InputError, match="sheet 1: it cannot be sawn"):
+        pipeline.place(out, answer, cuts="saw")
+    table(answer, HEADER, "1,C1,0,0,0", "1,C1,200,0,0", "1,C1,0,100,0", "1,C1,200,100,0")
+    with pytest.raises(pipeline.InputError, match="can be sawn, but not in 1 stage"):
+        pipeline.place(out, answer, cuts="saw", stages=1)
+    result = pipeline.place(out, answer, cuts="saw")
+    assert not result.notes
+    assert len(references.checked(out)["sheets"][0]["cuts"]) == 4
+
+
+def test_cutlist_optimizer_gets_names_and_materials_and_the_grain_apart(tmp_path):
+    job = table(
+        tmp_path / "job.csv", "name,length,width,qty,material,grain", "Door,700,400,2,oak,yes", "Back,600,300,1,oak,"
+    )
+    pipeline.pair(job, tmp_path / "out", export="cutlist-optimizer")
+    found = {
+        name: [
+            (row["Label"], row["Material"], row["Qty"]) for row in rows(tmp_path / f"out/cutlist-optimizer{name}.csv")
+        ]
+        for name in ("", "-grain")
+    }
+    assert found == {"": [("Back", "oak", "1")], "-grain": [("Door", "oak", "2")]}

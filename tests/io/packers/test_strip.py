@@ -13,7 +13,7 @@ def test_strip_instance_keeps_ids_coordinates_and_angles(tmp_path):
     job = pipeline.inspect(path, rotations="0")
     assert [(part.id, part.quantity, part.rotations) for part in job.parts] == [("0", 2, (0, 180)), ("1", 1, (0,))]
     assert (job.parts[0].outline == np.array(box(4, 2, -7, 9))).all()
-    assert job.strip_height == 40
+    assert pipeline.nest(path, effort=0).sheets[0].height == 40
 
 
 def test_bad_strip_items_are_named(tmp_path):
