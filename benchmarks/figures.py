@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from shapely.plotting import patch_from_polygon
 
 import pipeline
-from pipeline.io.output.graphics import color
+from pipeline.io.papers.graphics import color
 
 ROOT = Path(__file__).parent.parent
 INK, ACCENT = "#2c3a48", "#c2571a"

@@ -43,9 +43,17 @@ _STOCK: list[_Option] = [
     ("stages", int, "N", "For a saw: the most rounds of cuts, each across the last. Default: no limit."),
     ("min_offcut", str, "WxH", "The least offcut that is worth keeping. Default: 200x100."),
 ]
+_WRITING: list[_Option] = [
+    ("output_units", str, "UNIT", "Of the sheet files, the report and the summary, such as in. Default: mm."),
+    ("sheet_format", list[str], "dxf|dxf-r12|svg", "Of the sheet files. Repeat it for two. Default: dxf."),
+    ("labels", bool, None, "Write each part's name on it, on the layer HULLPAIR_LABEL."),
+    ("common_lines", bool, None, "At spacing 0, write a straight stretch that two parts share once."),
+    ("split_layers", bool, None, "Put outlines and holes on the layers OUTLINES and HOLES."),
+]
 _PAIRING: list[_Option] = [
     *_STOCK,
-    ("spacing", str, "LENGTH", "Least distance between parts. Default: 0."),
+    ("spacing", str, "LENGTH", "Least distance between parts: at least the width of the cut. Default: 0."),
+    ("kerf", str, "LENGTH", "Another name for --spacing."),
     ("margin", str, "LENGTH", "Least distance to the edge of the stock. Default: 0."),
     ("objective", str, "box|hull", "Least rectangle, or the least hull. Default: box."),
     (
@@ -58,7 +66,8 @@ _PAIRING: list[_Option] = [
     ("no_parts_in_holes", bool, None, "No part is put in a hole of another. Outlines may still interlock."),
     ("effort", float, "FACTOR", "Multiplies the length of the search. Default: 1."),
     ("export", list[str], "FORMAT", "Also write for packingsolver, cutlist-optimizer or sparrow."),
-    ("cut_list_units", str, "UNIT", "Unit of the cut lists, such as in. Default: mm."),
+    ("cut_list_units", str, "UNIT", "Unit of the cut lists, such as in. Default: that of --output-units."),
+    *_WRITING,
 ]
 _PARTIAL: _Option = ("partial", bool, None, "With too little stock, nest what fits and list the rest.")
 _READING: list[_Option] = [
@@ -109,7 +118,7 @@ def _command(*options: _Option) -> Callable[[Callable[..., None]], Callable[...,
             signatures.Parameter(
                 name,
                 signatures.Parameter.KEYWORD_ONLY,
-                default=False if kind is bool else None,
+                default=None,
                 annotation=Annotated[
                     kind | None,
                     typer.Option(*_flags(name), metavar=word, help=text, show_default=False),
@@ -155,7 +164,7 @@ def nest(inputs: Inputs, output: Output, **options: Any) -> None:
     terminal.show_result(result, output)
 
 
-@_command(*_STOCK, ("units", str, "UNIT", "Unit of the placements. Default: that of the cut list."))
+@_command(*_STOCK, *_WRITING, ("units", str, "UNIT", "Unit of the placements. Default: that of the cut list."))
 def place(
     output: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that pair wrote.")],
     placements: Annotated[

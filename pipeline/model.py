@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -13,6 +14,7 @@ import shapely
 from numpy.typing import NDArray
 
 from pipeline import tolerances
+from pipeline.units import MILLIMETRES
 
 Points = NDArray[np.float64]
 """(n, 2) float. As a ring, the first point is not repeated."""
@@ -105,6 +107,8 @@ class Part:
     """The angle at which the grain runs in the part, if it must follow the stock's."""
     follows_any_grain: bool = field(default=False, repr=False)
     """Whether it may lie a quarter turn from its rotations, on stock whose grain runs the other way."""
+    details: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+    """The job list's further columns: heading and text."""
     entities: tuple[object, ...] = field(default=(), repr=False)
     """The user's own entities, opaque outside `pipeline.drawing` and `pipeline.io`."""
 
@@ -115,6 +119,11 @@ class Part:
     @cached_property
     def area(self) -> float:
         return abs(ring_area(self.outline)) - sum(abs(ring_area(hole)) for hole in self.holes)
+
+
+def counted_names(parts: Iterable[Part]) -> str:
+    counts = Counter(part.id for part in parts)
+    return " + ".join(name if count == 1 else f"{name} x{count}" for name, count in counts.items())
 
 
 class Member(NamedTuple):
@@ -194,6 +203,17 @@ class Cutting(NamedTuple):
     """For a saw: how often the direction of the cuts may change, plus one."""
 
 
+class Writing(NamedTuple):
+    """How the files for the machine and the papers are written."""
+
+    unit: str = "mm"
+    formats: tuple[str, ...] = ("dxf",)
+    labels: bool = False
+    common_lines: bool = False
+    split_layers: bool = False
+    tolerance: float = tolerances.CURVE
+
+
 @dataclass(frozen=True)
 class Sheet:
     """Sheets that are laid out alike compare equal."""
@@ -204,6 +224,8 @@ class Sheet:
     supply: Supply = field(repr=False)
     cut_style: str = "any"
     cuts: tuple[Cut, ...] = field(default=(), repr=False, compare=False)
+    shavings: tuple[Cut, ...] = field(default=(), repr=False, compare=False)
+    """Last cuts that take off less than half the blade's width, and so run beside their piece, on its right."""
     offcuts: tuple[Offcut, ...] = field(default=(), repr=False, compare=False)
 
     @classmethod
@@ -212,6 +234,10 @@ class Sheet:
         size = supply.size
         width = max(placement.bounds[2] for placement in placements) + margin if size.is_strip else size.width
         return cls(width, size.height, placements, supply)
+
+    @property
+    def all_cuts(self) -> tuple[Cut, ...]:
+        return self.cuts + self.shavings
 
     @property
     def stock(self) -> str:
@@ -290,10 +316,15 @@ class Supply:
     """The list's further columns: heading and text."""
 
     @classmethod
-    def of(cls, size: Stock, quantity: int | None = None) -> Supply:
+    def of(cls, size: Stock, quantity: int | None = None, unit: str = "mm") -> Supply:
         """One that is known only by its size."""
-        name = f"strip {size.height:g}" if size.is_strip else f"{size.width:g}x{size.height:g}"
-        return cls(name, size, quantity, grain=size.grain)
+        width, height = (side / MILLIMETRES[unit] for side in size)
+        name = f"strip {height:g}" if size.is_strip else f"{width:g}x{height:g}"
+        return cls(name if unit == "mm" else name + unit, size, quantity, grain=size.grain, unit=unit)
+
+    @property
+    def has_own_name(self) -> bool:
+        return not self.name.endswith(Supply.of(self.size, unit=self.unit).name)
 
     @property
     def area(self) -> float:
@@ -421,6 +452,7 @@ class Result:
     exported_for: tuple[Supply, ...] = ()
     """The stock that the exports name, which stays on record so that their answers can be placed again."""
     cutting: Cutting = field(default=Cutting())
+    writing: Writing = field(default=Writing())
     least_offcut: Stock = LEAST_OFFCUT
     parts_left: tuple[Part, ...] = ()
     """What the stock did not take, each with the quantity that is still to be cut."""

@@ -1,6 +1,6 @@
 """The four commands. Each is a few calls, every one taking the last one's frozen result."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -32,6 +32,9 @@ _NESTING: dict[str, dict[str, object]] = {
     "saw": {},
 }
 """By --cuts, the defaults of nest that differ from those of pair."""
+_NO_KERF = Notice(
+    "no-kerf", "no --spacing was given, so parts may touch and the width of the cut comes out of them; pass --kerf"
+)
 _STOPPED = Notice("stopped", "the search was stopped; this is the best result that it had found")
 
 
@@ -45,7 +48,7 @@ def inspect(
     with progress.watched(listener):
         read = Inputs(settings).read(_paths(inputs))
         if draw is not None:
-            from pipeline.io.output.picture import draw_inputs
+            from pipeline.io.papers.picture import draw_inputs
 
             folder.write_file(Path(draw), draw_inputs(read))
         return read.job()
@@ -64,7 +67,7 @@ def pair(
     if settings.partial:
         raise OptionError("--partial is for nest; pair makes clusters of all parts")
     with progress.watched(listener, stop):
-        return _plan(_paths(inputs), output, settings, pack=False)
+        return _plan(_paths(inputs), output, settings, _kerf_notes(settings, options), pack=False)
 
 
 def nest(
@@ -79,7 +82,7 @@ def nest(
     given = {name: value for name, value in options.items() if value is not None}
     settings = checked(**_NESTING[checked(**given).cuts] | given)
     with progress.watched(listener, stop):
-        return _plan(_paths(inputs), output, settings, pack=True)
+        return _plan(_paths(inputs), output, settings, _kerf_notes(settings, options), pack=True)
 
 
 def place(
@@ -97,6 +100,13 @@ def place(
         return _place(Path(output), _paths(placements), given)
 
 
+def _kerf_notes(settings: Settings, options: Mapping[str, object]) -> tuple[Notice, ...]:
+    if settings.common_lines and settings.spacing:
+        return (Notice("common-lines", "--common-lines does nothing, since the spacing keeps all parts apart"),)
+    is_given = settings.common_lines or any(options.get(name) is not None for name in ("spacing", "kerf"))
+    return () if is_given else (_NO_KERF,)
+
+
 def _paths(given: Files) -> list[Path]:
     return [Path(given)] if isinstance(given, str | PathLike) else list(map(Path, given))
 
@@ -112,10 +122,7 @@ def _place(output: Path, answers: list[Path], options: dict[str, object]) -> Res
     if fault := next(verify.cluster_faults(result), None):
         raise result_file.damaged(output / ownership.RESULT, fault)
     check_count(result.part_count)
-    earlier = {"margin": result.margin, "min_offcut": result.least_offcut, "cuts": result.cutting.style}
-    if options.get("cuts", "saw") == "saw":
-        earlier["stages"] = result.cutting.stages
-    settings = checked(**earlier | options)
+    settings = checked(**_options_of(result, options.get("cuts")) | options)
     read = Inputs(replace(settings, units=None)).read_stock()
     if not (supplies := read.supplies() or result.exported_for or result.supplies):
         raise OptionError("the size of the sheets is not known; pass --sheet WxH or --stock FILE")
@@ -124,15 +131,35 @@ def _place(output: Path, answers: list[Path], options: dict[str, object]) -> Res
         tuple(dict.fromkeys([*(own for own in old if own.code not in finishing.ABOUT_SHEETS), *new]))
         for old, new in zip((result.warnings, result.notes), read.notices(), strict=True)
     )
-    machine = {"cutting": settings.cutting(), "least_offcut": settings.min_offcut}
-    result = replace(result, supplies=supplies, unpaired=None, warnings=warnings, notes=notes, **machine)  # type: ignore[arg-type]
+    result = replace(result, cutting=settings.cutting(), writing=settings.writing(), least_offcut=settings.min_offcut)
+    result = replace(result, supplies=supplies, unpaired=None, warnings=warnings, notes=notes)
     sheets = read_placements(answers, result, settings.units or result.cut_list_units)
     result, faults = finishing.finished(replace(result, sheets=sheets))
     refuse_all([f"{', '.join(map(str, answers))}: {fault}; mend the placements" for fault in faults])
     return _write(result, output, [*answers, *read.files], adding_sheets=True)
 
 
-def _plan(paths: list[Path], output: FilePath | None, settings: Settings, *, pack: bool) -> Result:
+def _options_of(result: Result, cuts: object) -> dict[str, object]:
+    """Those that `place` goes on with, unless it is given others."""
+    writing = result.writing
+    return {
+        "spacing": result.spacing,
+        "margin": result.margin,
+        "min_offcut": result.least_offcut,
+        "cuts": result.cutting.style,
+        "stages": result.cutting.stages if cuts in (None, "saw") else None,
+        "output_units": writing.unit,
+        "sheet_format": writing.formats,
+        "labels": writing.labels,
+        "common_lines": writing.common_lines,
+        "split_layers": writing.split_layers,
+        "tolerance": writing.tolerance,
+    }
+
+
+def _plan(
+    paths: list[Path], output: FilePath | None, settings: Settings, notes: tuple[Notice, ...], *, pack: bool
+) -> Result:
     needs_stock = pack or "packingsolver" in settings.export
     no_stock = OptionError("the size of the stock is not known; pass --sheet WxH or --strip H, or --stock FILE")
     if needs_stock and not settings.names_stock and not any(path.suffix.lower() == ".json" for path in paths):
@@ -140,10 +167,11 @@ def _plan(paths: list[Path], output: FilePath | None, settings: Settings, *, pac
     settings.cutting()
     read = Inputs(settings).read_stock()
     if output is not None:
-        first_sheet = [ownership.sheet_file(1)] if pack else []
+        first_sheet = [ownership.sheet_file(1, own) for own in settings.sheet_format] if pack else []
         folder.check_writable(Path(output), [*ownership.STANDARD, *first_sheet], read.files)
     with progress.stage(_READING_SHARE):
         job = read.read(paths).job()
+    job = replace(job, notes=job.notes if job.spacing else (*notes, *job.notes))
     settings = replace(settings, spacing=max(settings.spacing, job.spacing))
     if not (supplies := read.supplies()) and needs_stock:
         raise no_stock
@@ -170,12 +198,12 @@ def _plan(paths: list[Path], output: FilePath | None, settings: Settings, *, pac
 
 
 def _write(result: Result, output: Path, inputs: Collection[Path], *, adding_sheets: bool = False) -> Result:
-    from pipeline.io.output import report
     from pipeline.io.output.contents import write_output
+    from pipeline.io.papers import pair_figures
     from pipeline.pairing.hull.minimal import added_area_curve
 
     curves = {}
-    for cluster in report.leading_pairs(result):
+    for cluster in pair_figures.leading_pairs(result):
         curve = added_area_curve(*(pose.apply(part.hull) for part, pose in cluster.members))
-        curves[cluster] = report.Curve(curve.distances, curve.added_areas, curve.translations)
+        curves[cluster] = pair_figures.Curve(curve.distances, curve.added_areas, curve.translations)
     return write_output(result, curves, output, inputs, adding_sheets=adding_sheets)

@@ -11,7 +11,7 @@ from typing import Any, Literal, TypedDict
 
 from pipeline import colors, limits, tolerances
 from pipeline.errors import OptionError
-from pipeline.model import LEAST_OFFCUT, Cutting, Rotations, Stock, Supply
+from pipeline.model import LEAST_OFFCUT, Cutting, Rotations, Stock, Supply, Writing
 from pipeline.units import MILLIMETRES, millimetres, split_length, unit_named
 
 Length = float | str
@@ -21,6 +21,7 @@ Area = tuple[float, float, float, float]
 Size = str | tuple[Length, Length]
 
 EXPORTS = ("packingsolver", "cutlist-optimizer", "sparrow")
+SHEET_FORMATS = ("dxf", "dxf-r12", "svg")
 CUT_STYLES = ("any", "saw", "straight")
 WARNINGS = (
     *("units-assumed", "units-doubtful", "color-role", "no-such-color", "no-such-layer", "no-such-size"),
@@ -75,12 +76,21 @@ class StockOptions(TypedDict, total=False):
     min_offcut: Size | float | None
 
 
-class PlaceOptions(StockOptions, total=False):
+class WriteOptions(TypedDict, total=False):
+    output_units: str | None
+    sheet_format: Names | None
+    labels: bool | None
+    common_lines: bool | None
+    split_layers: bool | None
+
+
+class PlaceOptions(StockOptions, WriteOptions, total=False):
     units: str | None
 
 
-class PairOptions(ReadOptions, StockOptions, total=False):
+class PairOptions(ReadOptions, StockOptions, WriteOptions, total=False):
     spacing: Length
+    kerf: Length
     margin: Length
     objective: Literal["box", "hull"]
     shape: Literal["convex", "true"]
@@ -143,7 +153,12 @@ class Settings:
     no_parts_in_holes: bool = False
     effort: float = 1.0
     export: tuple[str, ...] = ()
-    cut_list_units: str = "mm"
+    cut_list_units: str | None = None
+    output_units: str = "mm"
+    sheet_format: tuple[str, ...] = ("dxf",)
+    labels: bool = False
+    common_lines: bool = False
+    split_layers: bool = False
 
     @property
     def names_stock(self) -> bool:
@@ -161,7 +176,10 @@ class Settings:
         for size in counts:
             if min(size) <= 2 * self.margin:
                 raise OptionError(f"--margin {self.margin:g} leaves nothing of the {size}; give a smaller margin")
-        return [Supply.of(size, None if math.isinf(count) else int(count)) for size, count in counts.items()]
+        return [
+            Supply.of(size, None if math.isinf(count) else int(count), self.output_units)
+            for size, count in counts.items()
+        ]
 
     def cutting(self) -> Cutting:
         if self.stages and self.cuts != "saw":
@@ -171,6 +189,12 @@ class Settings:
         if self.cuts == "straight" and self.shape == "true":
             raise OptionError("--cuts straight cannot part outlines that interlock; leave out --shape true")
         return Cutting(self.cuts, self.stages)
+
+    def writing(self) -> Writing:
+        has_common_lines = self.common_lines and not self.spacing
+        return Writing(
+            self.output_units, self.sheet_format, self.labels, has_common_lines, self.split_layers, self.tolerance
+        )
 
     def check_cuts_suit(self, supplies: Sequence[Supply]) -> None:
         if self.cuts != "any" and any(own.size.is_strip for own in supplies):
@@ -199,12 +223,14 @@ _OF_ONE_DRAWING = [name for name in ReadOptions.__annotations__ if name not in _
 
 
 def _spelled(name: str) -> str:
-    return name.replace("colours", "colors")
+    return "spacing" if name == "kerf" else name.replace("colours", "colors")
 
 
 def checked(**options: object) -> Settings:
     """Settings from options of the command line or the Python API. None stands for the default."""
     values = {}
+    if options.get("kerf") is not None and options.get("spacing") is not None:
+        raise OptionError("--kerf is another name for --spacing; give one of them")
     for name, given in zip(map(_spelled, options), options.values(), strict=True):
         if name not in _PARSERS:
             raise OptionError(f"there is no option {name!r}; the options are {', '.join(_PARSERS)}")
@@ -322,6 +348,13 @@ def _choice(*choices: str) -> Callable[[str], str]:
     return parse
 
 
+def _sheet_formats(given: Names) -> tuple[str, ...]:
+    formats = tuple(dict.fromkeys(map(_choice(*SHEET_FORMATS), _names(given)))) or ("dxf",)
+    if {"dxf", "dxf-r12"} <= set(formats):
+        raise ValueError("dxf and dxf-r12 would both be sheet-001.dxf; give one of them")
+    return formats
+
+
 def _count(given: int) -> int:
     if isinstance(given, str) or not given >= 1 or given % 1:
         raise ValueError(f"{given!r} is not a whole number from 1 up")
@@ -368,5 +401,7 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "shape": _choice("convex", "true"),
     "effort": _effort,
     "export": lambda given: tuple(dict.fromkeys(map(_choice(*EXPORTS), _names(given)))),
-    "cut_list_units": unit_named,
+    **dict.fromkeys(["cut_list_units", "output_units"], unit_named),
+    "sheet_format": _sheet_formats,
+    **dict.fromkeys(["labels", "common_lines", "split_layers"], bool),
 }

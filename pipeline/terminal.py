@@ -7,6 +7,7 @@ import re
 import sys
 import time
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING
@@ -100,7 +101,7 @@ class _Bar(Watcher):
         self._may_ask = may_ask and not self._must_ask
 
     def _ask(self, now: Progress) -> None:
-        from pipeline.io.output.summary import headline
+        from pipeline.io.papers.summary import headline
 
         self._must_ask = False
         if not (best := now.best):
@@ -163,7 +164,8 @@ def show_job(job: Job, as_json: bool) -> None:
 
         print(parts_and_warnings(job.parts, job.warnings))
     else:
-        from pipeline.io.output.summary import counted, left_out
+        from pipeline.io.papers.summary import left_out
+        from pipeline.io.papers.words import counted
 
         rows = []
         for part in job.parts:
@@ -186,14 +188,15 @@ def show_job(job: Job, as_json: bool) -> None:
 
 
 def show_result(result: Result, folder: Path) -> None:
-    from pipeline.io.output.summary import summary
+    from pipeline.io.papers.summary import summary
 
     _show_notices(result.notes[:_MOST_NOTES], result.warnings)
     if len(result.notes) > _MOST_NOTES:
         _say("note", f"{len(result.notes) - _MOST_NOTES} more notes are in report.html")
     for heading, text in summary(result):
         print(f"{heading:<15} {_printable(text)}")
-    sheets = [name for name in result.files if name.startswith("sheet-")]
-    names = [name for name in result.files if not name.startswith("sheet-")]
-    names += [f"{sheets[0]} to {sheets[-1]}"] if len(sheets) > 1 else sheets
+    names = []
+    for _, group in groupby(result.files, lambda name: re.sub(r"-\d{3,}\.", ".", name)):
+        first, *others = group
+        names.append(f"{first} to {others[-1]}" if others else first)
     print(f"{'Written':<15} {_printable(str(folder))}: {', '.join(names)}")

@@ -6,7 +6,7 @@ from hypothesis import settings
 
 import pipeline
 from pipeline.io.samples import write_samples
-from tests import references
+from tests import browser, references
 from tests.drawings import Sketch, instance
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
@@ -49,3 +49,22 @@ def pair(tmp_path):
         return result
 
     return pair
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=browser.CHROMIUM, args=browser.FLAGS)
+
+
+@pytest.fixture
+def page(chromium):
+    """Fails the test if a script does."""
+    context, errors = chromium.new_context(viewport={"width": 1280, "height": 900}), []
+    page = context.new_page()
+    page.on("pageerror", lambda error: errors.append(error))
+    yield page
+    context.close()
+    assert not errors

@@ -154,7 +154,7 @@ def true_curves(path, layers):
     lines = []
     for entity in ezdxf.readfile(path).modelspace():
         if entity.dxf.layer in layers:
-            for piece in entity.virtual_entities() if entity.dxftype() == "LWPOLYLINE" else [entity]:
+            for piece in entity.virtual_entities() if entity.dxftype().endswith("POLYLINE") else [entity]:
                 points = [piece.dxf.start, piece.dxf.end] if piece.dxftype() == "LINE" else piece.flattening(1e-4)
                 lines.append(shapely.LineString([(point.x, point.y) for point in points]))
     return lines

@@ -80,7 +80,7 @@ def test_lengths_take_units():
 
 def test_command_and_api_take_the_same_options():
     flags = {option[0] for option in [*cli._PAIRING, cli._PARTIAL, *cli._READING]}
-    assert flags == set(settings.NestOptions.__annotations__) == set(settings.Settings.__annotations__)
+    assert flags == set(settings.NestOptions.__annotations__) == {*settings.Settings.__annotations__, "kerf"}
 
 
 def test_names_that_the_console_cannot_show_do_not_crash_it(command, tmp_path):

@@ -110,7 +110,7 @@ def test_two_runs_at_once_hear_and_stop_only_themselves(job, sketch):
     with ThreadPoolExecutor(1) as pool:
         held = pool.submit(pipeline.pair, job, listener=hold, stop=stop)
         assert is_held.wait(60)
-        free = pipeline.pair(drawing, copies=2, listener=lambda now: second.append(now.step))
+        free = pipeline.pair(drawing, copies=2, spacing=0, listener=lambda now: second.append(now.step))
         other_is_done.set()
     assert "stopped" in codes(held.result().notes)
     assert (free.density, free.notes) == (pytest.approx(1), ())
@@ -137,6 +137,8 @@ def test_steps_are_logged_too(job, caplog):
 
 def test_stop_that_comes_after_the_search_is_not_told_of(job):
     stop = threading.Event()
-    result = pipeline.pair(job, stop=stop, listener=lambda now: now.step.startswith("Checking") and stop.set())
+    result = pipeline.pair(
+        job, spacing=0, stop=stop, listener=lambda now: now.step.startswith("Checking") and stop.set()
+    )
     assert stop.is_set()
     assert not result.notes

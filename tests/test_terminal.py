@@ -1,6 +1,7 @@
 """The progress bar and Ctrl-C, in a real process."""
 
 import os
+import select
 import signal
 import subprocess
 import sys
@@ -75,6 +76,7 @@ def test_terminal_shows_a_bar_and_ctrl_c_offers_the_best_so_far(samples, tmp_pat
     def wait_for(words):
         nonlocal screen
         while words not in screen:
+            assert select.select([ours], [], [], 90)[0], screen
             screen += os.read(ours, 4096)
 
     try:
@@ -82,7 +84,7 @@ def test_terminal_shows_a_bar_and_ctrl_c_offers_the_best_so_far(samples, tmp_pat
         assert "━".encode() in screen
         assert b"%" in screen
         process.send_signal(signal.SIGINT)
-        wait_for(b"x 1000 x 600 mm sheet")
+        wait_for(b"yield. Write it?")
         os.write(ours, answer)
         wait_for(b"interrupted" if status else b"search was stopped")
         assert process.wait(60) == status

@@ -231,3 +231,22 @@ def trimmed_spline(entity: Entity, first: float, last: float) -> Entity:
     new_knots = [first] * (degree + 1) + knots[low:high].tolist() + [last] * (degree + 1)
     new_weights = kept[:, 1].real.tolist() if weights else []
     return entity._replace(points=tuple((kept[:, 0] / kept[:, 1]).tolist()), values=(degree, *new_knots, *new_weights))
+
+
+def beziers(entity: Entity) -> list[list[complex]]:
+    """The control points of each span of a spline without weights, as values of its blossom."""
+    degree, knots, _ = spline_parts(entity)
+
+    def blossom(span: int, arguments: list[float]) -> complex:
+        points = list(entity.points[span - degree : span + 1])
+        for level, t in enumerate(arguments, 1):
+            for k in range(degree, level - 1, -1):
+                low, high = knots[span - degree + k], knots[span + k + 1 - level]
+                points[k] = points[k - 1] + (points[k] - points[k - 1]) * (t - low) / (high - low)
+        return points[degree]
+
+    return [
+        [blossom(span, [knots[span]] * (degree - k) + [knots[span + 1]] * k) for k in range(degree + 1)]
+        for span in range(degree, len(entity.points))
+        if knots[span] < knots[span + 1]
+    ]

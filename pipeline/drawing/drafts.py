@@ -55,6 +55,7 @@ class Draft:
     follows_any_grain: bool = False
     mirror: bool = False
     material: Material = field(default=Material())
+    details: tuple[tuple[str, str], ...] = ()
 
     @property
     def error(self) -> float:
@@ -74,7 +75,15 @@ def plain_contour(ring: Points) -> Contour:
 def merged(drafts: Sequence[Draft]) -> list[list[Draft]]:
     """The drafts in groups of congruent copies."""
     kinds = [
-        (d.identity, d.material, d.grain, d.mirror, d.pose.mirror, round(d.pose.angle, tolerances.ANGLE_DECIMALS))
+        (
+            d.identity,
+            d.details,
+            d.material,
+            d.grain,
+            d.mirror,
+            d.pose.mirror,
+            round(d.pose.angle, tolerances.ANGLE_DECIMALS),
+        )
         for d in drafts
     ]
     groups = congruent_groups([_figure(draft) for draft in drafts], kinds, [draft.rotations for draft in drafts])
@@ -147,6 +156,7 @@ def as_part(name: str, copies: Sequence[Draft], multiplier: int, *, move_home: b
         footprint=_footprint(draft, pose, outline, holes, overhangs),
         grain=draft.grain,
         follows_any_grain=all(copy.follows_any_grain for copy in copies),
+        details=draft.details,
         entities=tuple(piece for entity in drawn for piece in moved(entity, affine)),
     )
 

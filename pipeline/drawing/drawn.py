@@ -26,8 +26,6 @@ class Drawn(NamedTuple):
     """The blocks that it lies in, outermost first."""
     group: int = 0
     """The number of its part, in a file that hullpair wrote."""
-    width: float = 0.0
-    """Of a polyline that is drawn wide."""
 
 
 class Fill(NamedTuple):

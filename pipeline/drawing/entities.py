@@ -56,6 +56,14 @@ class Style(NamedTuple):
     """`cut` or `mark`, where the layer's name would not tell. It is written with the layer, and read back."""
     use: str = ""
     """One of USES, once that is settled. It is written with the entity, and read back."""
+    widths: tuple[float, ...] = ()
+    """Of a polyline that is drawn wide: one for all of it, or at the start and the end of each segment."""
+
+    @property
+    def whole_pen(self) -> Pen:
+        """With what it takes from its layer."""
+        inked = self.layer_pen if self.pen.color == BY_LAYER and self.pen.true_color is None else self.pen
+        return self.line_pen._replace(color=inked.color, true_color=inked.true_color, lineweight=self.pen.lineweight)
 
     @property
     def line_pen(self) -> Pen:

@@ -13,6 +13,8 @@ from pipeline.drawing.log import Log
 from pipeline.geometry.strokes import Stroke
 from pipeline.model import Supply, ring_area
 
+_RIM = 5 * tolerances.GAP
+"""mm. A defect right across the piece stops this short of its edges, so that it stays one piece."""
 _STATED_SIZE = 0.02
 """Relative. A tape measure and a drawing agree this well, and no two units do."""
 
@@ -30,11 +32,12 @@ def as_remnant(drafts: Sequence[Draft], row: Supply, log: Log) -> Supply:
         log.note("defects", f"its {len(marks)} marking(s) are kept clear, as defects")
     defects = [*others, *(shapely.Polygon(hole.ring) for hole in largest.holes), *_covered(marks)]
     pieces = shapely.get_parts(outline.difference(shapely.union_all(defects))) if defects else [outline]
+    if len(pieces) > 1:
+        rim = outline.buffer(-_RIM, join_style="mitre")
+        pieces = shapely.get_parts(outline.difference(shapely.union_all(defects).intersection(rim)))
     if not any(piece.area for piece in pieces):
         raise ValueError(f"the defects in {log.source} cover all of it; mend the drawing, or delete the row")
     shape = max(pieces, key=lambda piece: piece.area)
-    if outline.area > shape.area and len(pieces) > 1:
-        log.note("defects", f"its defects part it in {len(pieces)}; only the largest piece is used")
     error = max([largest.error, *(stroke.error for _, stroke in marks), *(draft.error for draft in drafts)])
     remnant = stock.shaped(replace(row, curve_error=error), shape)
     width, height = outline.bounds[2] - outline.bounds[0], outline.bounds[3] - outline.bounds[1]

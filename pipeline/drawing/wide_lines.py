@@ -29,30 +29,37 @@ _EDGES = answer("Cut along both edges", wide_lines="edges")
 
 
 def with_widths_settled(cuts: list[Drawn], settings: Settings, log: Log) -> list[Drawn]:
-    wide = [item for item in cuts if item.width > _WIDEST_PEN + tolerances.SAME]
+    wide = list(filter(_is_wide, cuts))
     if wide and settings.wide_lines == "auto":
         place = place_of(curves.as_points(wide[0].entity.points)[0])
         what = f"{len(wide)} polyline(s), first on layer {wide[0].entity.style.layer} at {log.at(place)}"
-        message = (
-            f"{what}, are drawn up to {max(item.width for item in wide):.3g} mm wide, and are cut along the middle"
-        )
+        widest = max(max(item.entity.style.widths) for item in wide)
+        message = f"{what}, are drawn up to {widest:.3g} mm wide, and are cut along the middle"
         log.warn("wide-lines", message, _CENTRE, _EDGES, place=place)
     if not wide or settings.wide_lines != "edges":
         return cuts
     bands: dict[Style, list[Drawn]] = {}
     for item in wide:
-        bands.setdefault(item.entity.style, []).append(item)
-    kept = [item for item in cuts if item.width <= _WIDEST_PEN + tolerances.SAME]
+        bands.setdefault(item.entity.style._replace(widths=()), []).append(item)
+    kept = [item for item in cuts if not _is_wide(item)]
     for style, items in bands.items():
         area = shapely.union_all([_band(item, settings.tolerance) for item in items])
         rings = shapely.get_rings(shapely.get_parts(area))
-        kept += [items[0]._replace(entity=_as_entity(ring, style), width=0) for ring in rings]
+        kept += [items[0]._replace(entity=_as_entity(ring, style)) for ring in rings]
     return kept
+
+
+def _is_wide(item: Drawn) -> bool:
+    """In a file that hullpair wrote, it has been settled."""
+    style = item.entity.style
+    return bool(style.widths) and not style.use and max(style.widths) > _WIDEST_PEN + tolerances.SAME
 
 
 def _band(item: Drawn, tolerance: float) -> shapely.Geometry:
     points = curves.flatten(item.entity, tolerance / 2).points
-    return shapely.buffer(shapely.linestrings(points), item.width / 2, cap_style="flat", join_style="mitre")
+    return shapely.buffer(
+        shapely.linestrings(points), max(item.entity.style.widths) / 2, cap_style="flat", join_style="mitre"
+    )
 
 
 def _as_entity(ring: shapely.Geometry, style: Style) -> Entity:

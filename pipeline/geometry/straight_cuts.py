@@ -56,7 +56,7 @@ def straight_cuts(rings: Sequence[Points], size: Stock, kerf: float, useful: Sto
     while waiting:
         piece, items, last = waiting.pop()
         if len(items) == 1:
-            for line in _edge_lines(rings[items[0]], kerf):
+            for line in edge_lines(rings[items[0]], kerf):
                 if max(map(line.beyond, piece)) > tolerances.SHAVING:
                     piece, _ = cut(piece, line)
             continue
@@ -79,7 +79,7 @@ def straight_cuts(rings: Sequence[Points], size: Stock, kerf: float, useful: Sto
     return tuple(cuts)
 
 
-def _edge_lines(ring: Points, kerf: float) -> Iterator[Line]:
+def edge_lines(ring: Points, kerf: float) -> Iterator[Line]:
     corners = (ring @ (1, 1j)).tolist()
     for k in straight_edges(ring):
         along = corners[(k + 1) % len(corners)] - corners[k]
@@ -101,4 +101,4 @@ def _slants(rings: Sequence[Points], gap: float) -> Iterator[complex]:
         angles = np.append(angles[np.argsort(-lengths, kind="stable")], cmath.phase(far - near))
         if (parts := -hulls.reach(other, angles + np.pi) - hulls.reach(one, angles) >= gap).any():
             yield cmath.rect(1, angles[np.argmax(parts)])
-    yield from (line.normal for ring in rings[:_MOST_JOINED] for line in _edge_lines(ring, 0))
+    yield from (line.normal for ring in rings[:_MOST_JOINED] for line in edge_lines(ring, 0))

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pipeline import tolerances
-from pipeline.model import Cut, Stock
+from pipeline.model import Cut, Sheet, Stock
 
 Corners = list[complex]
 """Counter-clockwise."""
@@ -73,20 +72,38 @@ class Piece:
         return all(min(abs((a - b).real), abs((a - b).imag)) <= tolerances.SAME for a, b in edges)
 
 
-def replay(size: Stock, cuts: Sequence[Cut], kerf: float, points: Sequence[complex]) -> list[Piece]:
-    """For each cut, the piece that it divides. A piece `holds` the numbers of the points that lie on it."""
-    sheet, divided = Piece(whole(size), list(range(len(points)))), []
-    for cut in cuts:
+class Replay:
+    """A piece `holds` the numbers of the sheet's members that lie on it."""
+
+    def __init__(self, sheet: Sheet, kerf: float) -> None:
+        self._kerf = kerf
+        self._points = [complex(*pose.apply(part.hull).mean(axis=0)) for part, pose in sheet.members()]
+        self._whole = Piece(whole(Stock(sheet.width, sheet.height)), list(range(len(self._points))))
+        self.divided = [*map(self._cut, sheet.cuts), *map(self.shave, sheet.shavings)]
+        """For each cut, the piece that it divides."""
+
+    def final_pieces(self) -> list[Piece]:
+        return [
+            own for own in (self._whole, *(half for piece in self.divided for half in piece.halves)) if not own.halves
+        ]
+
+    def shave(self, cut: Cut) -> Piece:
+        return self._cut(cut, self._kerf / 2)
+
+    def _cut(self, cut: Cut, aside: float = 0.0) -> Piece:
         start, end = complex(*cut.start), complex(*cut.end)
         normal = 1j * (end - start) / abs(end - start)
+        piece, on_it = self._whole, (start + end) / 2 + aside * normal
         normal *= 1 if normal.real + normal.imag > 0 else -1
-        piece, line = sheet, Line(normal, Line(normal, 0).beyond(start))
         while piece.line:
-            piece = piece.halves[piece.line.beyond((start + end) / 2) > 0]
+            piece = piece.halves[piece.line.beyond(on_it) > 0]
+        piece.line = line = Line(normal, Line(normal, 0).beyond(start))
         stage = piece.stage + (abs(normal - piece.normal) > tolerances.SQUARE)
         for side in (line, line.reversed()):
-            holds = [k for k in piece.holds if side.beyond(points[k]) < 0]
-            piece.halves.append(Piece(clipped(piece.corners, side.moved(-kerf / 2))[0], holds, stage, normal))
-        piece.line = line
-        divided.append(piece)
-    return divided
+            holds = [k for k in piece.holds if side.beyond(self._points[k]) < 0]
+            corners = clipped(piece.corners, side.moved(-self._kerf / 2))[0]
+            is_dust = (
+                not holds and max((-side.beyond(z) for z in corners), default=0) < self._kerf / 2 + tolerances.SHAVING
+            )
+            piece.halves.append(Piece([] if is_dust else corners, holds, stage, normal))
+        return piece

@@ -215,6 +215,7 @@ class Inputs:
                 quantity=draft.quantity * order.quantity,
                 material=order.material if any(order.material) else draft.material,
                 mirror=self.settings.mirror if order.mirror is None else order.mirror,
+                details=order.details,
                 rotations=order.rotations,
                 has_own_rotations=order.has_rotations or order.grain is not None,
                 # A garment piece's own grain line gives way only to a row's own angles.

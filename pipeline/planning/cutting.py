@@ -8,13 +8,15 @@ import numpy as np
 from pipeline import limits, progress, tolerances
 from pipeline.errors import InputError
 from pipeline.geometry import hulls
-from pipeline.geometry.straight_cuts import straight_cuts, straight_edges
+from pipeline.geometry.straight_cuts import edge_lines, straight_cuts, straight_edges
+from pipeline.geometry.through_cuts import Replay, clipped
 from pipeline.model import Cut, Notice, Part, Pose, Remedy, Result, Sheet, Stock, ring_area
 from pipeline.packing.division import can_divide, divide
 
 _MOST_DRILLED = 0.1
 """Of a panel's area. With larger holes it is no plain rectangle."""
 _MOST_NAMED = 3
+_LEAST_SHAVED = tolerances.SHAVING + tolerances.SAME
 
 
 def with_cuts(result: Result) -> tuple[Result, list[str]]:
@@ -26,9 +28,11 @@ def with_cuts(result: Result) -> tuple[Result, list[str]]:
         progress.advance()
         check_crowding(sum(len(placement.cluster.members) for placement in sheet.placements))
         cuts = _cuts(sheet, result)
-        sheets[sheet] = replace(sheet, cut_style=result.cutting.style, cuts=cuts or ())
+        sheets[sheet] = own = replace(sheet, cut_style=result.cutting.style, cuts=cuts or ())
         if cuts is None:
             faults.append(f"sheet {numbers[0]}: {_why_not(sheet, result)}")
+        elif result.spacing:
+            sheets[sheet] = replace(own, shavings=tuple(_shavings(own, result.spacing)))
     notes = (*result.notes, *_of_blanks(result))
     return replace(result, sheets=tuple(sheets[sheet] for sheet in result.sheets), notes=notes), faults
 
@@ -49,6 +53,22 @@ def _cuts(sheet: Sheet, result: Result) -> tuple[Cut, ...] | None:
     boxes = [placement.bounds for placement in sheet.placements]
     found = divide(boxes, size, result.spacing, result.cutting.stages, result.least_offcut)
     return found.cuts if found else None
+
+
+def _shavings(sheet: Sheet, kerf: float) -> Iterator[Cut]:
+    """At the sheet's edge, waste may be too narrow for the blade's centre line to run in it."""
+    if sheet.cut_style == "saw":
+        boxes = [own.bounds for own in sheet.placements for _ in own.cluster.members]
+        rings = [np.array(box)[[[0, 1], [2, 1], [2, 3], [0, 3]]] for box in boxes]
+    else:
+        rings = [hulls.posed_ring(part.hull, pose) for part, pose in sheet.members()]
+    for piece in Replay(sheet, kerf).final_pieces():
+        corners = piece.corners
+        for line in edge_lines(rings[piece.holds[0]], 0) if piece.holds else ():
+            if max(map(line.beyond, corners)) > _LEAST_SHAVED:
+                corners, ends = clipped(corners, line)
+                start, end = sorted((z + line.normal * kerf / 2 for z in ends), key=lambda z: (z / line.normal).imag)
+                yield Cut((start.real, start.imag), (end.real, end.imag))
 
 
 def _why_not(sheet: Sheet, result: Result) -> str:

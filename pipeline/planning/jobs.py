@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from pipeline import limits, progress, stock, tolerances
 from pipeline.errors import InputError, refuse_all
@@ -21,13 +21,12 @@ from pipeline.planning.rack import Rack
 from pipeline.planning.stocking import Standing, Stocking, boxed
 from pipeline.settings import Settings
 
-_Standing = TypeVar("_Standing")
-
 _NARROWER_UP_TO_KINDS = 120
 """Only jobs this small are also paired with less freedom, and tried on the sheet; in larger ones luck evens out."""
 _MOST_TRIED_ON_SHEETS = 20_000
 """Parts."""
 _TRIAL_EFFORT = 0.15
+_OTHER_ORDERS = 2
 
 
 class Outcome(NamedTuple):
@@ -48,12 +47,19 @@ Offer = Callable[[Callable[[], Outcome]], None]
 def plan_clusters(parts: Sequence[Part], supplies: Sequence[Supply], settings: Settings, offer: Offer) -> Outcome:
     racks, problems = _racks(parts, supplies or [Supply.of(Stock())], settings)
     refuse_all(problems)
-    return _search(
-        [rack.singles for rack in racks],
-        lambda k, update: _pair(racks[k], update),
-        partial(_clusters, parts, racks),
-        offer,
-    )
+    pools = [rack.singles for rack in racks]
+
+    def update(material: int, pool: Pool) -> None:
+        pools[material] = pool
+        offer(partial(_clusters, parts, racks, tuple(pools)))
+
+    with progress.stoppable():
+        offer(partial(_clusters, parts, racks, tuple(pools)))
+        for material, share in enumerate(progress.shares([1] * len(racks))):
+            with progress.stage(share):
+                _pair(racks[material], partial(update, material))
+    with progress.stage(0):
+        return _clusters(parts, racks, pools)
 
 
 def plan_sheets(parts: Sequence[Part], supplies: Sequence[Supply], settings: Settings, offer: Offer) -> Outcome:
@@ -64,35 +70,47 @@ def plan_sheets(parts: Sequence[Part], supplies: Sequence[Supply], settings: Set
     for rack in racks if settings.cuts != "any" else ():
         count = sum(rack.singles.values())
         check_crowding(count * min(1, math.prod(rack.rules().room) / rack.rules().area(rack.singles)))
-    taken = Counter[Supply]()
+    outcome, standings = partial(_sheets, parts, racks, problems), list[Standing | None]([None] * len(racks))
 
-    def nest(material: int, update: Callable[[Standing | None], None]) -> None:
-        plan = Stocking(racks[material], Counter(taken), update).plan(settings.copies)
-        taken.update(_taken(plan.counts, racks[material]))
-
-    standings: list[Standing | None] = [None] * len(racks)
-    return _search(standings, nest, partial(_sheets, parts, racks, problems), offer)
-
-
-def _search(
-    standings: list[_Standing],
-    search: Callable[[int, Callable[[_Standing], None]], None],
-    outcome: Callable[[Sequence[_Standing]], Outcome],
-    offer: Offer,
-) -> Outcome:
-    """Every material has a standing from the start, so that a stop at any time leaves a whole outcome."""
-
-    def update(material: int, standing: _Standing) -> None:
+    def update(material: int, standing: Standing) -> None:
         standings[material] = standing
         offer(partial(outcome, tuple(standings)))
 
+    # Every material has a standing from the start, so that a stop at any time leaves a whole outcome.
     with progress.stoppable():
         offer(partial(outcome, tuple(standings)))
-        for material, share in enumerate(progress.shares([1] * len(standings))):
-            with progress.stage(share):
-                search(material, partial(update, material))
+        order = list(range(len(racks)))
+        plans = _in_turn(racks, order, settings.copies, update)
+        # An earlier material may have taken shared sheets that it could do without.
+        for _ in range(_OTHER_ORDERS if _share_limited_stock(racks) else 0):
+            if (retried := sorted(order, key=lambda k: not _area_lacking(plans[k]))) == order:
+                break
+            others: dict[int, Standing] = {}
+            rivals = _in_turn(racks, order := retried, settings.copies, others.__setitem__)
+            if sum(map(_area_lacking, rivals.values())) < sum(map(_area_lacking, plans.values())):
+                plans, standings = rivals, [others[k] for k in range(len(racks))]
+                offer(partial(outcome, tuple(standings)))
     with progress.stage(0):
         return outcome(standings)
+
+
+def _in_turn(
+    racks: Sequence[Rack], order: Sequence[int], copies: int, update: Callable[[int, Standing], None]
+) -> dict[int, Plan]:
+    taken, plans = Counter[Supply](), {}
+    for material, share in zip(order, progress.shares([1] * len(order)), strict=True):
+        with progress.stage(share):
+            plans[material] = Stocking(racks[material], Counter(taken), partial(update, material)).plan(copies)
+        taken.update(_taken(plans[material].counts, racks[material]))
+    return plans
+
+
+def _share_limited_stock(racks: Sequence[Rack]) -> bool:
+    return any(count > 1 for count in Counter(own for rack in racks for own in rack.supplies if own.quantity).values())
+
+
+def _area_lacking(plan: Plan) -> float:
+    return sum(pattern.part_area * count for pattern, count in plan.counts.items() if pattern.bin.is_lacking)
 
 
 def _pair(rack: Rack, update: Callable[[Pool], None]) -> None:

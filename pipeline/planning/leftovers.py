@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from pipeline import progress, stock, tolerances
-from pipeline.geometry.through_cuts import replay
+from pipeline.geometry.through_cuts import Replay
 from pipeline.geometry.windows import around, windows
 from pipeline.model import Floats, Material, Offcut, Result, Sheet, Stock, Supply
 
@@ -75,10 +75,5 @@ def _beside_the_parts(sheet: Sheet, spacing: float) -> list[Floats]:
 
 
 def _cut_off(sheet: Sheet, kerf: float) -> list[Floats]:
-    points = [complex(*pose.apply(part.hull).mean(axis=0)) for part, pose in sheet.members()]
-    halves = (
-        half for piece in replay(Stock(sheet.width, sheet.height), sheet.cuts, kerf, points) for half in piece.halves
-    )
-    return [
-        np.array(own.bounds) for own in halves if own.corners and not (own.holds or own.halves) and own.is_rectangle
-    ]
+    pieces = Replay(sheet, kerf).final_pieces()
+    return [np.array(own.bounds) for own in pieces if own.corners and not own.holds and own.is_rectangle]

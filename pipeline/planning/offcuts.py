@@ -65,9 +65,11 @@ class Filler:
     def _bodies(self) -> Bodies:
         return Bodies(self._values, self._rules)
 
-    def in_turn(self, bins: Sequence[Bin]) -> tuple[Counter[Pattern], Counter[Part]]:
+    def in_turn(
+        self, bins: Sequence[Bin], wanted: Counter[Part] | None = None
+    ) -> tuple[Counter[Pattern], Counter[Part]]:
         """The patterns, and the parts that remain."""
-        cut, left = Counter[Pattern](), Counter({part: part.quantity for part in self._values})
+        cut, left = Counter[Pattern](), Counter(wanted or {part: part.quantity for part in self._values})
         area = sum(part.area * count for part, count in left.items())
         expected = sum(min(own.available, math.ceil(area / math.prod(own.size))) for own in bins)
         effort = self._rules.effort * min(1, _FULL_WORK_FOR / max(1, expected))

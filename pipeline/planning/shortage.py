@@ -17,6 +17,10 @@ def _of(material: Material) -> str:
     return f" of {material}" if any(material) else ""
 
 
+def _area(square_millimetres: float) -> str:
+    return f"{float(f'{square_millimetres / 1e6:.3g}'):,.10g} m²"
+
+
 def listed(parts: Mapping[Part, int]) -> str:
     names = [part.id if count == 1 else f"{part.id} x{count}" for part, count in parts.items()]
     total = sum(parts.values())
@@ -47,7 +51,7 @@ def too_small_in_all(rack: Rack) -> list[str]:
     needed = sum(piece.part_area * count for piece, count in rack.singles.items())
     there = sum(math.inf if own.quantity is None else own.area * own.quantity for own in rack.supplies)
     material = next(iter(rack.singles)).members[0].part.material
-    message = f"the parts take {needed / 1e6:.3g} m², and there are {there / 1e6:.3g} m²"
+    message = f"the parts take {_area(needed)}, and there are {_area(there)}"
     return [f"the stock{_of(material)} is short: {message}"] if needed > there else []
 
 
@@ -57,12 +61,12 @@ def too_little(lacking: Mapping[Pattern, int], parts: Mapping[Part, int], rack: 
         wanted[rack.supplies[pattern.bin.number]] += count
     more = " and ".join(
         f"{count:,} more sheet{'' if count == 1 else 's'} of {own.size.width:g} x {own.size.height:g} mm"
-        + ("" if own.is_offcut or own.name == Supply.of(own.size).name else f" ({own.name})")
+        + ("" if own.is_offcut or not own.has_own_name else f" ({own.name})")
         for own, count in wanted.items()
     )
     material = next(iter(parts)).material
-    area = sum(part.area * count for part, count in parts.items()) / 1e6
-    return f"the stock{_of(material)} is short: {listed(parts)}, {area:.3g} m² in all, would take {more}"
+    area = sum(part.area * count for part, count in parts.items())
+    return f"the stock{_of(material)} is short: {listed(parts)}, {_area(area)} in all, would take {more}"
 
 
 def of_endless_offcuts(sheets: Sequence[Sheet]) -> list[Notice]:

@@ -13,13 +13,15 @@ from pipeline.pairing.pieces import Pool
 from pipeline.planning import judging, sawing
 from pipeline.planning.budget import Budget
 from pipeline.planning.offcuts import Filler
-from pipeline.planning.patterns import Pattern, Plan, best_of, is_like, remaining
+from pipeline.planning.patterns import Pattern, Plan, best_of, is_like, parts_in, remaining
 from pipeline.planning.planner import Planner
 from pipeline.planning.rack import Rack
 
 _UNPAIRED_EFFORT = 0.3
 _SMALLER_BINS, _ENDING_EFFORT = 3, 2
 """Tried for the parts of the last sheet, the cheapest first."""
+_MOST_FILLED_AFRESH = 40
+"""Sheets. On more, filling one at a time is slow and gains little."""
 _FIRST_SHARE, _SEARCH_SHARE = 0.25, 0.8
 """Each of the time that is left, for the progress bar."""
 
@@ -70,6 +72,9 @@ class Stocking:
                 self._after(fewer, copies)
         if self._is_shaped and len(self._bins) > 1:
             self._end_cheaper()
+        if self._found[0].last.bin.is_lacking:
+            with progress.stage(_FIRST_SHARE, "Filling the stock that there is"):
+                self._place_more()
         if self._rules.cuts == "saw":
             with progress.stage(1, "Saving cuts"):
                 best = self._found[0]
@@ -114,6 +119,28 @@ class Stocking:
         planner = Planner(pool, rules, lambda make: self._offer(lambda: _together(cut, make())))
         self._unpaired = self._unpaired or planner.unpaired.plan
         self._consider(_together(cut, planner.plan(1 if cut else copies)))
+
+    def _place_more(self) -> None:
+        """The cheapest plan buys the fewest sheets. With too little stock, the most parts matter instead."""
+        plan, real = self._found[0], [own for own in self._bins if not own.is_lacking]
+        cut = Counter({pattern: count for pattern, count in plan.counts.items() if not pattern.bin.is_lacking})
+        left = parts_in(Plan(Counter(plan.counts) - cut).pool)
+        with progress.stage(1 / 2):
+            more, still_left = self._filler().in_turn(_smallest_first(remaining(real, cut)), left)
+        choices = [(cut + more, still_left)]
+        if still_left and cut.total() <= _MOST_FILLED_AFRESH:
+            choices.append(self._filler().in_turn(sorted(real, key=lambda own: math.prod(own.size))))
+        cut, rest = min(choices, key=lambda both: sum(part.area * count for part, count in both[1].items()))
+        if rest != left:
+            pool, rules = _pool(self._rack, rest), self._rack.rules(remaining(self._bins, cut))
+            with progress.stage(1):
+                plan = (
+                    _together(cut, judging.packed(pool, rules, judging.GLANCE * rules.effort))
+                    if rest
+                    else Plan.of(cut.items())
+                )
+            self._found = []
+            self._consider(plan)
 
     def _end_cheaper(self) -> None:
         plan = self._found[0]

@@ -13,9 +13,9 @@ from tests.drawings import ELL, TRIANGLE, box, codes, instance, rows, table
 
 def test_pinwheel_gets_a_note_and_for_a_saw_another_sheet(tmp_path):
     job = table(tmp_path / "job.csv", "length,width,qty", "300,200,4")
-    free = pipeline.nest(job, sheet="500x500", effort=0.2)
+    free = pipeline.nest(job, sheet="500x500", spacing=0, effort=0.2)
     assert (len(free.sheets), codes(free.notes)) == (1, {"not-sawable"})
-    sawn = pipeline.nest(job, tmp_path / "out", sheet="500x500", cuts="saw", effort=0.2)
+    sawn = pipeline.nest(job, tmp_path / "out", sheet="500x500", spacing=0, cuts="saw", effort=0.2)
     assert (len(references.checked(tmp_path / "out")["sheets"]), sawn.notes) == (2, ())
 
 
@@ -27,6 +27,17 @@ def test_cut_list_gives_the_fence_and_the_pieces(tmp_path):
         ["sheet", "along", "200", "piece A", "offcut 1", "984 x 396"],
         ["piece A", "across", "490", "shelf", "shelf", "490 x 200"],
     ]
+
+
+@pytest.mark.parametrize("cuts", ["saw", "straight"])
+@pytest.mark.parametrize(("sheet", "margin"), [("1000x1000", 2), ("1000x1000", 4), ("601x805", 0), ("600.5x400", 0)])
+def test_part_comes_off_at_its_size_though_the_waste_is_thinner_than_the_blade(tmp_path, cuts, sheet, margin):
+    job = table(tmp_path / "job.csv", "name,length,width,qty,rotations", "panel,600,400,2,0")
+    pipeline.nest(job, tmp_path / "out", sheet=sheet, spacing=4, margin=margin, cuts=cuts, effort=0.05)
+    references.checked(tmp_path / "out")
+    halves = [(row[k], row[f"{k}_size"]) for row in rows(tmp_path / "out/cuts.csv") for k in ("first", "second")]
+    assert [size for name, size in halves if name == "panel"] == ["600 x 400"] * 2
+    assert not any(size.startswith("0 x") or size.endswith("x 0") for _, size in halves)
 
 
 @pytest.mark.parametrize("stages", [1, 2, 3])
@@ -54,7 +65,7 @@ def test_of_equal_plans_the_saw_gets_the_one_with_fewer_cuts(tmp_path):
 
 def test_shaped_parts_are_sawn_as_pairs_in_their_blanks(tmp_path):
     job = instance(tmp_path / "job.json", (TRIANGLE, 8, None))
-    result = pipeline.nest(job, tmp_path / "out", sheet="160x120", cuts="saw", effort=0.1)
+    result = pipeline.nest(job, tmp_path / "out", sheet="160x120", spacing=0, cuts="saw", effort=0.1)
     references.checked(tmp_path / "out")
     assert ([len(cluster.members) for cluster in result.clusters], len(result.sheets[0].cuts)) == ([2], 3)
     assert codes(result.notes) == {"blanks"}
@@ -69,7 +80,9 @@ def test_straight_cuts_free_every_part(samples, tmp_path):
 
 def test_straight_cuts_never_interlock(tmp_path):
     job = instance(tmp_path / "job.json", (ELL, 6, None), (box(40, 40), 3, None))
-    assert codes(pipeline.nest(job, tmp_path / "out", sheet="300x200", cuts="straight", effort=0.1).notes) == {"blanks"}
+    assert codes(
+        pipeline.nest(job, tmp_path / "out", sheet="300x200", spacing=0, cuts="straight", effort=0.1).notes
+    ) == {"blanks"}
     references.checked(tmp_path / "out")
 
 

@@ -61,6 +61,18 @@ def test_materials_share_the_count_of_a_sheet_that_names_none(nest):
     assert taken(nest(job, sheet=["100x100:1", "200x200"])) == {"100x100": 1, "200x200": 1}
 
 
+def test_material_leaves_a_shared_sheet_to_one_that_has_no_other(nest):
+    result = nest(["a,400,400,1,oak", "b,400,400,1,mdf"], "any,500,500,1", "oak,900,900,1,oak")
+    assert [sheet.stock for sheet in result.sheets] == ["oak", "any"]
+
+
+@pytest.mark.parametrize("cuts", ["any", "saw"])
+def test_partial_fills_all_the_stock_that_there_is(nest, cuts):
+    """The small sheet saves no large one, but it holds two more parts."""
+    result = nest(["large,1000,600,3", "small,300,300,6"], sheet=["1000x900:1", "600x300:1"], partial=True, cuts=cuts)
+    assert {part.id: part.quantity for part in result.parts} == {"large": 1, "small": 5}
+
+
 @pytest.mark.parametrize("cuts", ["any", "saw"])
 def test_grain_follows_each_row(nest, cuts):
     result = nest(

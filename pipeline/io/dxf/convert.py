@@ -11,7 +11,7 @@ from ezdxf.entities.boundary_paths import ArcEdge, EllipseEdge, LineEdge, Polyli
 from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode
 from ezdxf.math import OCS, BSpline, ConstructionEllipse, Vec3, fit_points_to_cad_cv
 
-from pipeline import tolerances
+from pipeline import limits, tolerances
 from pipeline.drawing.curves import trimmed_spline
 from pipeline.drawing.entities import BACKWARD, UPSIDE_DOWN, Affine, Entity, Style, arc, line, moved, polygon
 from pipeline.model import Floats
@@ -67,14 +67,21 @@ def _slopes(points: Floats) -> bool:
     return bool(((rises > tolerances.SLOPE * runs) & (runs > tolerances.SAME)).any())
 
 
-def width_of(entity: Any) -> float:
-    """The most that a polyline is drawn wide."""
+def widths_of(entity: Any) -> tuple[float, ...]:
+    """Of a polyline, as `Style.widths`."""
     if entity.dxftype() == "LWPOLYLINE":
-        return float(entity.lwpoints.values.reshape(-1, 5)[:, 2:4].max(initial=entity.dxf.const_width))
-    if entity.dxftype() == "POLYLINE":
-        own = (vars(vertex.dxf).get(end) or 0 for vertex in entity.vertices for end in ("start_width", "end_width"))
-        return float(max([entity.dxf.default_start_width, entity.dxf.default_end_width, *own]))
-    return 0.0
+        own = entity.lwpoints.values.reshape(-1, 5)[:, 2:4]
+        if not own.any():
+            return (entity.dxf.const_width,) if entity.dxf.const_width > 0 else ()
+        widths, is_closed = own.ravel().tolist(), entity.closed
+    elif entity.dxftype() == "POLYLINE":
+        usual = {"start_width": entity.dxf.default_start_width, "end_width": entity.dxf.default_end_width}
+        widths = [vars(vertex.dxf).get(end) or usual[end] for vertex in entity.vertices for end in usual]
+        is_closed = entity.is_closed
+    else:
+        return ()
+    widths = [width if 0 < width < limits.COORDINATE else 0.0 for width in (widths if is_closed else widths[:-2])]
+    return tuple(widths if len(set(widths)) > 1 else filter(None, widths[:1]))
 
 
 def hatching_of(entity: Any, style: Style) -> tuple[str, list[Entity]]:

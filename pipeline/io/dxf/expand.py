@@ -1,6 +1,7 @@
 """A layout's entities with all blocks expanded, each in millimetres and with its role."""
 
 from collections.abc import Iterable
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -72,13 +73,14 @@ def _factor(stated: object) -> float:
     return float(stated) if isinstance(stated, int | float) and 0 < stated < limits.COORDINATE else 1.0
 
 
-def _as_written(entity: DXFGraphic) -> tuple[int, str]:
-    """The number of its part and its use there, in a file that hullpair wrote."""
+def _as_written(entity: DXFGraphic) -> list[tuple[int, str]]:
+    """The number of its part and its use there, in a file that hullpair wrote. A common line has two."""
     if not entity.xdata or APPLICATION not in entity.xdata:
-        return 0, ""
-    tags = dict(entity.xdata.get(APPLICATION))
-    use = tags.get(1000)
-    return abs(int(tags.get(1071, 0))) % 2**31, use if use in USES else ""
+        return [(0, "")]
+    tags = entity.xdata.get(APPLICATION)
+    parts = [abs(int(value)) % 2**31 for code, value in tags if code == 1071]
+    uses = [value if value in USES else "" for code, value in tags if code == 1000]
+    return list(zip_longest(parts, uses[: len(parts)], fillvalue=""))[:2] or [(0, "")]  # type: ignore[return-value]
 
 
 class Expander:
@@ -110,7 +112,7 @@ class Expander:
             if kind in _ANNOTATIONS:
                 found.annotations[kind] += kind not in ("VIEWPORT", "ATTDEF")
                 continue
-            group, use = _as_written(entity)
+            (group, use), *sharers = _as_written(entity)
             style, verdict = self._style(entity, owner, use)
             if entity.dxf.get("invisible") or getattr(entity, "is_invisible", False):
                 verdict = Verdict(Role.IGNORE, "invisible")
@@ -127,8 +129,14 @@ class Expander:
                 plain = [piece for one in plain for piece in moved(one, affine)]
             for one in plain:
                 found.check_range(one, kind)
-            width = convert.width_of(entity) * (abs(affine.turn) + abs(affine.skew)) if plain else 0.0
-            drawn = [Drawn(as_seen(one), verdict, instances, group, width) for one in plain]
+            if plain and (widths := convert.widths_of(entity)):
+                wide = style._replace(widths=tuple(width * (abs(affine.turn) + abs(affine.skew)) for width in widths))
+                plain = [one._replace(style=wide) for one in plain]
+            drawn = [Drawn(as_seen(one), verdict, instances, group) for one in plain]
+            for other, its_use in sharers:
+                drawn += [
+                    Drawn(one._replace(style=style._replace(use=its_use)), verdict, instances, other) for one in plain
+                ]
             if kind not in convert.FILLS:
                 found.drawn += drawn
             elif drawn:

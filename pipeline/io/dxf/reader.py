@@ -9,6 +9,7 @@ from ezdxf.entities import DXFGraphic, Insert
 
 from pipeline.drawing import remedies
 from pipeline.drawing.drawn import Content, Unit
+from pipeline.drawing.entities import APPLICATION, SHEET_LAYER
 from pipeline.drawing.log import Log
 from pipeline.drawing.reading import Reading
 from pipeline.io.dxf import document, garment
@@ -77,4 +78,5 @@ def _unit(loaded: document.Document, is_garment: bool, settings: Settings) -> tu
     if name := settings.units or (is_garment and garment.stated_unit(loaded.drawing)):
         return Unit(name, is_chosen=True, is_settled=bool(settings.units)), MILLIMETRES[name]
     stated, scale = _HEADER_UNITS.get(loaded.unit_code or 0, (None, 1.0))
-    return Unit(stated, None if loaded.measurement is None else bool(loaded.measurement)), scale
+    is_ours = stated is not None and APPLICATION in loaded.drawing.appids and SHEET_LAYER in loaded.drawing.layers
+    return Unit(stated, None if loaded.measurement is None else bool(loaded.measurement), is_ours, is_ours), scale

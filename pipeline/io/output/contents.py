@@ -1,47 +1,44 @@
 """Everything that an output folder holds, written from one result."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 from pipeline import progress
+from pipeline.drawing.entities import Entity
 from pipeline.io.dxf.writer import DxfWriter
-from pipeline.io.output import cut_lists, folder, report, result_file
+from pipeline.io.output import cut_lists, folder, ownership, result_file
 from pipeline.io.output.cut_steps import cuts_csv
 from pipeline.io.output.left_over import left_over_files
-from pipeline.io.output.ownership import (
-    CLUSTERS,
-    CUT_LIST,
-    CUTS,
-    PAIRS,
-    REPORT,
-    RESULT,
-    SHEET,
-    STANDARD,
-    digest,
-    sheet_file,
-)
+from pipeline.io.output.ownership import CLUSTERS, CUT_LIST, PAIRS, REPORT, RESULT, SHEET, STANDARD, digest, sheet_file
+from pipeline.io.output.placed import parts_csv
 from pipeline.io.packers.exports import export_files, export_notes
-from pipeline.model import Cluster, Notice, Result
+from pipeline.io.papers import labels, report
+from pipeline.io.papers.pair_figures import Curve
+from pipeline.io.plots.plotter import Plotter
+from pipeline.model import Cluster, Notice, Result, Sheet
+
+ABOUT_FILES = ("export", "fills-as-outlines", "name-taken")
+"""The codes of the notes that are added here."""
 
 
 def write_output(
-    result: Result, curves: Mapping[Cluster, report.Curve], path: Path, inputs: Collection[Path], *, adding_sheets: bool
+    result: Result, curves: Mapping[Cluster, Curve], path: Path, inputs: Collection[Path], *, adding_sheets: bool
 ) -> Result:
     """Returns the result with the names of its files. `adding_sheets` says that its clusters came from this folder."""
     progress.report(f"Writing {path}")
-    exports, lists = dict(export_files(result)), dict(left_over_files(result))
-    if result.sheets and result.cutting.style != "any":
-        lists = {CUTS: cuts_csv(result)} | lists
-    sheets = [sheet_file(number) for number in range(1, len(result.sheets) + 1)]
-    notes = tuple(dict.fromkeys([*result.notes, *export_notes(result)]))
-    result = replace(result, notes=notes, files=(*STANDARD, *exports, *lists, *sheets))
+    exports, papers = dict(export_files(result)), dict(_papers(result))
+    names = ownership.free_names(path, papers)
+    sheets = [sheet_file(k, own) for own in result.writing.formats for k in range(1, len(result.sheets) + 1)]
+    notes = (*(own for own in result.notes if own.code not in ABOUT_FILES), *dict.fromkeys(_notes(result, names)))
+    result = replace(result, notes=notes, files=(*STANDARD, *exports, *names.values(), *sheets))
 
     def files() -> Iterator[tuple[str, bytes]]:
         digests: dict[str, str] = {}
-        for names, content in _contents(result, curves, exports | lists):
-            digests |= dict.fromkeys(names, digest(content))
-            yield from ((name, content) for name in names)
+        for alike, content in _contents(result, curves, exports | {names[name]: papers[name] for name in papers}):
+            digests |= dict.fromkeys(alike, digest(content))
+            yield from ((name, content) for name in alike)
             progress.advance(len(digests) / len(result.files))
         yield RESULT, result_file.dump(result, digests)
 
@@ -50,18 +47,49 @@ def write_output(
     return replace(result, warnings=(*result.warnings, *(_left_alone(path / name) for name in left)))
 
 
+def _papers(result: Result) -> Iterator[tuple[str, bytes]]:
+    if result.sheets:
+        yield ownership.LABELS, labels.render(result)
+        yield ownership.PLACED, parts_csv(result)
+        if result.cutting.style != "any":
+            yield ownership.CUTS, cuts_csv(result)
+    yield from left_over_files(result)
+
+
+def _notes(result: Result, names: Mapping[str, str]) -> Iterator[Notice]:
+    yield from export_notes(result)
+    for wanted, name in names.items():
+        if name != wanted:
+            yield Notice("name-taken", f"the folder has a {wanted} of yours, so that of this job is {name}")
+    entities = (cast(Entity, entity) for part in result.parts for entity in part.entities)
+    if result.sheets and "dxf-r12" in result.writing.formats and any(entity.kind == "fill" for entity in entities):
+        yield Notice("fills-as-outlines", "R12 has no filled areas, so engraved fills are written as their outlines")
+
+
 def _contents(
-    result: Result, curves: Mapping[Cluster, report.Curve], ready: Mapping[str, bytes]
+    result: Result, curves: Mapping[Cluster, Curve], ready: Mapping[str, bytes]
 ) -> Iterator[tuple[list[str], bytes]]:
     """Each content once, with the names of the files that hold it."""
     yield [PAIRS], cut_lists.pairs_csv(result)
     yield [CUT_LIST], cut_lists.cut_list(result)
     yield [REPORT], report.render(result, curves)
     yield from (([name], content) for name, content in ready.items())
-    writer = DxfWriter(result.parts)
-    yield [CLUSTERS], writer.clusters(result.clusters)
-    for sheet, numbers in result.distinct_sheets().items():
-        yield list(map(sheet_file, numbers)), writer.sheet(sheet)
+    plotter = Plotter(result.parts, result.writing)
+    yield [CLUSTERS], DxfWriter().file(plotter.clusters(result.clusters))
+    for sheet_format in result.writing.formats if result.sheets else ():
+        write = _sheet_writer(sheet_format, plotter, result)
+        for sheet, numbers in result.distinct_sheets().items():
+            yield [sheet_file(number, sheet_format) for number in numbers], write(sheet)
+
+
+def _sheet_writer(sheet_format: str, plotter: Plotter, result: Result) -> Callable[[Sheet], bytes]:
+    if sheet_format == "svg":
+        from pipeline.io.svg.writer import svg_file
+
+        return lambda sheet: svg_file(plotter.sheet(sheet), result.writing.tolerance)
+    writer = DxfWriter(is_r12=sheet_format == "dxf-r12")
+    own = Plotter(result.parts, result.writing, is_plain=True) if sheet_format == "dxf-r12" else plotter
+    return lambda sheet: writer.file(own.sheet(sheet))
 
 
 def _left_alone(path: Path) -> Notice:

@@ -1,27 +1,39 @@
 """The CSV files for people and spreadsheets: the cut list and the paired-parts report."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import ROUND_CEILING, Decimal
+from typing import TYPE_CHECKING
 
-import pandas as pd
-
-from pipeline.model import Cluster, Part, Result, ring_area
+from pipeline.model import Cluster, Result, counted_names, ring_area
 from pipeline.units import DECIMALS, MILLIMETRES
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _LONGEST_CELL = 30_000
 """Spreadsheets hold 32,767 characters in a cell."""
 
 
-def as_csv(rows: Sequence[dict[str, object]], columns: Sequence[str] | None = None) -> bytes:
+def as_csv(rows: Sequence[Mapping[str, object]]) -> bytes:
+    columns = list(dict.fromkeys(column for row in rows for column in row))
+    return table_as_csv(columns, [[row.get(column) for column in columns] for row in rows])
+
+
+def table_as_csv(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> bytes:
     """Excel reads a file as UTF-8 only if it starts with a byte-order mark, so one that is not ASCII gets that.
 
     A program that does not expect the mark takes it for part of the first heading, so that column is repeated last.
     """
-    table = pd.DataFrame(rows, columns=None if columns is None else list(columns), dtype=object)
-    text = table.to_csv(index=False, lineterminator="\n")
-    if not text.isascii():
-        text = "\ufeff" + table[[*table.columns, table.columns[0]]].to_csv(index=False, lineterminator="\n")
+
+    def written(table: Iterable[Sequence[object]]) -> str:
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows(table)
+        return text.getvalue()
+
+    if not (text := written([columns, *rows])).isascii():
+        text = "\ufeff" + written([*row, row[0]] for row in [columns, *rows])
     return text.encode("utf-8", "replace")
 
 
@@ -39,11 +51,6 @@ def rounded_up(length: float, unit: str) -> str:
 
 def contents(cluster: Cluster) -> str:
     return counted_names(part for part, _ in cluster.members)
-
-
-def counted_names(parts: Iterable[Part]) -> str:
-    counts = Counter(part.id for part in parts)
-    return " + ".join(name if count == 1 else f"{name} x{count}" for name, count in counts.items())
 
 
 def cut_list(result: Result) -> bytes:
@@ -66,8 +73,10 @@ def cut_list(result: Result) -> bytes:
     )
 
 
-def pairs_report(result: Result) -> pd.DataFrame:
+def pairs_report(result: Result) -> "pd.DataFrame":
     """The paired-parts report: a row for each cluster, with the columns of pairs.csv. Lengths are mm, areas mm²."""
+    import pandas as pd  # Slow to import, and no command needs it.
+
     table = pd.DataFrame(list(map(_pair_row, result.clusters)))
     return table.astype(dict.fromkeys(["least_hull_area", "width", "height", "thickness"], float))
 

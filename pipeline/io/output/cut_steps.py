@@ -7,9 +7,9 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 from pipeline import tolerances
-from pipeline.geometry.through_cuts import Piece, replay
-from pipeline.io.output.cut_lists import as_csv, as_text, counted_names
-from pipeline.model import Cut, Result, Sheet, Stock
+from pipeline.geometry.through_cuts import Piece, Replay
+from pipeline.io.output.cut_lists import as_text, table_as_csv
+from pipeline.model import Cut, Part, Result, Sheet, Stock, counted_names
 from pipeline.units import in_unit
 
 WASTE, DUST = "waste", "shaving"
@@ -18,8 +18,8 @@ WASTE, DUST = "waste", "shaving"
 class Half(NamedTuple):
     name: str
     size: Stock
-    holds: tuple[int, ...] = ()
-    """If it is not cut again: the numbers of its parts among the sheet's members."""
+    holds: tuple[Part, ...] = ()
+    """If it is not cut again."""
 
 
 class Step(NamedTuple):
@@ -40,29 +40,23 @@ class Step(NamedTuple):
 
 def steps_of(sheet: Sheet, kerf: float) -> list[Step]:
     """Pieces that are cut again get letters."""
-    members = sheet.members()
-    points = [complex(*pose.apply(part.hull).mean(axis=0)) for part, pose in members]
-    divided = replay(Stock(sheet.width, sheet.height), sheet.cuts, kerf, points)
+    members, divided = sheet.members(), Replay(sheet, kerf).divided
     letters = ("piece " + "".join(own) for length in count(1) for own in product(ascii_uppercase, repeat=length))
     halves = {piece: Half("sheet", piece.size) for piece in divided[:1]}
 
     def described(piece: Piece) -> Half:
         if piece.halves:
             return Half(next(letters), piece.size)
-        if piece.holds:
-            return Half(counted_names(members[k].part for k in piece.holds), piece.size, tuple(piece.holds))
+        if parts := tuple(members[k].part for k in piece.holds):
+            return Half(counted_names(parts), piece.size, parts)
         left, bottom, right, top = piece.bounds
-        kept = (
-            row.name
-            for row, x, y in sheet.offcuts
-            if left <= x + tolerances.SAME < right and bottom <= y + tolerances.SAME < top
-        )
-        return Half(
-            next(kept, WASTE) if piece.corners and piece.is_rectangle else WASTE if piece.corners else DUST, piece.size
-        )
+        for row, x, y in sheet.offcuts if piece.corners and piece.is_rectangle else ():
+            if left <= x + tolerances.SAME < right and bottom <= y + tolerances.SAME < top:
+                return Half(row.name, row.size)
+        return Half(WASTE if piece.corners else DUST, piece.size)
 
     steps = []
-    for cut, piece in zip(sheet.cuts, divided, strict=True):
+    for cut, piece in zip(sheet.all_cuts, divided, strict=True):
         first, second = piece.halves if piece.halves[0].corners else piece.halves[::-1]
         halves |= {first: described(first), second: described(second)}
         angle = round(math.degrees(math.atan2(cut.end[1] - cut.start[1], cut.end[0] - cut.start[0])), 2) % 180
@@ -72,10 +66,9 @@ def steps_of(sheet: Sheet, kerf: float) -> list[Step]:
 
 
 def cuts_csv(result: Result) -> bytes:
-    unit = result.cut_list_units
-    rows = {sheet: list(_rows(sheet, result.spacing, unit)) for sheet in result.distinct_sheets()}
-    numbered = [{"sheet": number} | row for number, sheet in enumerate(result.sheets, 1) for row in rows[sheet]]
-    return as_csv(numbered, ["sheet", *_COLUMNS])
+    rows = {sheet: list(_rows(sheet, result.spacing, result.writing.unit)) for sheet in result.distinct_sheets()}
+    numbered = [(number, *row) for number, sheet in enumerate(result.sheets, 1) for row in rows[sheet]]
+    return table_as_csv(["sheet", *_COLUMNS], numbered)
 
 
 _COLUMNS = [
@@ -84,7 +77,7 @@ _COLUMNS = [
 ]
 
 
-def _rows(sheet: Sheet, kerf: float, unit: str) -> Iterator[dict[str, object]]:
+def _rows(sheet: Sheet, kerf: float, unit: str) -> Iterator[tuple[object, ...]]:
     def cells(half: Half) -> tuple[str, str]:
         return as_text(half.name), " x ".join(in_unit(side, unit) for side in half.size) if any(half.size) else ""
 
@@ -92,4 +85,4 @@ def _rows(sheet: Sheet, kerf: float, unit: str) -> Iterator[dict[str, object]]:
         fence = "" if step.fence is None else in_unit(step.fence, unit)
         ends = (in_unit(value, unit) for value in (*step.cut.start, *step.cut.end))
         row = number, step.stage, *cells(step.piece), step.direction, fence, *cells(step.first), *cells(step.second)
-        yield dict(zip(_COLUMNS, (*row, *ends, unit), strict=True))
+        yield *row, *ends, unit

@@ -11,7 +11,8 @@ from pipeline.drawing.entities import Entity
 from pipeline.io.dxf.writer import DxfWriter
 from pipeline.io.output.cut_lists import as_csv, as_text
 from pipeline.io.output.ownership import PARTS_LEFT, STOCK_LEFT, part_file, remnant_file
-from pipeline.model import Material, Part, Result, allows, ring_area
+from pipeline.io.plots.plotter import Plotter
+from pipeline.model import Material, Part, Result, Writing, allows, ring_area
 from pipeline.units import in_unit
 
 _EXACT = 3
@@ -32,6 +33,10 @@ def _number(length: float, unit: str) -> str:
     return text + "0" if text[-4:-3] == "." else text
 
 
+def _details(details: tuple[tuple[str, str], ...]) -> dict[str, object]:
+    return {as_text(heading): as_text(text) for heading, text in details}
+
+
 def _material(material: Material, unit: str) -> dict[str, object]:
     return {"material": as_text(material.name), "thickness": material.thickness and _number(material.thickness, unit)}
 
@@ -43,7 +48,7 @@ def _stock_left(result: Result) -> Iterator[tuple[str, bytes]]:
         unit, file = supply.unit, ""
         if supply.shape:
             unit, file = "mm", remnant_file(remnants := remnants + 1)
-            yield file, DxfWriter([]).remnant(supply)
+            yield file, DxfWriter().file(Plotter([], Writing()).remnant(supply))
         length, width = (_number(side, unit) for side in supply.size)
         row: dict[str, object] = {
             "name": as_text(supply.name),
@@ -54,17 +59,17 @@ def _stock_left(result: Result) -> Iterator[tuple[str, bytes]]:
         row |= _material(supply.material, unit)
         row |= {"cost": None if supply.cost is None else _number(supply.cost, "mm")}
         row |= {"offcut": "yes" if supply.is_offcut else "no", "grain": _GRAINS[supply.grain], "units": unit}
-        rows.append(row | {"file": file} | {as_text(heading): as_text(text) for heading, text in supply.details})
+        rows.append(row | {"file": file} | _details(supply.details))
     yield STOCK_LEFT, as_csv(rows)
 
 
 def _parts_left(parts: tuple[Part, ...]) -> Iterator[tuple[str, bytes]]:
     rows: list[dict[str, object]] = []
-    writer, drawings = DxfWriter(parts), 0
+    writer, plotter, drawings = DxfWriter(), Plotter(parts, Writing()), 0
     for part in parts:
         file, (length, width) = "", (_number(side, "mm") for side in np.ptp(part.outline, axis=0))
         if not _is_only_a_size(part):
-            yield (file := part_file(drawings := drawings + 1)), writer.part(part)
+            yield (file := part_file(drawings := drawings + 1)), writer.file(plotter.part(part))
         row: dict[str, object] = {
             "name": as_text(part.id),
             "quantity": part.quantity,
@@ -73,7 +78,7 @@ def _parts_left(parts: tuple[Part, ...]) -> Iterator[tuple[str, bytes]]:
             "file": file,
         }
         row |= _material(part.material, "mm") | {"grain": _GRAINS[part.grain], "rotations": _rotations(part)}
-        rows.append(row | {"mirror": "yes" if part.mirror else "no", "units": "mm"})
+        rows.append(row | {"mirror": "yes" if part.mirror else "no", "units": "mm"} | _details(part.details))
     yield PARTS_LEFT, as_csv(rows)
 
 

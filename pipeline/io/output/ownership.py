@@ -6,17 +6,22 @@ or beside a record that was cut short, a file must at least bear the marks that 
 
 import hashlib
 import json
+import os
 import re
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any, NamedTuple
 
 RESULT, PAIRS, CUT_LIST, CLUSTERS, REPORT = "result.json", "pairs.csv", "clusters.csv", "clusters.dxf", "report.html"
 STANDARD = (RESULT, PAIRS, CUT_LIST, CLUSTERS, REPORT)
 CUTS, STOCK_LEFT, PARTS_LEFT = "cuts.csv", "stock-left.csv", "parts-left.csv"
-SHEET = re.compile(r"sheet-\d{3,}\.dxf")
+PLACED, LABELS = "parts.csv", "labels.html"
+SHEET = re.compile(r"sheet-\d{3,}\.(dxf|svg)")
 
 _EXPORT = re.compile(r"(packingsolver|cutlist-optimizer|sparrow)[-\w]*\.(csv|json)")
-_OTHER = re.compile(r"(cuts|stock-left|parts-left)\.csv|(remnant|part-left)-\d{3,}\.dxf")
+_OTHER = re.compile(
+    r"(hullpair-)?((cuts|stock-left|parts-left|parts)\.csv|labels\.html)|(remnant|part-left)-\d{3,}\.dxf"
+)
 _START = '{"format": 1,\n "spacing": '
 _HEAD_BYTES = 256 * 2**20
 """Of result.json. The list of files stands in its first lines, and is shorter than this for a million sheets."""
@@ -24,11 +29,14 @@ _DIGEST_LENGTH = 16
 _MARKS = {
     r"pairs\.csv": rb"\Acluster,parts,part_count,quantity,poses,part_area,[\w,]+\s+(C\d+,.*\n)+\Z",
     r"clusters\.csv": rb"\Acluster,width,height,quantity,can_turn,units,material,thickness,parts\s+(C\d+,.*\n)+\Z",
-    r"cuts\.csv": rb"\A(\xef\xbb\xbf)?sheet,cut,stage,piece,piece_size,",
-    r"stock-left\.csv": rb"\A(\xef\xbb\xbf)?name,length,width,quantity,material,thickness,cost,offcut,grain,units,file",
-    r"parts-left\.csv": rb"\A(\xef\xbb\xbf)?name,quantity,length,width,file,material,thickness,grain,rotations,",
-    r"report\.html": rb'(?s)<title>Cutting report.*<section id="clusters".*</html>\s*\Z',
-    r".*\.dxf": rb"(?s)\A  0\s+SECTION.*?\$HANDSEED\s+5\s+FFFFFFF\s.*\n(HULLPAIR_(SHEET|HULL)|REMNANT)\s.*\nEOF\s*\Z",
+    r".*parts\.csv": rb"\A(\xef\xbb\xbf)?sheet,stock,number,part,",
+    r".*labels\.html": rb"<title>Part labels",
+    r".*\.svg": rb'<svg [^>]* id="hullpair-sheet"',
+    r".*cuts\.csv": rb"\A(\xef\xbb\xbf)?sheet,cut,stage,piece,piece_size,",
+    r".*stock-left\.csv": rb"\A(\xef\xbb\xbf)?name,length,width,quantity,material,thickness,cost,offcut,grain,",
+    r".*parts-left\.csv": rb"\A(\xef\xbb\xbf)?name,quantity,length,width,file,material,thickness,grain,rotations,",
+    r"report\.html": rb'(?s)<title>Cutting report.*<section id="parts".*</html>\s*\Z',
+    r".*\.dxf": rb"(?s)\A  0\s+SECTION.*?\$HANDSEED\s+5\s+FFFFFFF\s.*\n(HULLPAIR(_SHEET|_HULL)?)\s.*\nEOF\s*\Z",
     r"packingsolver.*": rb"\A(WIDTH,HEIGHT,COPIES(,ORIENTED)?\s[\d,\s]+|NAME,VALUE\s+objective,[-\w]+\s+)\Z",
     r"cutlist.*": rb"\ALength,Width,Qty,Label,Enabled\s+([\d.,]+C\d+,true\s+)+\Z",
     r"sparrow.*": rb'\A\{"name": "sparrow[-\d]*", "items": .*\}\Z',
@@ -43,8 +51,17 @@ class Earlier(NamedTuple):
     """Someone has edited these since, so they are no longer ours."""
 
 
-def sheet_file(number: int) -> str:
-    return f"sheet-{number:03}.dxf"
+def sheet_file(number: int, sheet_format: str) -> str:
+    return f"sheet-{number:03}.{sheet_format.removesuffix('-r12')}"
+
+
+def free_names(folder: Path, wanted: Collection[str]) -> dict[str, str]:
+    """A job list may well be called parts.csv. Where a user's file has such a name, ours gives way."""
+    present = {
+        name for name in wanted if _OTHER.fullmatch(name) and name[-3:] != "dxf" and os.path.lexists(folder / name)
+    }
+    theirs = present.difference(*earlier_files(folder)) if present else set()
+    return {name: f"hullpair-{name}" if name in theirs else name for name in wanted}
 
 
 def remnant_file(number: int) -> str:

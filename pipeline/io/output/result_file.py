@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, cast
 
+from pipeline import tolerances
 from pipeline.drawing.drafts import plain_contour
 from pipeline.drawing.entities import Entity, Pen, Style, is_well_formed
 from pipeline.errors import InputError
@@ -28,9 +29,10 @@ from pipeline.model import (
     Sheet,
     Supply,
     Usage,
+    Writing,
     usage,
 )
-from pipeline.settings import CUT_STYLES, EXPORTS
+from pipeline.settings import CUT_STYLES, EXPORTS, SHEET_FORMATS
 from pipeline.units import unit_named
 
 FORMAT = 1
@@ -69,6 +71,7 @@ def dump(result: Result, digests: Mapping[str, str]) -> bytes:
         "stock_list": list(map(supply_record, result.supplies)),
         "exported_for": list(map(supply_record, result.exported_for)),
         "cutting": result.cutting._asdict(),
+        "writing": result.writing._asdict(),
         "min_offcut": size_record(result.least_offcut),
         "unpaired": result.unpaired and result.unpaired._asdict(),
         "warnings": list(map(_notice, result.warnings)),
@@ -93,6 +96,7 @@ def _part(part: Part) -> Json:
         "material": part.material.name,
         "thickness": part.material.thickness,
         "sources": part.sources,
+        "details": dict(part.details),
         "outline": part.outline.tolist(),
         "holes": [hole.tolist() for hole in part.holes],
     }
@@ -112,7 +116,8 @@ def _sheet(sheet: Sheet) -> Json:
     record = {"width": sheet.width, "height": sheet.height, "placements": placements, "stock": sheet.stock}
     record |= shape_record(sheet.supply)
     if sheet.cut_style != "any":
-        record |= {"cut_style": sheet.cut_style, "cuts": [{"from": cut.start, "to": cut.end} for cut in sheet.cuts]}
+        cuts, shavings = ([{"from": cut.start, "to": cut.end} for cut in own] for own in (sheet.cuts, sheet.shavings))
+        record |= {"cut_style": sheet.cut_style, "cuts": cuts, "shavings": shavings}
     offcuts = [{"name": row.name, "x": x, "y": y, **size_record(row.size)} for row, x, y in sheet.offcuts]
     return record | {"offcuts": offcuts}
 
@@ -154,6 +159,7 @@ def _result(record: Json) -> Result:
             str(s["font"]),
             str(s["layer_role"]),
             str(s.get("use", "")),
+            tuple(number(width, 0) for width in s.get("widths", ())),
         )
         for s in record.get("styles", [])
     ]
@@ -186,9 +192,17 @@ def _result(record: Json) -> Result:
         files=tuple(record.get("files", [])),
         exported_for=exported_for,
         cutting=Cutting(cutting["style"], cutting["stages"] and count(cutting["stages"])),
+        writing=_read_writing(record["writing"]) if "writing" in record else Writing(),
         least_offcut=read_size(record["min_offcut"]) if "min_offcut" in record else LEAST_OFFCUT,
         parts_left=tuple(_read_part(part, styles) for part in record.get("parts_left", [])),
     )
+
+
+def _read_writing(record: Json) -> Writing:
+    formats = tuple(SHEET_FORMATS[SHEET_FORMATS.index(name)] for name in record["formats"])
+    labels, common_lines, split_layers = (bool(record[key]) for key in ("labels", "common_lines", "split_layers"))
+    tolerance = number(record["tolerance"], tolerances.FINEST_CURVE)
+    return Writing(unit_named(record["unit"]), formats, labels, common_lines, split_layers, tolerance)
 
 
 def _read_notice(notice: Json) -> Notice:
@@ -225,6 +239,7 @@ def _read_part(part: Json, styles: list[Style]) -> Part:
         material=Material(str(part.get("material", "")), part.get("thickness") and number(part["thickness"], 0)),
         sources=tuple(map(str, part.get("sources", []))),
         grain=None if part.get("grain") is None else number(part["grain"]),
+        details=tuple((str(heading), str(text)) for heading, text in part.get("details", {}).items()),
         entities=tuple(entities),
     )
     if not loaded.polygon.is_valid:

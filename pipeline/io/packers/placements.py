@@ -76,6 +76,9 @@ def read_placements(paths: Sequence[Path], result: Result, unit: str) -> tuple[S
                 f"{path}: it places more than the limit of {limits.PARTS_ON_SHEETS:,} clusters; check the file"
             )
         layouts += [by_label[label] for label in sorted(by_label, key=lambda label: (len(label), label))]
+        if problems and len(paths) > 1 and not table.columns >= _OURS:
+            problems = [f"{problems[0]}, or the answers are not in the order of the export"]
+            break
     refuse_all(problems)
     return on_stock(layouts, result)
 

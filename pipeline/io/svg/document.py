@@ -15,6 +15,8 @@ from pipeline.io.code_pages import code_page_named
 from pipeline.io.files import read_bytes, unicode_text
 
 SVG, INKSCAPE = "{http://www.w3.org/2000/svg}", "{http://www.inkscape.org/namespaces/inkscape}"
+OWNERS, ROLE = "data-hullpair-part", "data-hullpair-role"
+"""Attributes with which hullpair says what an element is to which part, and whether a layer is cut or marked."""
 
 _XLINK = "{http://www.w3.org/1999/xlink}"
 _REFERENCE = re.compile(r"&([^#;&\s]+);")

@@ -11,10 +11,10 @@ import numpy as np
 import shapely
 
 from pipeline import colors, tolerances
-from pipeline.drawing import curves, remedies, roles
+from pipeline.drawing import curves, remedies, roles, texts
 from pipeline.drawing.clipping import Clip
 from pipeline.drawing.drawn import Content, Drawn, Fill, Instance, Unit
-from pipeline.drawing.entities import Affine, Entity, Pen, Style, as_seen, moved
+from pipeline.drawing.entities import ROLE_PREFIX, USES, Affine, Entity, Pen, Style, as_seen, moved
 from pipeline.drawing.linework import outlines_in
 from pipeline.drawing.log import Log
 from pipeline.drawing.reading import Reading
@@ -22,15 +22,13 @@ from pipeline.drawing.roles import Role, Verdict
 from pipeline.errors import InputError
 from pipeline.io.svg import coordinates, page, paths, styles
 from pipeline.io.svg.coordinates import Viewport
-from pipeline.io.svg.document import INKSCAPE, Document, kind_of, load, reference_of
+from pipeline.io.svg.document import INKSCAPE, OWNERS, ROLE, Document, kind_of, load, reference_of
 from pipeline.io.svg.styles import Properties, Styles
 from pipeline.settings import Settings
 
 _GROUPS = ("g", "a", "switch")
 _TEXTS = ("text", "flowRoot")
 _HIDDEN = Verdict(Role.IGNORE, "hidden")
-_CAPITAL_HEIGHT = 0.72
-"""Of the font size, in most fonts."""
 _DASHES = (3.0, -1.5)
 """mm."""
 _LONGEST_QUOTE = 30
@@ -71,6 +69,9 @@ class _Place(NamedTuple):
     is_layer_off: bool = False
     is_hidden: bool = False
     instances: tuple[Instance, ...] = ()
+    layer_role: str = ""
+    owners: tuple[tuple[int, str], ...] = ()
+    """In a file that hullpair wrote: the number of its part and its use there. A common line has two."""
 
 
 class _Walker:
@@ -136,7 +137,10 @@ class _Walker:
             # A sublayer of Engrave is engraved, whatever it is called.
             keeps_role = roles.role_by_name(outer.layer) and not roles.role_by_name(name)
             name = f"{outer.layer} {name}" if keeps_role else name
-            return place._replace(layer=name, is_layer_off=outer.is_layer_off or is_hidden)
+            is_off = outer.is_layer_off or is_hidden
+            return place._replace(layer=name, is_layer_off=is_off, layer_role=element.get(ROLE, ""))
+        if owners := re.findall(rf"(\d{{1,9}}) ({'|'.join(USES)})?", element.get(OWNERS, "")):
+            place = place._replace(owners=tuple((int(number), use) for number, use in owners[:2]))
         if label:
             place = place._replace(instances=self._within(outer, label))
         return place._replace(is_hidden=outer.is_hidden or is_hidden)
@@ -170,13 +174,16 @@ class _Walker:
 
     def _style(self, place: _Place, color: int, is_dashed: bool = False) -> tuple[Style, Verdict]:
         is_hidden = place.is_hidden or place.properties.get("visibility") in ("hidden", "collapse")
-        key = place.layer, place.is_layer_off, is_hidden, color, is_dashed
+        use = place.owners[0][1] if place.owners else ""
+        key = place.layer, place.is_layer_off, place.layer_role, is_hidden, color, is_dashed, use
         if key not in self._styles:
             index = colors.nearest_index(color)
             pen = Pen(index, None if color == colors.from_index(index) else color)
             pen = pen._replace(linetype="DASHED", dashes=_DASHES) if is_dashed else pen
-            verdict = roles.judge_layer(place.layer, "", place.is_layer_off, False, self._settings)
-            style = Style(place.layer, pen=pen, layer_role=roles.role_to_write(place.layer, verdict))
+            verdict = roles.judge_layer(
+                place.layer, ROLE_PREFIX + place.layer_role, place.is_layer_off, False, self._settings
+            )
+            style = Style(place.layer, pen=pen, layer_role=roles.role_to_write(place.layer, verdict), use=use)
             self._styles[key] = style, _HIDDEN if is_hidden else roles.judge_entity(style, verdict, self._settings)
         return self._styles[key]
 
@@ -207,7 +214,13 @@ class _Walker:
         placed = [as_seen(piece) for entity in entities for piece in moved(entity, place.affine)]
         for entity in placed:
             self._content.check_range(entity, kind)
-        return [Drawn(entity, verdict, place.instances) for entity in placed]
+        if not place.owners:
+            return [Drawn(entity, verdict, place.instances) for entity in placed]
+        return [
+            Drawn(entity._replace(style=entity.style._replace(use=use)), verdict, place.instances, part)
+            for part, use in place.owners
+            for entity in placed
+        ]
 
     def _is_page(self, edges: list[Drawn]) -> bool:
         viewport, to_page = self._page.viewport, self._page.to_millimetres
@@ -244,7 +257,7 @@ class _Walker:
             x, y = (re.split(r"[\s,]+", (span.get(axis) or element.get(axis) or "0").strip())[0] for axis in "xy")
             anchor = complex(place.viewport.length(x), place.viewport.length(y, "y"))
             size = properties.get("font-size", "")
-            height = _CAPITAL_HEIGHT * place.viewport.length(
+            height = texts.CAPITAL_HEIGHT * place.viewport.length(
                 size if re.match(r"[\d.]+(px|pt|mm|cm|in)?$", size) else "1em"
             )
             column = {"middle": 1, "end": 2}.get(properties.get("text-anchor", ""), 0)
@@ -254,7 +267,7 @@ class _Walker:
                     (anchor, anchor + height, anchor - 1j * height),
                     (column, 0, 1),
                     style,
-                    words.replace("^", "^ "),
+                    texts.as_content(words),
                 )
                 self._content.drawn += self._placed([text], "text", verdict, place)
                 self._content.log.note(

@@ -71,7 +71,9 @@ def sides_of(table: Table, row: Row, unit: str) -> dict[str, float]:
     if len(names) < 2 or not all(name in row.cells for name in names):
         return {}
     length, width = (table.length(row, name, unit) for name in names)
-    if not tolerances.SPECK <= min(length, width) <= max(length, width) < limits.COORDINATE:
+    if not max(length, width) < limits.COORDINATE:
+        raise ValueError(f"{length:g} x {width:g} mm is far too large; check the numbers")
+    if not min(length, width) >= tolerances.SPECK:
         raise ValueError(f"{length:g} x {width:g} mm is no rectangle; give both sides above zero")
     return {names[0]: length, names[1]: width}
 

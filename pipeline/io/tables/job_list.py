@@ -54,6 +54,7 @@ class Order:
     has_rotations: bool
     grain: float | None
     mirror: bool | None
+    details: tuple[tuple[str, str], ...]
 
 
 def read_job_list(path: Path, settings: Settings, log: Log) -> tuple[list[Order], list[str]]:
@@ -77,7 +78,8 @@ def _order(path: Path, settings: Settings, table: Table, row: Row, log: Log) -> 
     grain = grain_of(cells["grain"], sides) if "grain" in cells else None
     rotations = _rotations(row, has_grain=grain is not None)
     name, size = text_of(row, "name"), Stock(*sides.values()) if sides else None
-    return Order(row.line, quantity, file, size, name, material_of(table, row, unit), own, *rotations, grain, mirror)
+    material, details = material_of(table, row, unit), tuple(row.others.items())
+    return Order(row.line, quantity, file, size, name, material, own, *rotations, grain, mirror, details)
 
 
 def _rotations(row: Row, *, has_grain: bool) -> tuple[Rotations, bool]:

@@ -56,7 +56,7 @@ def read_list(
     log.absorb(best.log)
     if best.table.unread:
         unread = ", ".join(map(repr, best.table.unread))
-        log.note("columns-left-out", f"the column(s) {unread} are not read")
+        log.note("columns-left-out", f"the column(s) {unread} are carried along as text, and change nothing")
     if best.table.code_page and not encoding:
         _tell_of_code_page(best, [own for own, _ in attempts], log)
     if damaged := next((word for word in best.words if "\ufffd" in word), None):

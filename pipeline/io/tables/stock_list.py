@@ -23,13 +23,14 @@ from pipeline.io.tables.lists import Form, read_list
 from pipeline.io.tables.reader import Row, Table, folded, whole_number, yes_or_no
 from pipeline.model import UNLIMITED, Stock, Supply
 from pipeline.settings import Settings
-from pipeline.units import MILLIMETRES
+from pipeline.units import MILLIMETRES, split_length
 
 _HEADINGS = HEADINGS | {
     "name": f"name|stockname|sheetname|{HEADINGS['name']}|sheet|board|panel|sku|code|platte",
     "file": HEADINGS["file"].replace("|bestand", ""),
     "material": HEADINGS["material"].replace("|stock", ""),
     "quantity": f"{HEADINGS['quantity']}|instock|onhand|qtyonhand|qtyinstock|available|sheets|bestand|vorrat|stock",
+    "size": "size|sheetsize|format|dimensions|größe|abmessung|maße",
     "cost": "cost|price|costs|unitcost|unitprice|sheetcost|sheetprice|costpersheet|pricepersheet|costeach|priceeach|"
     "costperm2|priceperm2|costm2|pricem2|costpersqft|pricepersqft|preis|kosten|stückpreis|prix|coût|precio|coste|"
     "costo|preço|prezzo|prijs|cena|цена|ціна|стоимость|价格|单价|価格|単価|가격",
@@ -39,7 +40,7 @@ _HEADINGS = HEADINGS | {
 _FORM = Form(
     "stock list",
     _HEADINGS,
-    lambda columns: "file" in columns or len(columns.intersection(SIDES)) >= 2,
+    lambda columns: bool(columns & {"file", "size"}) or len(columns.intersection(SIDES)) >= 2,
     "length and width, or file",
     limits.STOCK_ROWS,
 )
@@ -62,7 +63,9 @@ class StockRow(NamedTuple):
     def supply(self, measured: Supply) -> Supply:
         grain = measured.grain if self.has_own_grain else measured.size.grain
         cost = measured.cost and measured.cost * (measured.area / self.priced_area if self.priced_area else 1)
-        name = measured.name or " ".join(filter(None, [str(measured.material), Supply.of(measured.size).name]))
+        name = measured.name or " ".join(
+            filter(None, [str(measured.material), Supply.of(measured.size, unit=measured.unit).name])
+        )
         return replace(measured, name=name, grain=grain, cost=cost)
 
 
@@ -74,8 +77,11 @@ def read_stock_list(path: Path, settings: Settings, log: Log) -> tuple[list[Stoc
 def _stock_row(path: Path, settings: Settings, table: Table, row: Row, log: Log) -> StockRow:
     cells, unit = row.cells, unit_of(row)
     file = find_file(path.parent, cells["file"]) if "file" in cells else None
+    if "size" in cells and not cells.keys() & SIDES:
+        table, row = _with_sides(table, row)
+        cells = row.cells
     if not (sides := sides_of(table, row, unit or "mm")) and not file:
-        raise ValueError("the row has no length and width and names no file; fill those in, or delete the row")
+        raise ValueError("the row lacks its length or its width, and names no file; fill those in, or delete the row")
     written_in = unit or next((table.units[side] for side in sides if side in table.units), None)
     if sides and not written_in and settings.units not in (None, "mm") and not re.search(r"[^\d.,]", cells[min(sides)]):
         log.note("stock-units", "its sizes are read as millimetres, whatever --units says; a column units gives others")
@@ -86,7 +92,9 @@ def _stock_row(path: Path, settings: Settings, table: Table, row: Row, log: Log)
         quantity=_quantity(cells.get("quantity", "")),
         material=material_of(table, row, unit),
         cost=_cost(table, row),
-        is_offcut=_is_offcut(cells["offcut"]) if "offcut" in cells else bool(file),
+        is_offcut=_is_offcut(cells["offcut"])
+        if "offcut" in cells
+        else bool(file) or any(map(_says_offcut, row.others.values())),
         grain=grain_of(cells["grain"], sides) if has_own_grain else None,
         unit=written_in or "mm",
         details=tuple(row.others.items()),
@@ -107,7 +115,22 @@ def _says_yes(text: str) -> bool:
 def _is_offcut(text: str) -> bool:
     if folded(text) in ("sheet", "new", "full", "full sheet"):
         return False
-    return folded(text) in folded(_HEADINGS["offcut"]).split() or yes_or_no(text, "offcut")
+    return _says_offcut(text) or yes_or_no(text, "offcut")
+
+
+def _says_offcut(text: str) -> bool:
+    return folded(text) in folded(_HEADINGS["offcut"]).split()
+
+
+def _with_sides(table: Table, row: Row) -> tuple[Table, Row]:
+    """From one cell, such as 2440x1220 or 48 x 96 in."""
+    sides = re.split(r"\s*[xX×*]\s*", row.cells["size"])
+    if len(sides) != 2:
+        raise ValueError(f"size {row.cells['size']!r} is not length x width; write one such as 2440x1220")
+    unit = split_length(sides[1], commas_are_decimal=True)[1] or table.units.get("size")
+    units = table.units | (dict.fromkeys(SIDES, unit) if unit else {})
+    cells = row.cells | {"length": sides[0], "width": sides[1]}
+    return replace(table, columns=table.columns | {"length", "width"}, units=units), row._replace(cells=cells)
 
 
 def _quantity(text: str) -> int | None:

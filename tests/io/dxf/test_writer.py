@@ -10,7 +10,8 @@ import shapely
 
 import pipeline
 from pipeline.io.dxf.writer import DxfWriter
-from pipeline.model import Cluster, Member, Placement, Pose, Sheet, Stock, Supply
+from pipeline.io.plots.plotter import Plotter
+from pipeline.model import Cluster, Member, Placement, Pose, Sheet, Stock, Supply, Writing
 from tests import references
 from tests.drawings import TRIANGLE, Sketch, box, snapshot, totals, turned
 
@@ -86,14 +87,17 @@ def test_markings_come_before_holes_and_small_parts_before_the_one_round_them(sk
     assert [round(circle.dxf.radius) for circle in circles] == [10, 40, 5, 60, 100]
 
 
+def as_sheet(parts, cluster):
+    sheet = Sheet.of(Supply.of(Stock(500, 500)), 0, (Placement(cluster, 0, 0, False),))
+    return DxfWriter().file(Plotter(parts, Writing()).sheet(sheet))
+
+
 def written(sketch, pose):
     """The drawing's one part, written in this pose."""
     (part,) = sketch.read().parts
     cluster = Cluster("C1", 1, 500, 500, False, part.hull, (Member(part, pose),), 1, 0)
     path = sketch.path.with_name("sheet.dxf")
-    path.write_bytes(
-        DxfWriter([part]).sheet(Sheet.of(Supply.of(Stock(500, 500)), 0, (Placement(cluster, 0, 0, False),)))
-    )
+    path.write_bytes(as_sheet([part], cluster))
     return ezdxf.readfile(path).modelspace()
 
 
@@ -234,9 +238,7 @@ def test_layer_of_one_name_in_two_drawings_keeps_both_colours(tmp_path, colors):
         paths.append(sketch.circle(30, 25, color, layer="Etch").circle(60, 25, 5, layer="Etch", color=5).save())
     parts = pipeline.inspect(paths).parts
     cluster = Cluster("C1", 1, 100, 200, False, parts[0].hull, tuple(map(Member, parts, (Pose(), Pose(y=99)))), 1, 0)
-    (tmp_path / "sheet.dxf").write_bytes(
-        DxfWriter(parts).sheet(Sheet.of(Supply.of(Stock(500, 500)), 0, (Placement(cluster, 0, 0, False),)))
-    )
+    (tmp_path / "sheet.dxf").write_bytes(as_sheet(parts, cluster))
     sheet = ezdxf.readfile(tmp_path / "sheet.dxf")
     of_layer = sheet.layers.get("Etch").color
     found = [(round(c.dxf.radius), c.dxf.get("color", of_layer)) for c in sheet.modelspace().query("CIRCLE")]
@@ -259,7 +261,7 @@ def test_drawing_of_the_clusters_shows_each_apart_in_its_hull_and_rectangle(sket
         size = np.ptp(part.outline, axis=0).tolist()
         clusters.append(Cluster(f"C{k}", 1, *size, False, pose.apply(part.hull), (Member(part, pose),), 1, 0))
     path = sketch.path.with_name("clusters.dxf")
-    path.write_bytes(DxfWriter(parts).clusters(clusters))
+    path.write_bytes(DxfWriter().file(Plotter(parts, Writing()).clusters(clusters)))
     model = ezdxf.readfile(path).modelspace()
     outlines, hulls, rectangles = (
         sorted(shapely.Polygon(ring.get_points("xy")).bounds for ring in model.query(f"*[layer=='{layer}']"))

@@ -373,7 +373,9 @@ def test_answer_keeps_to_the_stock(from_the_rack, lines, words):
 
 def test_place_finds_the_cuts_or_says_that_there_are_none(tmp_path):
     out, answer = tmp_path / "out", tmp_path / "answer.csv"
-    pipeline.pair(table(tmp_path / "job.csv", "length,width,qty", "200,100,4"), out, sheet="400x400", max_cluster=1)
+    pipeline.pair(
+        table(tmp_path / "job.csv", "length,width,qty", "200,100,4"), out, sheet="400x400", max_cluster=1, spacing=0
+    )
     table(answer, HEADER, "1,C1,0,0,0", "1,C1,200,0,1", "1,C1,100,200,0", "1,C1,0,100,1")
     assert "--cuts saw" in next(n.message for n in pipeline.place(out, answer).notes if n.code == "not-sawable")
     with pytest.raises(pipeline.InputError, match="sheet 1: it cannot be sawn"):

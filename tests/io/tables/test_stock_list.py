@@ -22,6 +22,7 @@ def read(tmp_path):
         ("name,length,width,quantity,material,thickness,cost,offcut", "oak,2540,1270,4,Oak,19.05,1250.5,no"),
         ("Lager", "Preis;Breite;Länge;Bestand;Dicke;Werkstoff;Name", "1.250,50 €;1270;2540;4;19,05;Oak;oak"),
         ("Sheet,Length (in),Width,On hand,Material,Thickness,Price", 'oak,100,50,4 pcs,Oak,3/4,"$1,250.50"'),
+        ("name,size,qty,material,thickness,cost", "oak,100 x 50 in,4,Oak,19.05 mm,1250.5"),
         ("name\tl\tw\tqty\tmat\tthk\tcost\tunits", "oak\t254\t127\t4\tOak\t1.905\tEUR 1250.5\tcm"),
     ],
 )
@@ -48,7 +49,7 @@ def test_units_of_the_drawings_are_not_those_of_the_list(read):
 
 def test_every_bad_row_is_named_by_its_line(read):
     bad = {
-        "a,,100,1,,,,": "no length and width",
+        "a,,100,1,,,,": "lacks its length",
         "a,0,100,1,,,,": "no rectangle",
         "a,100,100,-1,,,,": "quantity -1",
         "a,100,100,1.5,,,,": "not a whole number",
@@ -89,3 +90,10 @@ def test_remnant_is_one_piece_of_the_stated_size(read, sketch):
     sketch.ring(box(40, 40, 200, 0)).save()
     with pytest.raises(pipeline.InputError, match=r"line 2: job\.dxf has a second piece"):
         read("file", "job.dxf")
+
+
+def test_crack_right_across_a_remnant_loses_neither_half(read, sketch):
+    sketch.ring(box(1000, 600)).lines([(-50, 300), (1050, 280)], close=False, layer="ETCH").save()
+    (row,) = read("file", "job.dxf")
+    assert (row.size, row.shape.area) == ((1000, 600), pytest.approx(600_000, abs=300))
+    assert not row.shape.intersects(shapely.Point(500, 290))

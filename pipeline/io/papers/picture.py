@@ -9,7 +9,7 @@ from pipeline.drawing.drafts import merged
 from pipeline.drawing.reading import Reading
 from pipeline.errors import InputError
 from pipeline.io.inputs import Inputs
-from pipeline.io.output import graphics
+from pipeline.io.papers import graphics
 
 _WIDTH, _MOST_HEIGHT, _BORDER = 1200, 900, 40
 

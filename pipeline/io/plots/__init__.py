@@ -1,0 +1,1 @@
+"""What a file for a machine holds, whatever its format."""
