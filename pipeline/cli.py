@@ -179,6 +179,23 @@ def place(
 
 
 @app.command()
+def serve(
+    port: Annotated[
+        int | None, typer.Option(metavar="N", min=0, max=65535, help="0 is any free one. Default: 8765, if free.")
+    ] = None,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
+    folder: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where jobs are kept. Default: hullpair, in your documents.")
+    ] = None,
+) -> None:
+    """Do the whole job in a browser, on this computer."""
+    with terminal.reporting():
+        from pipeline.web.server import serve
+
+        serve(port, folder, opens_browser=not no_browser)
+
+
+@app.command()
 def samples(folder: Annotated[Path, typer.Argument(metavar="DIR")] = Path("sample_sheets")) -> None:
     """Write sample jobs to try."""
     with terminal.working():

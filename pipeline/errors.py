@@ -1,5 +1,9 @@
 """The one family of exceptions that hullpair raises on purpose."""
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 _MOST_LISTED = 40
 
 
@@ -9,6 +13,9 @@ class HullpairError(Exception):
 
 class InputError(HullpairError, ValueError):
     """A file or a shape cannot be used."""
+
+    found: "Any" = None
+    """From `inspect`: a Job without parts, with the warnings, layers and colours that were found all the same."""
 
 
 class OptionError(HullpairError, ValueError):

@@ -8,7 +8,7 @@ from threading import Event
 from typing import TYPE_CHECKING, Unpack
 
 from pipeline import limits, progress, verify
-from pipeline.errors import OptionError, refuse_all
+from pipeline.errors import InputError, OptionError, refuse_all
 from pipeline.io.inputs import Inputs
 from pipeline.io.output import folder, ownership
 from pipeline.model import Job, Notice, Result
@@ -47,11 +47,15 @@ def inspect(
     settings = checked(**options)
     with progress.watched(listener):
         read = Inputs(settings).read(_paths(inputs))
-        if draw is not None:
-            from pipeline.io.papers.picture import draw_inputs
+        try:
+            if draw is not None:
+                from pipeline.io.papers.picture import draw_inputs
 
-            folder.write_file(Path(draw), draw_inputs(read))
-        return read.job()
+                folder.write_file(Path(draw), draw_inputs(read))
+            return read.job()
+        except InputError as error:
+            error.found = read.findings()
+            raise
 
 
 def pair(
@@ -127,9 +131,10 @@ def _place(output: Path, answers: list[Path], options: dict[str, object]) -> Res
     if not (supplies := read.supplies() or result.exported_for or result.supplies):
         raise OptionError("the size of the sheets is not known; pass --sheet WxH or --stock FILE")
     settings.check_cuts_suit(supplies)
+    found = read.findings()
     warnings, notes = (
         tuple(dict.fromkeys([*(own for own in old if own.code not in finishing.ABOUT_SHEETS), *new]))
-        for old, new in zip((result.warnings, result.notes), read.notices(), strict=True)
+        for old, new in zip((result.warnings, result.notes), (found.warnings, found.notes), strict=True)
     )
     result = replace(result, cutting=settings.cutting(), writing=settings.writing(), least_offcut=settings.min_offcut)
     result = replace(result, supplies=supplies, unpaired=None, warnings=warnings, notes=notes)

@@ -116,14 +116,20 @@ class _Bar(Watcher):
 
 @contextlib.contextmanager
 def working() -> Iterator[Watcher]:
-    """Shows progress, and turns what can go wrong into a message and an exit status."""
+    """Shows progress."""
     watcher = _Bar() if sys.stderr.isatty() else Watcher()
+    with reporting(), watcher.shown():
+        try:
+            yield watcher
+        finally:
+            interrupts.check()
+
+
+@contextlib.contextmanager
+def reporting() -> Iterator[None]:
+    """Turns what can go wrong into a message and an exit status."""
     try:
-        with watcher.shown():
-            try:
-                yield watcher
-            finally:
-                interrupts.check()
+        yield
         interrupts.release()
     except KeyboardInterrupt:
         interrupts.note()  # Typer would end the process without a word.

@@ -14,6 +14,7 @@ SOURCES = sorted(PACKAGE.rglob("*.py"))
 TOP_DOWN = [
     "__main__",
     "cli",
+    "web",
     "terminal",
     "interrupts",
     "__init__",
@@ -51,6 +52,8 @@ LIBRARIES = {
     "highspy": "planning",
     "typer": "cli terminal",
     "rich": "terminal",
+    "starlette": "web",
+    "uvicorn": "web",
 }
 
 

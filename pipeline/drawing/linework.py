@@ -7,7 +7,7 @@ import shapely
 from pipeline import limits, progress, tolerances
 from pipeline.drawing import curves
 from pipeline.drawing.drawn import Drawn
-from pipeline.drawing.entities import Entity, line
+from pipeline.drawing.entities import HOLE, Entity, line
 from pipeline.drawing.log import Log
 from pipeline.errors import InputError
 from pipeline.geometry.containment import Region, nest_loops
@@ -37,7 +37,9 @@ class Linework:
         tracing = trace(self._flattened(log), self.rules)
         progress.advance()
         self.strokes, self.loops, self.loose = tracing.strokes, tracing.loops, tracing.loose
-        self.roots, self.contacts, dropped = nest_loops(tracing.loops, self.rules.nearness)
+        is_ours = any(item.group for item in cuts)
+        holes = [k for k, loop in enumerate(self.loops) if is_ours and self.item(loop).entity.style.use == HOLE]
+        self.roots, self.contacts, dropped = nest_loops(self.loops, self.rules.nearness, holes)
         self.findings = tracing.findings + dropped
         self.told_of: list[Points] = []
         """Lines that reach no part, and of which the user has been told."""

@@ -1,6 +1,6 @@
 """Which loop lies in which: the tree that tells outlines from holes at any depth."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -12,6 +12,8 @@ from pipeline.geometry.strokes import Chain, Finding, as_polygons, place_of
 
 _DWARFS = 50
 """Beside something this many times its size, a thing is a slip or a speck."""
+_HOLE_FIRST = 1.001
+"""Times its area, so that it comes before a part that fills it."""
 _OVER_HALF = 0.6
 """Of a sliver's thickness. Taken off each side, it surely leaves nothing."""
 
@@ -72,12 +74,14 @@ def descendants(regions: Iterable[Region]) -> list[Region]:
     return found
 
 
-def nest_loops(loops: Sequence[Chain], nearness: float) -> Nesting:
+def nest_loops(loops: Sequence[Chain], nearness: float, sure_holes: Collection[int] = ()) -> Nesting:
+    """`sure_holes` are the places of loops that are known to be holes. An equal loop that is not lies in such a one."""
     if not loops:
         return Nesting([], [], [])
     polygons = as_polygons([loop.points for loop in loops])
     areas = shapely.area(polygons)
-    order = np.argsort(-areas, kind="stable")
+    is_hole = np.isin(np.arange(len(loops)), list(sure_holes))
+    order = np.argsort(-areas * np.where(is_hole, _HOLE_FIRST, 1), kind="stable")
     polygons, areas = polygons[order], areas[order]
     regions = [Region(loops[k], *rest) for k, *rest in zip(order, polygons, areas.tolist(), strict=True)]
     bounds = shapely.bounds(polygons)
@@ -106,6 +110,8 @@ def nest_loops(loops: Sequence[Chain], nearness: float) -> Nesting:
         relation, place = _relation(regions[larger[k]], inner, nearness)
         if relation == "crossing" and alike[k] and sizes[smaller[k]] > _DWARFS * tolerances.GAP:
             relation = _relation(regions[larger[k]], inner, 2 * tolerances.GAP)[0]  # A copy that slipped a little.
+        if relation == "doubled" and is_hole[order[larger[k]]] and not is_hole[order[smaller[k]]]:
+            relation = "within"
         within[k], dropped[smaller[k]] = relation in ("within", "on the edge"), relation == "doubled"
         if relation == "doubled":
             findings.append(Finding(relation, place, inner.stroke))

@@ -11,7 +11,7 @@ from pipeline.model import Part, Pose
 
 _PRECISION = 0.02
 """Of the shape's mean thickness."""
-_NEARLY_AS_ROOMY = 0.9
+_NEARLY_AS_ROOMY, _LEAST_FREE = 0.9, 0.2
 
 
 class Spot(NamedTuple):
@@ -30,8 +30,11 @@ class Spot(NamedTuple):
         return Spot(complex(at), self.radius, cmath.rect(1, math.radians(angle)), self.length)
 
 
-def spot_on(part: Part) -> Spot:
+def spot_on(part: Part, taken: shapely.Geometry | None = None) -> Spot:
+    """Clear of what is `taken`, if that leaves room."""
     shape = part.polygon
+    if taken and (free := shape.difference(taken)).area > _LEAST_FREE * shape.area:
+        shape = max(shapely.get_parts(free), key=shapely.area)
     edge, middle = shape.boundary, shape.centroid
     point = shapely.get_point(shapely.maximum_inscribed_circle(shape, _PRECISION * shape.area / shape.length), 0)
     if not shape.contains(point):

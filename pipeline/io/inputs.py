@@ -9,6 +9,7 @@ import numpy as np
 
 from pipeline import colors, limits, progress, stock
 from pipeline.drawing import drafts as drafting
+from pipeline.drawing.choice import Choice
 from pipeline.drawing.drafts import Draft
 from pipeline.drawing.grain import settle_angles
 from pipeline.drawing.log import Log
@@ -22,10 +23,10 @@ from pipeline.io.packers.strip import read_instance
 from pipeline.io.tables.job_list import Order, read_job_list
 from pipeline.io.tables.materials import warn_of_near_twins
 from pipeline.io.tables.stock_list import StockRow, read_stock_list
-from pipeline.model import Job, Material, Notice, Stock, Supply
+from pipeline.model import Job, Material, Stock, Supply
 from pipeline.settings import Settings
 
-_LISTS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+LISTS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _TIME_OF_A_FILE = 3
 """For the progress bar, against that of making the parts."""
 
@@ -45,6 +46,7 @@ class Inputs:
     _strip_heights: set[float] = field(default_factory=set)
     _spacing: float = 0.0
     _given: set[Path] = field(default_factory=set)
+    _choices: dict[tuple[Path, Settings], Choice] = field(default_factory=dict)
 
     def read_stock(self) -> "Inputs":
         """Before the parts, which are turned to its grain."""
@@ -60,11 +62,17 @@ class Inputs:
             return (Supply.of(Stock(height=min(self._strip_heights))),)
         return tuple(self._supplies)
 
-    def notices(self) -> tuple[tuple[Notice, ...], tuple[Notice, ...]]:
-        """The warnings and the notes."""
+    def findings(self) -> Job:
+        """All but the parts."""
         logs = self._logs + [reading.log for reading in self.readings.values()]
-        warnings = dict.fromkeys(warning for log in logs for warning in log.warnings)
-        return tuple(warnings), tuple(dict.fromkeys(note for log in logs for note in log.notes))
+        return Job(
+            (),
+            tuple(dict.fromkeys(warning for log in logs for warning in log.warnings)),
+            tuple(dict.fromkeys(note for log in logs for note in log.notes)),
+            tuple(dict.fromkeys(use for reading in self.readings.values() for use in reading.layers)),
+            tuple(dict.fromkeys(use for reading in self.readings.values() for use in reading.colors)),
+            self._spacing,
+        )
 
     def read(self, paths: Sequence[Path]) -> "Inputs":
         for path, share in zip(paths, progress.shares([_TIME_OF_A_FILE] * len(paths) + [1]), strict=False):
@@ -96,17 +104,12 @@ class Inputs:
             for k, (name, copies) in enumerate(zip(names, progress.through(items + groups), strict=True))
         ]
         self._check_options()
-        warnings, notes = self.notices()
+        for choice in self._choices.values():
+            choice.tell_of_the_rest(self._log(choice.source))
+        found = self.findings()
         if settings.strict:
-            refuse_all([f"{warning.message} (an error under --strict)" for warning in warnings])
-        return Job(
-            tuple(parts),
-            warnings,
-            notes,
-            tuple(dict.fromkeys(use for reading in self.readings.values() for use in reading.layers)),
-            tuple(dict.fromkeys(use for reading in self.readings.values() for use in reading.colors)),
-            self._spacing,
-        )
+            refuse_all([f"{warning.message} (an error under --strict)" for warning in found.warnings])
+        return replace(found, parts=tuple(parts))
 
     def _attempt(self, read: Callable[[Path], object], path: Path, where: str = "") -> None:
         try:
@@ -129,7 +132,7 @@ class Inputs:
             self.read(drawings_in(path, self._log(str(path))))
         elif not path.exists() and set(path.name) & set("*?") and (found := sorted(path.parent.glob(path.name))):
             self.read(found)  # Windows shells leave wildcards to the program.
-        elif path.suffix.lower() in _LISTS:
+        elif path.suffix.lower() in LISTS:
             self._read_list(path)
         elif path.suffix.lower() == ".json":
             items, height, spacing = read_instance(path, self._log(path.name))
@@ -198,20 +201,23 @@ class Inputs:
 
     def _fill(self, path: Path, order: Order) -> None:
         if order.file:
-            drafts = self._drawing(order.file, order.settings)
+            drafts, key = self._drawing(order.file, order.settings), (order.file, order.settings)
+            if order.part:
+                self._choices[key] = self._choices.get(key) or Choice(drafts)
+                drafts = [self._choices[key].of(order.part)]
         else:
             length, width = order.size or (0, 0)
             corners = np.array([[0, 0], [length, 0], [length, width], [0, width]], np.float64)
             drafts = [Draft(path.name, f"{length:g}x{width:g}", drafting.plain_contour(corners))]
         for draft in drafts:
             if len(drafts) == 1:
-                name = order.name or draft.identity or draft.stem
+                name = order.name or order.part or draft.identity or draft.stem
             else:
                 name = " ".join(filter(None, [order.name, draft.name]))
             own = replace(
                 draft,
                 name=name,
-                identity=f"{order.name or draft.stem}\n{draft.identity}",
+                identity=f"{order.name or order.part or draft.stem}\n{draft.identity}",
                 quantity=draft.quantity * order.quantity,
                 material=order.material if any(order.material) else draft.material,
                 mirror=self.settings.mirror if order.mirror is None else order.mirror,

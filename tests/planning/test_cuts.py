@@ -19,6 +19,12 @@ def test_pinwheel_gets_a_note_and_for_a_saw_another_sheet(tmp_path):
     assert (len(references.checked(tmp_path / "out")["sheets"]), sawn.notes) == (2, ())
 
 
+def test_along_is_along_the_longer_side(tmp_path):
+    job = table(tmp_path / "job.csv", "length,width,qty", "2000,300,1")
+    pipeline.nest(job, tmp_path / "out", sheet="1000x2000", cuts="saw", effort=0)
+    assert [row["direction"] for row in rows(tmp_path / "out/cuts.csv")] == ["along"]
+
+
 def test_cut_list_gives_the_fence_and_the_pieces(tmp_path):
     job = table(tmp_path / "job.csv", "name,length,width,qty,rotations", "shelf,490,200,2,0")
     pipeline.nest(job, tmp_path / "out", sheet="984x600", spacing=4, cuts="saw", effort=0.1)

@@ -27,15 +27,14 @@ class Step(NamedTuple):
     stage: int
     piece: Half
     angle: float
-    """Of the cut, from the sheet's length."""
+    """Of the cut, from x."""
+    direction: str
+    ends: tuple[complex, complex]
+    """From the lower left corner of the piece's bounds."""
     fence: float | None
     """The width of `first`, which lies between the fence and the blade; None if the cut is slanted."""
     first: Half
     second: Half
-
-    @property
-    def direction(self) -> str:
-        return {0.0: "along", 90.0: "across"}.get(self.angle, f"at {self.angle:g} degrees")
 
 
 def steps_of(sheet: Sheet, kerf: float) -> list[Step]:
@@ -61,7 +60,12 @@ def steps_of(sheet: Sheet, kerf: float) -> list[Step]:
         halves |= {first: described(first), second: described(second)}
         angle = round(math.degrees(math.atan2(cut.end[1] - cut.start[1], cut.end[0] - cut.start[0])), 2) % 180
         fence = {0.0: first.size.height, 90.0: first.size.width}.get(angle)
-        steps.append(Step(cut, first.stage, halves[piece], angle, fence, halves[first], halves[second]))
+        longer = Stock(sheet.width, sheet.height).grain
+        direction = {longer: "along", 90 - longer: "across"}.get(angle, f"at {angle:g} degrees")
+        start, end = (complex(*own) - complex(*piece.bounds[:2]) for own in cut)
+        steps.append(
+            Step(cut, first.stage, halves[piece], angle, direction, (start, end), fence, halves[first], halves[second])
+        )
     return steps
 
 

@@ -9,15 +9,11 @@ from pipeline import stock
 from pipeline.drawing.drafts import PLAIN_STYLE
 from pipeline.drawing.entities import Entity
 from pipeline.io.dxf.writer import DxfWriter
+from pipeline.io.output import list_cells as cells
 from pipeline.io.output.cut_lists import as_csv, as_text
 from pipeline.io.output.ownership import PARTS_LEFT, STOCK_LEFT, part_file, remnant_file
 from pipeline.io.plots.plotter import Plotter
-from pipeline.model import Material, Part, Result, Writing, allows, ring_area
-from pipeline.units import in_unit
-
-_EXACT = 3
-"""Further decimals, so that a size comes back as it was."""
-_GRAINS = {None: "no", 0.0: "length", 90.0: "width"}
+from pipeline.model import Part, Result, Writing, allows, ring_area
 
 
 def left_over_files(result: Result) -> Iterator[tuple[str, bytes]]:
@@ -25,20 +21,6 @@ def left_over_files(result: Result) -> Iterator[tuple[str, bytes]]:
         yield from _stock_left(result)
     if result.parts_left:
         yield from _parts_left(result.parts_left)
-
-
-def _number(length: float, unit: str) -> str:
-    """Three decimals could be taken for a thousands mark."""
-    text = in_unit(length, unit, _EXACT)
-    return text + "0" if text[-4:-3] == "." else text
-
-
-def _details(details: tuple[tuple[str, str], ...]) -> dict[str, object]:
-    return {as_text(heading): as_text(text) for heading, text in details}
-
-
-def _material(material: Material, unit: str) -> dict[str, object]:
-    return {"material": as_text(material.name), "thickness": material.thickness and _number(material.thickness, unit)}
 
 
 def _stock_left(result: Result) -> Iterator[tuple[str, bytes]]:
@@ -49,17 +31,17 @@ def _stock_left(result: Result) -> Iterator[tuple[str, bytes]]:
         if supply.shape:
             unit, file = "mm", remnant_file(remnants := remnants + 1)
             yield file, DxfWriter().file(Plotter([], Writing()).remnant(supply))
-        length, width = (_number(side, unit) for side in supply.size)
+        length, width = (cells.number(side, unit) for side in supply.size)
         row: dict[str, object] = {
             "name": as_text(supply.name),
             "length": length,
             "width": width,
             "quantity": supply.quantity,
         }
-        row |= _material(supply.material, unit)
-        row |= {"cost": None if supply.cost is None else _number(supply.cost, "mm")}
-        row |= {"offcut": "yes" if supply.is_offcut else "no", "grain": _GRAINS[supply.grain], "units": unit}
-        rows.append(row | {"file": file} | _details(supply.details))
+        row |= cells.material(supply.material, unit)
+        row |= {"cost": None if supply.cost is None else cells.number(supply.cost, "mm")}
+        row |= {"offcut": "yes" if supply.is_offcut else "no", "grain": cells.GRAINS[supply.grain], "units": unit}
+        rows.append(row | {"file": file} | cells.details(supply.details))
     yield STOCK_LEFT, as_csv(rows)
 
 
@@ -67,7 +49,7 @@ def _parts_left(parts: tuple[Part, ...]) -> Iterator[tuple[str, bytes]]:
     rows: list[dict[str, object]] = []
     writer, plotter, drawings = DxfWriter(), Plotter(parts, Writing()), 0
     for part in parts:
-        file, (length, width) = "", (_number(side, "mm") for side in np.ptp(part.outline, axis=0))
+        file, (length, width) = "", (cells.number(side, "mm") for side in np.ptp(part.outline, axis=0))
         if not _is_only_a_size(part):
             yield (file := part_file(drawings := drawings + 1)), writer.file(plotter.part(part))
         row: dict[str, object] = {
@@ -77,8 +59,8 @@ def _parts_left(parts: tuple[Part, ...]) -> Iterator[tuple[str, bytes]]:
             "width": width,
             "file": file,
         }
-        row |= _material(part.material, "mm") | {"grain": _GRAINS[part.grain], "rotations": _rotations(part)}
-        rows.append(row | {"mirror": "yes" if part.mirror else "no", "units": "mm"} | _details(part.details))
+        row |= cells.material(part.material, "mm") | {"grain": cells.GRAINS[part.grain], "rotations": _rotations(part)}
+        rows.append(row | {"mirror": "yes" if part.mirror else "no", "units": "mm"} | cells.details(part.details))
     yield PARTS_LEFT, as_csv(rows)
 
 
@@ -89,9 +71,9 @@ def _is_only_a_size(part: Part) -> bool:
 
 
 def _rotations(part: Part) -> str:
-    """With a grain, they follow from the next stock, unless the part lies one way only. A lone 0 would be a no."""
+    """With a grain, they follow from the next stock, unless the part lies one way only."""
     if part.rotations is None:
         return "any"
     if part.grain is not None and allows(part.rotations, part.rotations[0] + 180):
         return ""
-    return " ".join(f"{angle or 360 if part.grain is not None else angle:.10g}" for angle in part.rotations)
+    return cells.angles(part.rotations, has_grain=part.grain is not None)

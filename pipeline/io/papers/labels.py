@@ -14,15 +14,13 @@ _PAD = 0.03
 def render(result: Result) -> bytes:
     artist = graphics.Artist(facts.numbers_of(result))
     placed = (
-        (number, part)
+        (number, part, pose.mirror)
         for number, sheet in enumerate(result.sheets, 1)
-        for part in sorted(
-            (p for own in sheet.placements for p, _ in own.cluster.members), key=artist.numbers.__getitem__
-        )
+        for part, pose in sorted(sheet.members(), key=lambda member: artist.numbers[member.part])
     )
     labels = list(islice(placed, _MOST_LABELS))
     described = {}
-    for part in dict.fromkeys(part for _, part in labels):
+    for part in dict.fromkeys(part for _, part, _ in labels):
         (left, bottom), (width, height) = part.outline.min(axis=0), facts.size_of(part)
         pad = _PAD * max(width, height)
         view = f"{left - pad:.6g} {-bottom - height - pad:.6g} {width + 2 * pad:.6g} {height + 2 * pad:.6g}"

@@ -41,6 +41,7 @@ class Pages:
         parts, cuts, numbers = _MOST_PARTS, _MOST_CUTS_IN_ALL, self._artist.numbers
         for page, (sheet, copies) in enumerate(list(self._result.distinct_sheets().items())[:_MOST_PAGES]):
             counts = Counter(part for own in sheet.placements for part, _ in own.cluster.members)
+            flipped = Counter(part for own in sheet.placements for part, pose in own.cluster.members if pose.mirror)
             members, width = self._drawn(sheet, counts.total(), parts, page)
             has_steps = len(sheet.all_cuts) <= min(cuts, _MOST_CUTS)
             parts, cuts = parts - len(members), cuts - len(sheet.all_cuts) * has_steps
@@ -50,7 +51,9 @@ class Pages:
                 "count": len(copies),
                 "files": [sheet_file(copies[0], own) for own in self._result.writing.formats],
                 "part_count": counts.total(),
-                "rows": sorted((numbers[part], part, self._size(part), n) for part, n in counts.items())[:_MOST_ROWS],
+                "rows": sorted((numbers[part], part, self._size(part), n, flipped[part]) for part, n in counts.items())[
+                    :_MOST_ROWS
+                ],
                 "kinds": len(counts),
                 "work": self._meter.of(sheet),
                 "steps": steps_of(sheet, self._result.spacing) if sheet.all_cuts and has_steps else [],
@@ -105,6 +108,7 @@ class Pages:
         paper, origin = complex(view.width, view.height) * view.scale, complex(view.on_paper(np.array(0j)))
         return {
             "paper": paper,
+            "left": round(view.left),
             "transform": f"matrix({view.scale:.8g} 0 0 {-view.scale:.8g} {origin.real:.8g} {origin.imag:.8g})",
             "stock": _outline(sheet.supply, 0, 0, sheet.width, sheet.height, view),
             "offcuts": "".join(offcuts),

@@ -1,4 +1,4 @@
-"""The drawings as they were read: parts in colour, everything else in grey, trouble spots ringed."""
+"""The drawings as they were read: parts filled, lines in their own colours, trouble spots ringed."""
 
 from typing import Any
 
@@ -10,6 +10,8 @@ from pipeline.drawing.reading import Reading
 from pipeline.errors import InputError
 from pipeline.io.inputs import Inputs
 from pipeline.io.papers import graphics
+from pipeline.io.papers.words import counted
+from pipeline.model import Points
 
 _WIDTH, _MOST_HEIGHT, _BORDER = 1200, 900, 40
 
@@ -38,6 +40,10 @@ def _panel(reading: Reading, tolerance: float) -> dict[str, Any]:
     def on_page(points: Any) -> Any:
         return (points - low) * (scale, -scale) + (_BORDER, _BORDER + size[1] * scale)
 
+    found = f"{counted(len(reading.drafts), 'part')}, {counted(len(reading.log.spots), 'trouble spot')}"
+    inks: dict[int, list[Points]] = {}
+    for item, line in zip(reading.drawn, lines, strict=True):
+        inks.setdefault(item.entity.style.color, []).append(line)
     parts = [
         {
             "path": graphics.path([on_page(contour.ring) for contour in (draft.outline, *draft.holes)], 0.1),
@@ -48,9 +54,11 @@ def _panel(reading: Reading, tolerance: float) -> dict[str, Any]:
         for draft in copies
     ]
     return {
-        "title": f"{reading.log.source}: {len(reading.drafts)} parts, {len(reading.log.spots)} trouble spots",
+        "title": f"{reading.log.source}: {found}",
         "height": size[1] * scale + 2 * _BORDER,
         "parts": parts,
-        "lines": graphics.path(map(on_page, lines), 0.1, closed=False),
+        "lines": [
+            (f"#{color:06x}", graphics.path(map(on_page, own), 0.1, closed=False)) for color, own in inks.items()
+        ],
         "spots": [(*on_page(np.array([x, y])).round(1), message) for x, y, message in reading.log.spots],
     }

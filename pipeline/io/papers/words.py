@@ -9,7 +9,7 @@ from pipeline import tolerances
 from pipeline.units import MILLIMETRES
 
 _DECIMALS = {"mm": 1, "cm": 2, "m": 4, "in": 3, "ft": 4}
-_FINEST_FRACTION = 32
+_FINEST_FRACTION = 64
 _LARGE_AREA = 1e5
 """mm²."""
 
@@ -22,7 +22,7 @@ class Measure(NamedTuple):
         return "ft" if self.unit in ("in", "ft") else "m"
 
     def number(self, length: float) -> str:
-        """Inches that are a whole number of 32nds are written as a tape measure has them."""
+        """Inches that are a whole number of 64ths are written as a tape measure has them."""
         value = length / MILLIMETRES[self.unit]
         steps = Fraction(round(value * _FINEST_FRACTION), _FINEST_FRACTION)
         if self.unit == "in" and steps % 1 and abs(value - steps) * MILLIMETRES["in"] < tolerances.SAME:

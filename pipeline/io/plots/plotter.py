@@ -10,11 +10,13 @@ import shapely
 
 from pipeline.drawing import fills, texts
 from pipeline.drawing.arcs import as_arcs
+from pipeline.drawing.curves import as_points
 from pipeline.drawing.entities import (
     HOLE,
     MARKING,
     OUTLINE,
     SHEET_LAYER,
+    TEXTS,
     UNSURE_HOLE,
     Affine,
     Entity,
@@ -23,7 +25,7 @@ from pipeline.drawing.entities import (
     moved,
     polygon,
 )
-from pipeline.geometry.label_spots import spot_on
+from pipeline.geometry.label_spots import Spot, spot_on
 from pipeline.geometry.strokes import as_polygons
 from pipeline.io.plots import common_lines
 from pipeline.io.plots.common_lines import Stretch
@@ -65,7 +67,7 @@ class Plotter:
             style: self._restyled(style)
             for style in dict.fromkeys(cast(Entity, entity).style for part in parts for entity in part.entities)
         }
-        self._entities, self._spot = cache(self._prepared), cache(spot_on)
+        self._entities, self._spot = cache(self._prepared), cache(_free_spot)
 
     def sheet(self, sheet: Sheet) -> Plot:
         # Small parts first: one that lies in another's hole must be cut before the hole drops out.
@@ -139,6 +141,13 @@ class Plotter:
         height = min(_TALLEST_LABEL, spot.radius, _LABEL_FILL * spot.length / (1 + texts.width_of(words)))
         points = spot.at, spot.at + height * spot.direction, spot.at + 1j * height * spot.direction
         return Entity("text", points, (1, 2, 1), _LABEL, words)
+
+
+def _free_spot(part: Part) -> Spot:
+    """Off the part's own texts and fills."""
+    entities = cast(tuple[Entity, ...], part.entities)
+    boxes = [texts.box(e) if e.kind in TEXTS else as_points(e.points) for e in entities if e.kind in (*TEXTS, "fill")]
+    return spot_on(part, shapely.union_all([shapely.multipoints(own).convex_hull for own in boxes]))
 
 
 def _rectangle(width: float, height: float, style: Style) -> Entity:

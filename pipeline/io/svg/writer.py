@@ -102,7 +102,7 @@ def _elements(
     """Curves that follow each other become one path, so that a cutter's program finds them closed."""
     color, pen = f"#{style.color:06x}", style.line_pen
     weight = style.pen.lineweight if style.pen.lineweight >= 0 else style.layer_pen.lineweight
-    width = max(style.widths, default=(weight / 100 if weight > 0 else _HAIRLINE) * millimetre)
+    width = min(style.widths, default=0) or (weight / 100 if weight > 0 else _HAIRLINE) * millimetre
     stroke = f'fill="none" stroke="{color}" stroke-width="{_number(width)}"'
     if any(dash < 0 for dash in pen.dashes):
         stroke += f' stroke-dasharray="{" ".join(_number(abs(dash) or width) for dash in pen.dashes)}"'

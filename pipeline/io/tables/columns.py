@@ -3,6 +3,7 @@
 import re
 import shlex
 import unicodedata
+from collections.abc import Callable
 from pathlib import Path, PureWindowsPath
 
 from pipeline import limits, tolerances
@@ -11,6 +12,9 @@ from pipeline.io.tables.reader import Row, Table, folded, yes_or_no
 from pipeline.model import Material
 from pipeline.settings import Settings
 from pipeline.units import unit_named
+
+Finder = Callable[[str], Path]
+"""From a cell to the file that it names. Raises ValueError if there is none."""
 
 HEADINGS = {
     "file": "file|filename|files|filepath|dxf|dxffile|dxfname|path|drawing|drawingfile|datei|dateiname|zeichnung|"
@@ -78,17 +82,20 @@ def sides_of(table: Table, row: Row, unit: str) -> dict[str, float]:
     return {names[0]: length, names[1]: width}
 
 
-def with_options(row: Row, settings: Settings, log: Log) -> Settings:
+def options_of(row: Row, log: Log) -> tuple[str, ...]:
     """As on the command line or, since a spreadsheet takes a leading dash for a formula, as gap=0.5."""
     text = row.cells.get("options", "").translate(str.maketrans({"–": "--", "—": "--", "“": '"', "”": '"'}))
+    units = (f"--units={unit}",) if (unit := unit_of(row)) else ()
     if not re.match(r"--\w|[a-z_-]+=", text):
         if text:
             log.note("options", f"line {row.line}: {text[:40]!r} names no option such as --gap 0.5, and is passed over")
-        return settings
+        return units
     try:
-        return settings.with_flags(shlex.split(text.replace("\\", "\\\\")))
+        words = shlex.split(text.replace("\\", "\\\\"))
+        Settings().with_flags(words)
     except ValueError as error:
         raise ValueError(f"options {text!r}: {error}") from None
+    return (*units, *words)
 
 
 def material_of(table: Table, row: Row, unit: str | None) -> Material:

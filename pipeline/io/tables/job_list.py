@@ -1,6 +1,6 @@
 """Job lists: which drawing or rectangle, how many, and of what."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -9,14 +9,15 @@ from pipeline.drawing.log import Log
 from pipeline.io.tables.columns import (
     HEADINGS,
     SIDES,
+    Finder,
     find_file,
     grain_of,
     material_of,
+    options_of,
     says,
     sides_of,
     text_of,
     unit_of,
-    with_options,
 )
 from pipeline.io.tables.lists import Form, read_list
 from pipeline.io.tables.reader import Row, Table, folded, whole_number, yes_or_no
@@ -24,6 +25,7 @@ from pipeline.model import Material, Rotations, Stock
 from pipeline.settings import Settings, parse_rotations
 
 _HEADINGS = HEADINGS | {
+    "part": "partindrawing",
     "rotations": "rotations|rotation|rotate|angles|orientations|allowedrotations|drehung|drehungen",
     "turns": "canrotate|mayrotate|rotatable|allowrotation|allowrotate|rotationallowed|canturn|drehbar|вращение|旋转",
     "locked": "norotate|norotation|donotrotate|lockrotation|rotationlocked|oriented",
@@ -45,11 +47,14 @@ class Order:
     line: int
     quantity: int
     file: Path | None
+    part: str
+    """One part of that drawing, if not all."""
+    options: tuple[str, ...]
+    settings: Settings
+    """For its drawing: the job's, with those options."""
     size: tuple[float, float] | None
     name: str
     material: Material
-    settings: Settings
-    """For its drawing."""
     rotations: Rotations
     has_rotations: bool
     grain: float | None
@@ -57,14 +62,18 @@ class Order:
     details: tuple[tuple[str, str], ...]
 
 
-def read_job_list(path: Path, settings: Settings, log: Log) -> tuple[list[Order], list[str]]:
+def read_job_list(
+    path: Path, settings: Settings, log: Log, find: Finder | None = None
+) -> tuple[list[Order], list[str]]:
     """The good rows, and a message for each bad one."""
-    return read_list(path, _FORM, partial(_order, path, settings), settings.encoding, log)
+    return read_list(
+        path, _FORM, partial(_order, find or partial(find_file, path.parent), settings), settings.encoding, log
+    )
 
 
-def _order(path: Path, settings: Settings, table: Table, row: Row, log: Log) -> Order:
+def _order(find: Finder, settings: Settings, table: Table, row: Row, log: Log) -> Order:
     cells, unit = row.cells, unit_of(row)
-    file = find_file(path.parent, cells["file"]) if "file" in cells else None
+    file = find(cells["file"]) if "file" in cells else None
     sides = {} if file else sides_of(table, row, unit or settings.units or "mm")
     if not (file or sides):
         raise ValueError("the row names no file and no length and width; fill those in, or delete the row")
@@ -74,12 +83,13 @@ def _order(path: Path, settings: Settings, table: Table, row: Row, log: Log) -> 
     if not 1 <= quantity <= limits.PARTS:
         raise ValueError(f"quantity {quantity} is outside the limits of 1 and {limits.PARTS:,}; mend or delete the row")
     mirror = yes_or_no(cells["mirror"], "mirror") if "mirror" in cells else None
-    own = with_options(row, replace(settings, units=unit or settings.units), log)
+    options = options_of(row, log)
     grain = grain_of(cells["grain"], sides) if "grain" in cells else None
     rotations = _rotations(row, has_grain=grain is not None)
     name, size = text_of(row, "name"), Stock(*sides.values()) if sides else None
     material, details = material_of(table, row, unit), tuple(row.others.items())
-    return Order(row.line, quantity, file, size, name, material, own, *rotations, grain, mirror, details)
+    drawing = file, text_of(row, "part"), options, settings.with_flags(options)
+    return Order(row.line, quantity, *drawing, size, name, material, *rotations, grain, mirror, details)
 
 
 def _rotations(row: Row, *, has_grain: bool) -> tuple[Rotations, bool]:

@@ -11,13 +11,14 @@ from pipeline.drawing.log import Log
 from pipeline.io.tables.columns import (
     HEADINGS,
     SIDES,
+    Finder,
     find_file,
     grain_of,
     material_of,
+    options_of,
     sides_of,
     text_of,
     unit_of,
-    with_options,
 )
 from pipeline.io.tables.lists import Form, read_list
 from pipeline.io.tables.reader import Row, Table, folded, whole_number, yes_or_no
@@ -54,8 +55,9 @@ class StockRow(NamedTuple):
     line: int
     draft: Supply
     file: Path | None
+    options: tuple[str, ...]
     settings: Settings
-    """For its drawing."""
+    """For its drawing: the job's, with those options."""
     has_own_grain: bool
     priced_area: float | None
     """mm², if the cost is not that of the whole."""
@@ -69,14 +71,18 @@ class StockRow(NamedTuple):
         return replace(measured, name=name, grain=grain, cost=cost)
 
 
-def read_stock_list(path: Path, settings: Settings, log: Log) -> tuple[list[StockRow], list[str]]:
+def read_stock_list(
+    path: Path, settings: Settings, log: Log, find: Finder | None = None
+) -> tuple[list[StockRow], list[str]]:
     """The good rows, and a message for each bad one."""
-    return read_list(path, _FORM, partial(_stock_row, path, settings), settings.encoding, log)
+    return read_list(
+        path, _FORM, partial(_stock_row, find or partial(find_file, path.parent), settings), settings.encoding, log
+    )
 
 
-def _stock_row(path: Path, settings: Settings, table: Table, row: Row, log: Log) -> StockRow:
+def _stock_row(find: Finder, settings: Settings, table: Table, row: Row, log: Log) -> StockRow:
     cells, unit = row.cells, unit_of(row)
-    file = find_file(path.parent, cells["file"]) if "file" in cells else None
+    file = find(cells["file"]) if "file" in cells else None
     if "size" in cells and not cells.keys() & SIDES:
         table, row = _with_sides(table, row)
         cells = row.cells
@@ -101,8 +107,8 @@ def _stock_row(path: Path, settings: Settings, table: Table, row: Row, log: Log)
     )
     # Options that choose parts from a drawing would lose a remnant's outline or its defects.
     plain = replace(settings, frame="part", layers=(), colors=(), mark_area=(), ignore_area=(), sizes=())
-    own = with_options(row, replace(plain, units=unit or settings.units), log)
-    return StockRow(row.line, draft, file, own, has_own_grain, _priced_area(table))
+    options = options_of(row, log)
+    return StockRow(row.line, draft, file, options, plain.with_flags(options), has_own_grain, _priced_area(table))
 
 
 def _says_yes(text: str) -> bool:

@@ -56,8 +56,8 @@ def test_every_format_reads_back_to_the_same_parts(curvy, tmp_path, sheet_format
     assert totals(again) == pytest.approx(totals(result), rel=3e-4)
     assert len(again.parts) == len({(part, pose.mirror) for part, pose in result.sheets[0].members()})
     assert not again.warnings
-    written = shapely.multipolygons([part.polygon for part in again.parts])
-    assert written.length == pytest.approx(sum(part.polygon.length for part in result.parts), rel=3e-4)
+    lengths = [sum(part.polygon.length * part.quantity for part in own.parts) for own in (again, result)]
+    assert lengths[0] == pytest.approx(lengths[1], rel=3e-4)
 
 
 def test_r12_has_only_what_old_machines_read_and_keeps_to_the_tolerance(curvy, tmp_path):
@@ -214,6 +214,22 @@ def test_common_lines_are_written_once_and_read_back_as_both_parts(tmp_path, she
         len({(p.area, p.polygon.length) for p in result.parts}),
     )
     assert not again.warnings
+
+
+@pytest.mark.parametrize("sheet_format", FORMATS)
+@pytest.mark.parametrize("common_lines", [False, True])
+def test_part_that_fills_a_hole_exactly_reads_back(sketch, tmp_path, sheet_format, common_lines):
+    sketch.ring(box(100, 60)).ring(box(40, 30, 20, 10)).ring(box(40, 30, 200))
+    _, path = nested(sketch.save(), tmp_path, sheet_format, sheet="100x60", spacing=0, common_lines=common_lines)
+    assert totals(pipeline.inspect(path)) == pytest.approx((2, 1, 6000))
+
+
+def test_label_keeps_off_the_parts_own_engraving(sketch, tmp_path):
+    sketch.ring(box(200, 60)).model.add_hatch(dxfattribs={"layer": "Etch"}).paths.add_polyline_path(box(100, 50, 20, 5))
+    (text,) = (
+        ezdxf.readfile(nested(sketch.save(), tmp_path, "dxf", labels=True, rotations="0")[1]).modelspace().query("TEXT")
+    )
+    assert 125 < text.dxf.align_point.x < 195
 
 
 def test_with_common_lines_all_holes_are_cut_before_any_part_is_free(sketch, tmp_path):

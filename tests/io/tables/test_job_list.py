@@ -274,3 +274,26 @@ def test_bare_sum_is_a_total(read):
     assert len(read("name,length,width,qty\na,9,9,1\nb,8,8,3\n,,,4").parts) == 2
     with pytest.raises(pipeline.InputError, match="line 4"):
         read("name,length,width,qty\na,9,9,1\nb,8,8,3\n,,,5")
+
+
+def test_row_may_name_one_part_of_a_drawing(sketch, tmp_path):
+    sketch.ring(box(100, 50)).ring(box(100, 50, 200)).ring(box(30, 30, 400)).ring(box(10, 10, 500)).save()
+    assert [(part.id, part.quantity) for part in pipeline.inspect(sketch.path).parts] == [
+        ("job-1", 2),
+        ("job-2", 1),
+        ("job-3", 1),
+    ]
+    (tmp_path / "a.csv").write_text(
+        "file,part in drawing,name,qty,material\njob.dxf,job-1,,3,oak\njob.dxf,job-2,knob,1,ash\n"
+    )
+    job = pipeline.inspect(tmp_path / "a.csv")
+    assert [(p.id, p.quantity, p.area, p.material.name) for p in job.parts] == [
+        ("job-1", 3, 5000, "oak"),
+        ("knob", 1, 900, "ash"),
+    ]
+    assert [(note.code, note.left_out) for note in job.notes] == [("parts-not-chosen", 1)]
+    (tmp_path / "a.csv").write_text("file,part in drawing,qty\njob.dxf,job-4,1\n")
+    with pytest.raises(
+        pipeline.InputError, match=r"line 2: job\.dxf has no part job-4; its parts are job-1, job-2, job-3"
+    ):
+        pipeline.inspect(tmp_path / "a.csv")

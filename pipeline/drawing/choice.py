@@ -1,0 +1,40 @@
+"""Single parts of a drawing, by the names that `inspect` gives them when it reads that drawing alone."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pipeline.drawing.drafts import Draft, merged, names
+from pipeline.drawing.grain import settle_angles
+from pipeline.drawing.log import Log
+from pipeline.errors import InputError
+
+_MOST_NAMED = 6
+
+
+def _key(name: str) -> str:
+    return " ".join(name.split())
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(names[:_MOST_NAMED]) + (", ..." if len(names) > _MOST_NAMED else "")
+
+
+class Choice:
+    def __init__(self, drafts: Sequence[Draft]) -> None:
+        self.source, originals = drafts[0].source, {replace(draft): draft for draft in drafts}
+        for draft in originals:
+            settle_angles(draft, None, 0.0)
+        groups = merged(list(originals))
+        self._kinds = {_key(name): originals[own[0]] for name, own in zip(names(groups, set()), groups, strict=True)}
+        self._taken: set[str] = set()
+
+    def of(self, name: str) -> Draft:
+        """One copy."""
+        if _key(name) not in self._kinds:
+            raise InputError(f"{self.source} has no part {name}; its parts are {_listed(list(self._kinds))}")
+        self._taken.add(_key(name))
+        return replace(self._kinds[_key(name)], quantity=1)
+
+    def tell_of_the_rest(self, log: Log) -> None:
+        if rest := [name for name in self._kinds if name not in self._taken]:
+            log.note("parts-not-chosen", f"left out {_listed(rest)}, which no row of the list names", len(rest))

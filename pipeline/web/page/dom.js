@@ -1,0 +1,67 @@
+// Elements are built here, and words only ever become text nodes, so no name can turn into markup.
+
+function built(element, properties, children) {
+  for (const [name, value] of Object.entries(properties)) {
+    if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+    else if (value !== false && value != null) element.setAttribute(name, value === true ? "" : value);
+  }
+  return filled(element, ...children);
+}
+
+export function filled(element, ...children) {
+  const fragment = new DocumentFragment();
+  for (const child of children.flat(Infinity)) if (child || child === 0) fragment.append(child);
+  element.replaceChildren(fragment);
+  return element;
+}
+
+export const h = (tag, properties = {}, ...children) => built(document.createElement(tag), properties, children);
+
+export const svg = (tag, properties = {}, ...children) =>
+  built(document.createElementNS("http://www.w3.org/2000/svg", tag), properties, children);
+
+export const button = (words, onclick, more = {}) => h("button", { type: "button", onclick, ...more }, words);
+
+export const field = (words, control, kind = "") => h("label", { class: `field ${kind}` }, h("span", {}, words), control);
+
+export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+
+export const sentence = (words) => words.charAt(0).toUpperCase() + words.slice(1);
+
+// `save` is given the new value. If it fails, the box says so, and keeps what was typed until that is mended.
+export function input(value, save, more = {}) {
+  const box = h("input", { value: value ?? "", autocomplete: "off", ...more });
+  box.addEventListener("change", async () => {
+    const isSaved = await save(box.type === "checkbox" ? box.checked : box.value);
+    box.setAttribute("aria-invalid", String(!isSaved));
+  });
+  return box;
+}
+
+export function select(value, choices, save, more = {}) {
+  const all = value in choices ? choices : { ...choices, [value]: value };
+  const ordered = Object.entries(all).sort(([a], [b]) => (b === "") - (a === ""));
+  const options = ordered.map(([own, words]) => h("option", { value: own, selected: own === String(value) }, words));
+  return h("select", { onchange: (event) => save(event.target.value), ...more }, options);
+}
+
+export function switcher(label, value, choices, save, kind = "switcher") {
+  const one = ([own, words]) =>
+    button(words, () => save(own), { "aria-pressed": String(own === value), "data-key": `${label}:${own}` });
+  return h("div", { class: kind, role: "group", "aria-label": label }, Object.entries(choices).map(one));
+}
+
+export function dropZone(words, hint, take, kind = "") {
+  const picker = h("input", { type: "file", multiple: true, hidden: true, onchange: () => take([...picker.files]) });
+  const zone = h("div", { class: `drop ${kind}` }, picker, h("div", {}, h("b", {}, words), h("p", {}, hint)),
+    button("Choose files", () => picker.click(), { class: kind === "large" ? "primary" : null }));
+  zone.take = take;
+  return zone;
+}
+
+export function picture(shape, color = "#b9d7ef") {
+  const [width, height] = shape.size, [x, y] = shape.corner ?? [0, 0], pad = 0.03 * Math.max(width, height);
+  const viewBox = `${x - pad} ${-y - height - pad} ${width + 2 * pad} ${height + 2 * pad}`;
+  const d = shape.path ?? `M0 0H${width}V${height}H0Z`;
+  return svg("svg", { viewBox, class: "shape", "aria-hidden": "true" }, svg("path", { d, fill: color, transform: "scale(1 -1)" }));
+}

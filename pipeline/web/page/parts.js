@@ -1,0 +1,104 @@
+// Step 1: the parts, each with its picture.
+
+import { button, counted, dropZone, field, filled, h, input, picture, select } from "./dom.js";
+import { act, doubts, hooks, job, next, shown, sizeOf, unit, upload } from "./job.js";
+
+const SAMPLES = { brackets: "Steel brackets, for a laser", kitchen: "A kitchen, for a saw", glass: "Glass panes", stairs: "Plywood stairs" };
+const GRAINS = { "": "None", length: "↔ as shown", width: "↕ as shown" };
+const TURNS = { "": "Any angle", "0 90 180 270": "Quarter turns", "0 180": "Half turns", 0: "As shown" };
+const COLORS = ["#b9d7ef", "#f9d8ac", "#bfe3ca", "#f3c6c8", "#d6cbea", "#ece1b0", "#b5e1e2", "#eacde0"];
+const AT_A_TIME = 120;
+
+let total = h("span");
+
+export function refreshParts() {
+  const count = job.parts.reduce((sum, row) => sum + row.quantity, 0) * (job.options.copies ?? 1);
+  total.textContent = `${counted(count, "part")} of ${counted(job.parts.length, "kind")}`;
+}
+
+export const materials = () =>
+  h("datalist", { id: "materials" }, [...new Set([...job.parts, ...job.rack].map((row) => row.material))].filter(Boolean).map((value) => h("option", { value })));
+
+function card(row, at, shapes) {
+  const figure = h("figure"), label = row.name || "this part";
+  const drawFigure = () => {
+    const own = job.parts[at], shape = own.file ? shapes.get(`${own.file}/${own.part}`) : { size: [own.length, own.width] };
+    filled(figure, shape && picture(shape, COLORS[at % COLORS.length]),
+      h("figcaption", {}, shape ? sizeOf(shape.size) : "No longer in its drawing", own.file && h("small", {}, own.file)));
+  };
+  const save = (column) => async (value) => {
+    const answer = await act("edit_parts", { at: [at], cells: { [column]: value } }, { quietly: true });
+    if (answer) [grain.value, turns.value] = [job.parts[at].grain, job.parts[at].rotations];
+    drawFigure();
+    return answer;
+  };
+  const grain = select(row.grain, GRAINS, save("grain")), turns = select(row.rotations, TURNS, save("rotations"));
+  const length = (words, column) => field(`${words}, ${unit()}`, input(shown(row[column]), save(column)));
+  drawFigure();
+  return h("article", { class: "part", "aria-label": label }, figure,
+    button("×", () => act("remove_part", { at }), { class: "remove", "aria-label": `Remove ${label}` }),
+    h("div", { class: "fields" },
+      field("Name", input(row.name, save("name")), "wide"),
+      field("Quantity", input(row.quantity, save("quantity"), { inputmode: "numeric" }), "narrow"),
+      !row.file && [length("Length", "length"), length("Width", "width")],
+      field("Material", input(row.material, save("material"), { list: "materials" })), length("Thickness", "thickness"),
+      field("Grain", grain), field("Rotations", turns)));
+}
+
+function cards() {
+  const shapes = new Map(job.drawings.flatMap((own) => own.parts.map((part) => [`${own.file}/${part.id}`, part])));
+  const grid = h("div", { class: "cards" }), more = button("Show more", () => extend());
+  let found = [];
+  const extend = () => {
+    grid.append(...found.slice(grid.children.length, grid.children.length + AT_A_TIME).map((at) => card(job.parts[at], at, shapes)));
+    more.hidden = grid.children.length >= found.length;
+  };
+  const find = (words) => {
+    found = [...job.parts.keys()].filter((at) => ["name", "material", "file"].some((key) => job.parts[at][key].toLowerCase().includes(words.toLowerCase())));
+    filled(grid);
+    extend();
+  };
+  find("");
+  new IntersectionObserver(([own]) => own.isIntersecting && extend(), { rootMargin: "600px" }).observe(more);
+  const forAll = (column) => (value) => act("edit_parts", { at: found, cells: { [column]: value } });
+  total = h("h2");
+  refreshParts();
+  return [
+    h("div", { class: "bar" }, total,
+      job.parts.length > 8 && field("Find", h("input", { type: "search", oninput: (event) => find(event.target.value) })),
+      field("Material for all", input("", forAll("material"), { list: "materials" })),
+      field(`Thickness for all, ${unit()}`, input("", forAll("thickness"))),
+      field("Sets of all this", input(job.options.copies ?? 1, (copies) => act("options", { options: { copies } }, { quietly: true }), { inputmode: "numeric" }))),
+    grid, h("p", { class: "centre" }, more),
+  ];
+}
+
+function rectangles() {
+  const boxes = Object.fromEntries(["name", "length", "width", "quantity"].map((name) => [name, h("input", { autocomplete: "off", "data-key": "new name" })]));
+  boxes.quantity.value = 1;
+  const onsubmit = (event) => {
+    event.preventDefault();
+    act("add_rectangle", { cells: Object.fromEntries(Object.entries(boxes).map(([name, box]) => [name, box.value])) });
+  };
+  const pasted = h("textarea", { rows: 2, placeholder: "Name, length, width, quantity; or any columns with their headings" });
+  return h("section", { class: "panel rectangles" },
+    h("form", { class: "row", onsubmit, "aria-label": "A rectangle" }, field("Type a rectangle: its name", boxes.name, "wide"), field(`Length, ${unit()}`, boxes.length),
+      field(`Width, ${unit()}`, boxes.width), field("Quantity", boxes.quantity), h("button", {}, "Add")),
+    h("div", { class: "row" }, field("Or paste rows from a spreadsheet", pasted, "wide"), button("Add rows", () => pasted.value.trim() && act("paste", { text: pasted.value }))));
+}
+
+export function partsStep() {
+  const isEmpty = !job.parts.length && !job.drawings.length;
+  const unread = job.drawings.filter((own) => own.error).map((own) =>
+    h("div", { class: "notice bad" }, h("b", {}, `${own.file} is left out`), h("p", {}, own.warnings.at(-1)?.message ?? own.error),
+      h("p", { class: "row" }, own.picture && button("See the drawing", () => hooks.go("check")), button("Remove it", () => act("remove_file", { file: own.file })))));
+  return [
+    h("h1", {}, isEmpty ? "What do you want to cut?" : "Parts"),
+    dropZone("Drop drawings and job lists here", "DXF, SVG, CSV or a workbook, as many as you like", (files) => upload("add_parts", files), isEmpty ? "large" : ""),
+    unread,
+    isEmpty && h("p", { class: "row samples" }, "Or try a sample:",
+      Object.entries(SAMPLES).map(([sample, words]) => button(words, () => act("sample", { sample }, { words: "Reading the sample" })))),
+    rectangles(), materials(),
+    job.parts.length > 0 && [cards(), doubts() ? next("check", `Next: check ${counted(doubts(), "doubt")}`) : next("stock", "Next: stock and machine")],
+  ];
+}

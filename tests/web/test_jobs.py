@@ -1,0 +1,96 @@
+"""A job's files, as the page keeps them."""
+
+import shutil
+import time
+from pathlib import Path
+
+import pipeline
+from tests.drawings import BLUE, RED, box, rows
+from tests.web.conftest import Client
+
+STORED = Path(__file__).parents[1] / "fixtures" / "page-job-1"
+
+
+def finished(job):
+    while (now := job.progress())["is_running"]:
+        time.sleep(0.05)
+    return now
+
+
+def listed(state):
+    return [(row["name"], row["quantity"], row["material"]) for row in state["parts"]]
+
+
+def test_list_that_comes_after_its_drawing_does_not_count_it_twice(job, sketch):
+    job.add({"Job.dxf": sketch.ring(box(90, 50)).ring(box(90, 50, 100)).ring(box(20, 20, 300)).save().read_bytes()})
+    state = job.add({"l.csv": b"file;qty;material;Order\nC:\\work\\job.dxf;3;oak;=A1\n"})
+    assert listed(state) == [("Job-1", 6, "oak"), ("Job-2", 3, "oak")]
+    parts = pipeline.inspect(job.folder / "job.csv").parts
+    assert [(p.id, p.quantity, p.area, p.details) for p in parts] == [
+        ("Job-1", 6, 4500, (("Order", "=A1"),)),
+        ("Job-2", 3, 400, (("Order", "=A1"),)),
+    ]
+
+
+def test_what_was_typed_stays_with_its_part_when_the_drawing_is_read_otherwise(job, sketch):
+    sketch.ring(box(200, 100), color=BLUE).ring(box(90, 50, 300), color=RED).ring(box(40, 40, 500), color=RED)
+    state = job.add({"a.dxf": sketch.save().read_bytes()})
+    state = job.do(
+        "edit_parts", at=[1], cells={"name": "lid", "quantity": "7", "material": "oak"}, digest=state["digest"]
+    )
+    state = job.do("role", file="a.dxf", kind="colors", name="blue", role="ignore")
+    assert listed(state) == [("lid", 7, "oak"), ("a-2", 1, "")]
+    state = job.do("role", file="a.dxf", kind="colors", name="blue", role="cut")
+    areas = {part.id: (part.area, part.quantity) for part in pipeline.inspect(job.folder / "job.csv").parts}
+    assert areas == {"a-1": (20_000, 1), "lid": (4500, 7), "a-3": (1600, 1)}
+    assert len(job.do("remove_part", at=2, digest=state["digest"])["parts"]) == 2
+    assert listed(job.do("restore", file="a.dxf"))[1:] == [("lid", 7, "oak"), ("a-3", 1, "")]
+
+
+def test_edit_from_a_window_that_is_out_of_date_is_refused(job):
+    digest = job.do("paste", text="a,100,50,1\nb,100,60,2")["digest"]
+    job.do("remove_part", at=0, digest=digest)
+    assert "changed elsewhere" in job.do("edit_parts", at=[0], cells={"quantity": "9"}, digest=digest)["error"]
+
+
+def test_pasted_rows_are_in_the_shops_unit(job):
+    job.do("options", options={"output_units": "in"})
+    (row,) = job.do("paste", text="23 5/8\t12\t2\t3/4\tshelf\toak")["parts"]
+    assert [row[key] for key in ("name", "length", "width", "quantity", "thickness")] == [
+        "shelf",
+        600.075,
+        304.8,
+        2,
+        19.05,
+    ]
+
+
+def test_row_that_cannot_be_read_is_told_of_and_never_lost(job):
+    (job.folder / "job.csv").write_text("length,width,qty\n100,50,1\n100,wide,1\n")
+    assert "line 3" in job.do("open")["problems"][0]
+    job.do("paste", text="10,10,1")
+    assert (len(rows(job.folder / "job.csv")), rows(job.folder / "job-2.csv")[1]["width"]) == (2, "wide")
+
+
+def test_longer_search_that_finds_nothing_better_writes_nothing(job):
+    job.do("paste", text="100,50,1")
+    job.do("add_sheet", cells={"length": "100", "width": "50"})
+    job.do("run", command="nest")
+    assert finished(job)["is_done"]
+    written = (job.folder / "out/result.json").stat().st_mtime_ns
+    job.do("run", command="nest", is_longer=True)
+    assert finished(job)["is_no_better"]
+    assert (job.folder / "out/result.json").stat().st_mtime_ns == written
+    assert job.do("result")["result"]["commands"] == ["hullpair nest job.csv -o out --stock stock.csv"]
+
+
+def test_job_of_the_first_page_always_opens(server):
+    """The fixture is what the page first wrote. It is never written again."""
+    shutil.copytree(STORED, server.folder / "job-900")
+    state = (job := Client(server, "job-900")).do("open")
+    assert (state["name"], state["problems"], state["options"]["spacing"]) == ("Shelves", [], 3.2)
+    assert listed(state) == [("plate", 2, "oak"), ("Door", 3, "oak")]
+    assert [(row["length"], row["file"]) for row in state["rack"]] == [(1000, ""), (None, "corner.dxf")]
+    assert [own["file"] for own in state["drawings"] if own["error"]] == ["broken.dxf"]
+    job.do("run", command="nest")
+    assert finished(job)["is_done"]

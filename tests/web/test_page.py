@@ -1,0 +1,293 @@
+"""From dropped files to downloaded sheets, in a real browser."""
+
+import os
+import re
+import shlex
+import signal
+import zipfile
+from collections import Counter
+from pathlib import Path
+
+import ezdxf
+import pytest
+from playwright.sync_api import expect
+
+import pipeline
+from tests import references
+from tests.browser import needs_chromium
+from tests.drawings import BLUE, RED, Sketch, box, svg, table, totals
+
+pytestmark = needs_chromium
+expect.set_options(timeout=int(os.environ.get("TO", 120_000)))
+
+DROP = """files => {
+  const dataTransfer = new DataTransfer();
+  for (const [name, bytes] of files) dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+  document.querySelector("main").dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true}));
+}"""
+
+
+class User:
+    def __init__(self, page, job):
+        self.page, self.job, self.requests = page, job, []
+        page.on("request", lambda request: self.requests.append(request.url))
+        page.goto(f"{job.server.address}#{job.id}")
+        self.wait()
+
+    def wait(self):
+        expect(self.page.locator("body")).to_have_attribute("data-waiting", "0")
+
+    def drop(self, *paths):
+        self.page.evaluate(DROP, [[path.name, list(path.read_bytes())] for path in paths])
+        self.wait()
+
+    def press(self, words, within=None):
+        (within or self.page).get_by_role("button", name=words).first.click()
+        self.wait()
+
+    def type(self, label, text, within=None):
+        box = (within or self.page).get_by_label(label).first
+        box.fill(text)
+        box.press("Tab")
+        self.wait()
+
+    def step(self, name):
+        self.press(name, self.page.locator("nav"))
+
+    def run(self, way="Nest"):
+        self.step("Run")
+        self.press(way, self.page.locator(".ways"))
+        expect(self.page.locator("main")).to_have_attribute("data-step", "result")
+
+    def download(self, words, into):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("link", name=words).first.click()
+        started.value.save_as(path := into / started.value.suggested_filename)
+        return path
+
+    def checked_zip(self, into):
+        zipfile.ZipFile(self.download("Download all", into)).extractall(into / "unpacked")
+        return references.checked(into / "unpacked")
+
+
+@pytest.fixture
+def user(page, job):
+    yield (user := User(page, job))
+    assert all(re.match(r"http://127\.0\.0\.1:\d+/|data:", url) for url in user.requests)
+
+
+def test_laser_job_with_a_colour_doubt(user, page, sketch, tmp_path, command):
+    user.drop(sketch.ring(box(120, 80), color=RED).circle(40, 40, 20, color=BLUE).save())
+    user.type("Quantity", "6", page.locator(".part"))
+    user.type("Name", "lid", page.locator(".part"))
+    user.press("Next: check 1 doubt")
+    picture = page.locator(".drawing img").get_attribute("src")
+    assert b"<circle" in user.job.server.request("GET", picture).content
+    expect(page.locator(".doubt button")).not_to_have_count(0)
+    user.press("Mark", page.get_by_role("group", name="Colour blue"))
+    expect(page.locator("h1")).to_have_text("Nothing is in doubt")
+    assert page.locator(".drawing img").get_attribute("src") != picture
+    user.step("Stock")
+    user.press("600 × 300")
+    user.type("Kerf", "0.2")
+    user.run()
+    expect(page.locator(".viewer text")).to_have_text(["lid"] * 6)
+    assert totals(pipeline.inspect(user.download("Download sheet-001.dxf", tmp_path))) == pytest.approx((6, 0, 57_600))
+    assert user.checked_zip(tmp_path)["spacing"] == 0.2
+
+    before = (user.job.folder / "out/result.json").read_bytes()
+    assert command(*shlex.split(page.locator("pre").inner_text())[1:], cwd=user.job.folder).returncode == 0
+    assert (user.job.folder / "out/result.json").read_bytes() == before
+
+    whole = page.locator(".viewer > svg").get_attribute("viewBox")
+    page.locator(".viewer").press("+")
+    zoomed = page.locator(".viewer > svg").get_attribute("viewBox")
+    page.locator(".viewer > svg").drag_to(page.locator(".tools"))
+    assert len({whole, zoomed, page.locator(".viewer > svg").get_attribute("viewBox")}) == 3
+    with page.expect_popup() as opened:
+        page.get_by_role("link", name="Report to print").click()
+    expect(opened.value.locator("h1")).to_contain_text("1 sheet")
+
+
+def test_inch_drawing_in_an_inch_shop(user, page, tmp_path):
+    user.drop(Sketch(tmp_path / "plate.dxf", units=0).ring(box(4, 2.5)).circle(1, 1, 0.125).save())
+    user.step("Check")
+    user.press(re.compile("inches"), page.locator(".doubt"))
+    user.step("Stock")
+    user.press("Inches")
+    user.press("24 × 18")
+    user.type("Kerf", "1/8")
+    user.step("Parts")
+    expect(page.locator("figcaption")).to_contain_text("4 × 2 1/2 in")
+    user.run()
+    drawing = ezdxf.readfile(path := user.download("Download sheet-001.dxf", tmp_path))
+    assert (drawing.units, drawing.modelspace().query("CIRCLE")[0].dxf.radius) == (1, pytest.approx(0.125))
+    assert pipeline.inspect(path).parts[0].polygon.exterior.length == pytest.approx(13 * 25.4)
+    assert user.checked_zip(tmp_path)["spacing"] == 3.175
+
+
+def test_kitchen_on_a_saw_with_an_offcut_and_the_next_job_on_what_is_left(user, page, tmp_path):
+    page.get_by_label("paste rows").fill("Side\t720\t560\t4\nShelf\t562\t300\t2")
+    user.press("Add rows")
+    form = page.get_by_role("form", name="A rectangle")
+    for label, text in {"name": "Door", "Length": "716", "Width": "396", "Quantity": "2"}.items():
+        form.get_by_label(label).fill(text)
+    page.keyboard.press("Enter")
+    user.wait()
+    page.get_by_role("article", name="Door").get_by_label("Grain").select_option("length")
+    user.type("Material for all", "oak")
+    user.step("Stock")
+    user.press("Panel saw")
+    user.type("Kerf", "3,2")
+    user.type("Margin", "10")
+    user.press("2440 × 1220")
+    user.type("another: length", "760")
+    user.type("Width", "600", page.get_by_role("form", name="Another size"))
+    user.press("Add an offcut")
+    user.run()
+    expect(page.locator("h1")).to_contain_text("1 sheet and 1 offcut")
+    result = user.checked_zip(tmp_path)
+    assert [(sheet["width"], sheet["cut_style"]) for sheet in result["sheets"]] == [(760, "saw"), (2440, "saw")]
+    assert {part["id"]: (part["quantity"], part["grain"], part["material"]) for part in result["parts"]} == {
+        "Side": (4, None, "oak"),
+        "Shelf": (2, None, "oak"),
+        "Door": (2, 0, "oak"),
+    }
+    user.press("Next job")
+    expect(page.locator("h1")).to_have_text("What do you want to cut?")
+    user.step("Stock")
+    expect(page.get_by_label("Kerf or gap")).to_have_value("3.2")
+    lengths = [own.input_value() for own in page.locator(".sheet").get_by_label("Length, mm").all()]
+    assert lengths == ["2440", *(f"{own['width']:g}" for sheet in result["sheets"] for own in sheet["offcuts"])]
+
+
+def test_pairs_go_to_a_packer_and_its_answer_comes_back(user, page, tmp_path):
+    user.press("Steel brackets")
+    user.run("Pair")
+    expect(page.locator("h1")).to_contain_text("of the rectangle area saved")
+    cut_list = [
+        line.split(",") for line in user.download("Download clusters.csv", tmp_path).read_text().splitlines()[1:]
+    ]
+    assert page.locator("tbody tr").count() == len(cut_list)
+    names = [row[0] for row in cut_list for _ in range(int(row[3]))]
+    user.drop(table(tmp_path / "answer.csv", "sheet,cluster,x,y,turned", "1,C1,5,5,0"))
+    expect(page.get_by_role("alert")).to_contain_text("missing")
+    user.drop(
+        table(tmp_path / "answer.csv", "sheet,cluster,x,y,turned", *(f"{k},{n},5,5,0" for k, n in enumerate(names)))
+    )
+    assert len(user.checked_zip(tmp_path)["sheets"]) == len(names)
+
+
+def start_a_long_search(user, page):
+    user.press("Steel brackets")
+    user.type("Sets", "4")
+    user.step("Run")
+    user.press("Nest", page.locator(".ways"))
+    expect(page.locator("#preview h2")).to_contain_text("Best so far")
+
+
+def test_stop_keeps_the_best_and_a_longer_search_is_never_worse(user, page, tmp_path):
+    start_a_long_search(user, page)
+    page.reload()
+    expect(page.locator("#preview .piece").first).to_be_visible()
+    shown = int(re.search(r"\d+", page.locator("#preview h2").inner_text())[0])
+    user.press("Stop and keep")
+    expect(page.locator("main")).to_have_attribute("data-step", "result")
+    first = user.checked_zip(tmp_path)
+    assert ("stopped" in [note["code"] for note in first["notes"]], len(first["sheets"]) <= shown) == (True, True)
+    user.press("Search longer")
+    user.press("Stop and keep")
+    expect(page.locator("main")).to_have_attribute("data-step", "result")
+    assert references.checked(user.job.folder / "out")["stock_used"]["area"] <= first["stock_used"]["area"]
+
+
+@pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="finds the workers in /proc")
+def test_run_that_dies_leaves_the_server_and_the_job_whole(user, page):
+    start_a_long_search(user, page)
+    for task in Path(f"/proc/{user.job.server.process.pid}/task").iterdir():
+        for child in (task / "children").read_text().split():
+            if b"spawn_main" in Path(f"/proc/{child}/cmdline").read_bytes():
+                os.kill(int(child), signal.SIGKILL)
+    expect(page.locator(".notice.bad")).to_contain_text("ended without a result")
+    user.run("Pair")
+    assert sum(part["quantity"] for part in references.checked(user.job.folder / "out")["parts"]) == 240
+
+
+def test_job_survives_a_reload_and_a_restart(user, page, sketch):
+    user.drop(sketch.plate().ring(box(30, 30, 200)).save())
+    user.type("Quantity", "7", page.locator(".part").nth(1))
+    user.run("Pair")
+    page.reload()
+    expect(page.locator(".viewer")).to_be_visible()
+    user.job.server.stop()
+    user.job.server.start()
+    page.goto(user.job.server.address)
+    assert page.locator(".part").nth(1).get_by_label("Quantity").input_value() == "7"
+    user.type("Quantity", "2", page.locator(".part"))
+    user.step("Result")
+    expect(page.locator(".notice")).to_contain_text("has been changed since")
+
+
+def test_bad_file_says_why_and_the_others_stay(user, page, sketch, tmp_path):
+    (tmp_path / "old.dxf").write_bytes(b"AC1027\0\0\0")
+    gappy = Sketch(tmp_path / "gappy.dxf").lines([*box(100, 50), (0, 3)], close=False).save()
+    user.drop(
+        tmp_path / "old.dxf", sketch.plate().save(), gappy, table(tmp_path / "list.csv", "length,width,qty", "5,x,1")
+    )
+    expect(page.locator(".notice.bad")).to_contain_text([re.compile("old.dxf.*DWG"), "open by 3 mm"])
+    expect(page.get_by_role("alert")).to_contain_text("list.csv, line 2")
+    user.type("Quantity", "none", page.locator(".part"))
+    expect(page.locator(".part").get_by_label("Quantity")).to_have_attribute("aria-invalid", "true")
+    user.step("Check")
+    user.press("Close gaps")
+    user.run("Pair")
+    expect(page.locator(".notice.bad")).to_contain_text("old.dxf")
+    assert {part["id"] for part in references.checked(user.job.folder / "out")["parts"]} == {"job", "gappy"}
+
+
+def test_users_text_stays_text_and_an_uploaded_svg_is_never_shown(user, page, tmp_path):
+    evil = "<img src=x onerror=alert(1)>"
+    body = (
+        '<script>window.ran = 1</script><g inkscape:groupmode="layer" inkscape:label="&lt;img src=x&gt;">'
+        '<rect width="50" height="20" stroke="red" fill="none" onload="window.ran = 1"/></g>'
+    )
+    user.drop(svg(tmp_path / "a.svg", body))
+    user.type("Name", evil, page.locator(".part"))
+    user.type("Name of the job", evil)
+    user.step("Check")
+    expect(page.locator(".roles").first).to_contain_text("<img src=x>")
+    picture = user.job.server.request("GET", page.locator(".drawing img").get_attribute("src")).content
+    assert b"window.ran" not in picture
+    user.run("Pair")
+    expect(page.locator(".viewer text")).to_have_text(evil)
+    assert (page.locator("img").count(), page.evaluate("window.ran")) == (0, None)
+
+
+def test_500_kinds_can_be_found_edited_and_run(user, page, tmp_path):
+    user.drop(
+        table(
+            tmp_path / "many.csv",
+            "name,length,width,qty",
+            *(f"panel {k},{100 + k},{50 + k % 90},1" for k in range(500)),
+        )
+    )
+    page.get_by_label("Find").fill("panel 499")
+    expect(page.locator(".part")).to_have_count(1)
+    user.type("Quantity", "3", page.locator(".part"))
+    expect(page.locator(".bar h2")).to_have_text("502 parts of 500 kinds")
+    user.run("Pair")
+    parts = references.checked(user.job.folder / "out")["parts"]
+    assert Counter(part["quantity"] for part in parts) == {1: 499, 3: 1}
+    assert parts[-1]["quantity"] == 3
+
+
+def test_another_site_in_the_browser_gets_nothing(server, page):
+    """Even with the key. The other site is the same server under its other name."""
+    page.route("**/other", lambda route: route.fulfill(body="<p>", content_type="text/html"))
+    page.goto(f"http://localhost:{server.port}/other")
+    before = sorted(server.folder.iterdir())
+    page.evaluate(
+        "url => fetch(url, {method: 'POST', mode: 'no-cors'}).catch(() => {})",
+        f"http://127.0.0.1:{server.port}/{server.key}/jobs",
+    )
+    assert sorted(server.folder.iterdir()) == before
