@@ -10,6 +10,7 @@ import numpy as np
 
 from pipeline.drawing import texts
 from pipeline.geometry.label_spots import spot_on
+from pipeline.io.output.cut_lists import rounded_up
 from pipeline.io.papers import facts, graphics, pair_figures, summary, words
 from pipeline.model import Job, Member, Notice, Result, Supply, counted_names
 
@@ -105,7 +106,7 @@ def of_result(result: Result) -> Json:
     cut_list = [
         (
             own.id,
-            *map(measure.number, (own.width, own.height)),
+            *(rounded_up(side, measure.unit) for side in (own.width, own.height)),
             own.quantity,
             own.can_turn,
             measure.material(own.material),

@@ -18,7 +18,7 @@ from tests.browser import needs_chromium
 from tests.drawings import BLUE, RED, Sketch, box, svg, table, totals
 
 pytestmark = needs_chromium
-expect.set_options(timeout=int(os.environ.get("TO", 120_000)))
+expect.set_options(timeout=120_000)
 
 DROP = """files => {
   const dataTransfer = new DataTransfer();

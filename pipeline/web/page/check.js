@@ -1,13 +1,11 @@
 // Step 2: each drawing as it was read, with its doubts, layers and colours.
 
-import { button, counted, h, sentence, switcher } from "./dom.js";
+import { button, counted, h, switcher, withoutFile } from "./dom.js";
 import { act, address, doubts, job, next, sizeOf } from "./job.js";
 
 const ROLES = { cut: "Cut", mark: "Mark", ignore: "Ignore" };
 const READING = { words: "Reading the drawing again" };
 const opened = new Set();
-
-const withoutFile = (message, file) => sentence(message.replace(`${file}: `, "").replace(/^(is|has|states|was) /, "it $1 "));
 
 function questions(drawing) {
   const { file } = drawing;

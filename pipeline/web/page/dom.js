@@ -28,6 +28,8 @@ export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${
 
 export const sentence = (words) => words.charAt(0).toUpperCase() + words.slice(1);
 
+export const withoutFile = (message, file) => sentence(message.replace(`${file}: `, "").replace(/^(is|has|states|was) /, "it $1 "));
+
 // `save` is given the new value. If it fails, the box says so, and keeps what was typed until that is mended.
 export function input(value, save, more = {}) {
   const box = h("input", { value: value ?? "", autocomplete: "off", ...more });

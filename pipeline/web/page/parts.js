@@ -1,6 +1,6 @@
 // Step 1: the parts, each with its picture.
 
-import { button, counted, dropZone, field, filled, h, input, picture, select } from "./dom.js";
+import { button, counted, dropZone, field, filled, h, input, picture, select, withoutFile } from "./dom.js";
 import { act, doubts, hooks, job, next, shown, sizeOf, unit, upload } from "./job.js";
 
 const SAMPLES = { brackets: "Steel brackets, for a laser", kitchen: "A kitchen, for a saw", glass: "Glass panes", stairs: "Plywood stairs" };
@@ -9,7 +9,7 @@ const TURNS = { "": "Any angle", "0 90 180 270": "Quarter turns", "0 180": "Half
 const COLORS = ["#b9d7ef", "#f9d8ac", "#bfe3ca", "#f3c6c8", "#d6cbea", "#ece1b0", "#b5e1e2", "#eacde0"];
 const AT_A_TIME = 120;
 
-let total = h("span");
+let total = h("span"), isTyping;
 
 export function refreshParts() {
   const count = job.parts.reduce((sum, row) => sum + row.quantity, 0) * (job.options.copies ?? 1);
@@ -81,8 +81,9 @@ function rectangles() {
     act("add_rectangle", { cells: Object.fromEntries(Object.entries(boxes).map(([name, box]) => [name, box.value])) });
   };
   const pasted = h("textarea", { rows: 2, placeholder: "Name, length, width, quantity; or any columns with their headings" });
-  return h("section", { class: "panel rectangles" },
-    h("form", { class: "row", onsubmit, "aria-label": "A rectangle" }, field("Type a rectangle: its name", boxes.name, "wide"), field(`Length, ${unit()}`, boxes.length),
+  const isOpen = isTyping ?? !job.parts.length;
+  return h("details", { class: "panel rectangles", open: isOpen, oninput: () => (isTyping = true) }, h("summary", {}, "Type or paste rectangles"),
+    h("form", { class: "row", onsubmit, "aria-label": "A rectangle" }, field("Name", boxes.name, "wide"), field(`Length, ${unit()}`, boxes.length),
       field(`Width, ${unit()}`, boxes.width), field("Quantity", boxes.quantity), h("button", {}, "Add")),
     h("div", { class: "row" }, field("Or paste rows from a spreadsheet", pasted, "wide"), button("Add rows", () => pasted.value.trim() && act("paste", { text: pasted.value }))));
 }
@@ -90,7 +91,7 @@ function rectangles() {
 export function partsStep() {
   const isEmpty = !job.parts.length && !job.drawings.length;
   const unread = job.drawings.filter((own) => own.error).map((own) =>
-    h("div", { class: "notice bad" }, h("b", {}, `${own.file} is left out`), h("p", {}, own.warnings.at(-1)?.message ?? own.error),
+    h("div", { class: "notice bad" }, h("b", {}, `${own.file} is left out`), h("p", {}, withoutFile(own.warnings.at(-1)?.message ?? own.error, own.file)),
       h("p", { class: "row" }, own.picture && button("See the drawing", () => hooks.go("check")), button("Remove it", () => act("remove_file", { file: own.file })))));
   return [
     h("h1", {}, isEmpty ? "What do you want to cut?" : "Parts"),

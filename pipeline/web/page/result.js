@@ -24,7 +24,7 @@ function gallery(result) {
     h("p", { class: "lead" }, view.about, !view.is_whole && " · not all of its parts are drawn here"), viewer(result, view));
   }
   choose(0);
-  return [stage, result.views.length > 1 && list, result.more > 0 && h("p", { class: "lead" }, `${result.more} more are in the files.`)];
+  return [h("div", { class: "gallery" }, stage, result.views.length > 1 && list), result.more > 0 && h("p", { class: "lead" }, `${result.more} more are in the files.`)];
 }
 
 function cutList(result) {
