@@ -1,7 +1,7 @@
 """What the page can ask of a job. Each action changes its files, and the page then shows those."""
 
 import shutil
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +36,7 @@ class Actions:
             "options": job.options,
             "problems": job.problems,
             "digest": job.digest(),
+            "seen": job.digest_of_rows(),
             "parts": list(map(asdict, job.parts)),
             "rack": [asdict(row) | (drawings.remnant(row) if row.file else {}) for row in job.rack],
         }
@@ -81,20 +82,22 @@ class Actions:
         self._job.parts.append(rows.edited(PartRow(quantity=1), cells, self._job.unit))
         return self._saved(with_drawings=False)
 
-    def do_edit_parts(self, at: list[int], cells: dict[str, Any], digest: str) -> Json:
-        self._check_seen(digest)
+    def do_edit_parts(self, at: list[int], cells: dict[str, Any], seen: str) -> Json:
+        self._check_seen(seen)
         for k in at:
             self._job.parts[k] = rows.edited(self._job.parts[k], cells, self._job.unit)
         return self._saved(with_drawings=False)
 
-    def do_remove_part(self, at: int, digest: str) -> Json:
-        self._check_seen(digest)
+    def do_remove_part(self, at: int, seen: str) -> Json:
+        self._check_seen(seen)
         file = self._job.parts.pop(at).file
         return self.do_remove_file(file) if file and file not in self._drawings.files() else self._saved()
 
     def do_remove_file(self, file: str) -> Json:
         self._job.parts = [row for row in self._job.parts if row.file != file]
         self._job.waiting.pop(file, None)
+        self._job.unseen.pop(file, None)
+        self._job.listed = [own for own in self._job.listed if own != file]
         state = self._saved()
         (self._job.folder / PART_FOLDER / names.safe_name(file)).unlink(missing_ok=True)
         return state
@@ -115,8 +118,7 @@ class Actions:
 
     def _read_with(self, file: str, options: tuple[str, ...]) -> Json:
         own = self._rows_of(file)
-        self._drawings.put(file, [replace(row, options=options) for row in own], self._drawings.reading(file, own))
-        return self._saved()
+        return self._saved(messages=self._drawings.read_again(file, self._drawings.reading(file, own), options))
 
     def do_add_stock(self, files: list[str]) -> Json:
         messages = adding.add_stock(self._job, self._incoming(files))
@@ -127,9 +129,9 @@ class Actions:
         self._job.rack.append(rows.edited(RackRow(), cells, self._job.unit))
         return self._saved(is_setup=True, with_drawings=False)
 
-    def do_edit_stock(self, at: int, cells: dict[str, Any] | None, digest: str) -> Json:
+    def do_edit_stock(self, at: int, cells: dict[str, Any] | None, seen: str) -> Json:
         """None removes the row."""
-        self._check_seen(digest)
+        self._check_seen(seen)
         self._job.rack[at : at + 1] = [rows.edited(self._job.rack[at], cells, self._job.unit)] if cells else []
         return self._saved(is_setup=True, with_drawings=False)
 
@@ -164,7 +166,7 @@ class Actions:
         shutil.rmtree(self._job.folder)
         return {}
 
-    def _check_seen(self, digest: str) -> None:
+    def _check_seen(self, seen: str) -> None:
         """Rows are named by their places, which another window may have changed."""
-        if digest != self._job.digest():
+        if seen != self._job.digest_of_rows():
             raise InputError("the job was changed elsewhere; reload the page")

@@ -1,10 +1,12 @@
 """Files, pasted cells and samples, taken into a job."""
 
+import csv
 import re
 import shutil
 import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -24,9 +26,10 @@ SAMPLES: dict[str, tuple[str, dict[str, Any], tuple[float, float] | None]] = {
     "stairs": ("stairs.dxf", {"spacing": 8.0, "margin": 10.0}, (2500, 1250)),
 }
 """The job, its machine, and its sheet unless it has a stock list."""
+_NUMBERS = "length", "width", "quantity"
 
 
-def add_parts(job: Job, drawings: Drawings, files: Sequence[Path], unit: str | None = None) -> list[str]:
+def add_parts(job: Job, drawings: Drawings, files: Sequence[Path]) -> list[str]:
     """Returns what the user should know. A list says how many of the drawings that it names."""
     folder, known = job.folder / PART_FOLDER, drawings.files()
     arrived, messages = [own for own in files if not names.is_list(own.name)], list[str]()
@@ -35,7 +38,7 @@ def add_parts(job: Job, drawings: Drawings, files: Sequence[Path], unit: str | N
         write_file(folder / _named(own, known), own.read_bytes())
     listed: dict[str, list[PartRow]] = {}
     for own in (own for own in files if names.is_list(own.name)):
-        for row in _listed(own, folder, store.read_parts, unit, messages):
+        for row in _listed(own, folder, store.read_parts, job.unit, messages):
             if not row.file:
                 job.parts.append(row)
                 continue
@@ -46,13 +49,23 @@ def add_parts(job: Job, drawings: Drawings, files: Sequence[Path], unit: str | N
                 row = replace(row, file=twin)
             listed.setdefault(row.file, []).append(row)
     for file in dict.fromkeys([*listed, *(_named(own, known) for own in arrived)]):
+        if file in before:
+            messages += [f"{file}: it was already in the job, and the new one takes its place."]
+            messages += drawings.read_again(file, before[file], known[file][0].options)
         if file in listed:
-            options = listed[file][0].options or (known[file][0].options if file in known else ())
-            drawings.put(file, [replace(row, options=options) for row in listed[file]])
-        elif file in known:
-            drawings.put(file, known[file], before[file])
-            messages.append(f"{file} was already in the job, and has been replaced by the new one.")
-        else:
+            earlier = drawings.files().get(file, [])
+            options = (
+                earlier[0].options
+                if earlier and (file in job.listed or not listed[file][0].options)
+                else listed[file][0].options
+            )
+            if earlier:
+                what = "added to those of an earlier list" if file in job.listed else "used in place of what it had"
+                messages.append(f"{file}: the list's quantities were {what}.")
+            kept = earlier if file in job.listed else []
+            drawings.put(file, [*kept, *(replace(row, options=options) for row in listed[file])])
+            job.listed = list(dict.fromkeys([*job.listed, file]))
+        elif file not in known:
             drawings.put(file, [PartRow(file=file, quantity=1)])
     job.name = job.name or next((own.stem for own in sorted(files, key=lambda own: not names.is_list(own.name))), "")
     return messages
@@ -66,11 +79,11 @@ def _named(arrived: Path, known: dict[str, Any]) -> str:
 def add_stock(job: Job, files: Sequence[Path]) -> list[str]:
     """A list takes the place of the table, and a drawing that it does not name is one more remnant."""
     folder, messages = job.folder / REMNANT_FOLDER, list[str]()
-    remnants = [own for own in files if not names.is_list(own.name)]
-    for own in remnants:
-        write_file(folder / own.name, own.read_bytes())
-    lists = [own for own in files if own not in remnants]
-    job.rack = [row for own in lists for row in _listed(own, folder, store.read_rack, None, messages)] or job.rack
+    lists, remnants = [own for own in files if names.is_list(own.name)], list[Path]()
+    for own in (own for own in files if own not in lists):
+        remnants.append(folder / names.unused(own.name, [] if lists else [row.file for row in job.rack]))
+        write_file(remnants[-1], own.read_bytes())
+    job.rack = [row for own in lists for row in _listed(own, folder, store.read_rack, job.unit, messages)] or job.rack
     known = {row.file for row in job.rack}
     job.rack += [RackRow(own.stem, own.name, quantity=1, offcut=True) for own in remnants if own.name not in known]
     return messages
@@ -85,11 +98,11 @@ def _listed(
 ) -> list[Any]:
     """All of its rows or, so that it can be mended and added again, none."""
     try:
-        rows, problems, log = read(path, folder, unit)
+        rows, problems, log = read(path, folder, None if unit == "mm" else unit)
     except InputError as error:
         rows, problems, log = [], str(error).splitlines(), Log("")
     doubts = [f"{path.name}: {doubt.message}" for doubt in log.doubts] + [
-        own.message for own in log.notes if own.left_out
+        own.message for own in log.notes if own.left_out or own.code == "list-units"
     ]
     messages += [own.replace(str(path), path.name) for own in problems] + doubts
     if problems and rows:
@@ -98,25 +111,33 @@ def _listed(
 
 
 def add_pasted(job: Job, drawings: Drawings, text: str) -> list[str]:
-    """Without headings, the numbers are length, width, quantity and thickness, and the words name and material."""
-    first = re.split(r"[\t;]" if re.search(r"[\t;]", text) else ",", text.strip("\r\n").split("\n")[0].rstrip("\r"))
-    if sum(map(_is_number, first)) >= 2:
-        numbers, words = iter(["length", "width", "quantity", "thickness"]), iter(["name", "material"])
-        headings = [next(numbers if _is_number(cell) else words, f"column {k}") for k, cell in enumerate(first, 1)]
-        mark, lines = (
-            next((own for own in "\t;" if own in text), ","),
-            [own for own in text.splitlines() if own.strip()],
-        )
+    """Without headings, the columns of numbers are length, width and quantity, and those of words name and material."""
+    mark, lines = next((own for own in "\t;" if own in text), ","), [own for own in text.splitlines() if own.strip()]
+    table, guessed = list(csv.reader(lines, delimiter=mark)), ""
+    if has_none := bool(table) and sum(map(_is_number, table[0])) >= 2:
+        columns = ([cell for cell in column if cell.strip()] for column in zip_longest(*table, fillvalue=""))
+        kinds = [2 * sum(map(_is_number, own)) >= len(own) if own else None for own in columns]
+        if kinds.count(True) > len(_NUMBERS):
+            raise InputError("these rows have more numbers than length, width and quantity; paste their headings too")
+        numbers, words = iter(_NUMBERS), iter(["name", "material"])
+        headings = [
+            "" if kind is None else next(numbers if kind else words, f"column {k}") for k, kind in enumerate(kinds, 1)
+        ]
+        guessed = f"The columns were read as {', '.join(filter(None, headings))}."
         if "quantity" not in headings:
             headings, lines = ["quantity", *headings], [f"1{mark}{line}" for line in lines]
-        text = "\n".join([mark.join(headings), *lines])
-    if job.unit != "mm":
-        text = re.sub(r"(?i)\A(.*?\bthickness)(?=\s*([\t;,]|\n))", rf"\1 ({job.unit})", text)
+        lines.insert(0, mark.join(headings))
     with tempfile.TemporaryDirectory() as scratch:
-        (path := Path(scratch, "pasted.txt")).write_text(text, "utf-8", "replace")
-        name, messages = job.name, add_parts(job, drawings, [path], job.unit)
+        (path := Path(scratch, "pasted.txt")).write_text("\n".join(lines), "utf-8", "replace")
+        name, count, messages = job.name, len(job.parts), add_parts(job, drawings, [path])
     job.name = name
-    return messages
+    messages = [
+        re.sub(r"pasted\.txt, line (\d+)", lambda own: f"row {int(own[1]) - has_none}", own) for own in messages
+    ]
+    messages = [own.replace("pasted.txt: its", "the").replace("pasted.txt", "what was pasted") for own in messages]
+    if len(job.parts) == count:
+        raise InputError("\n".join(messages))
+    return [*filter(None, [guessed]), *messages]
 
 
 def _is_number(cell: str) -> bool:
@@ -139,7 +160,7 @@ def add_sample(job: Job, drawings: Drawings, sample: str) -> None:
             text = path.read_text("utf-8") if names.is_list(path.name) else ""
             return [path, *(own for own in sorted(folder.glob("parts/*")) if own.name in text)]
 
-        add_parts(job, drawings, with_drawings(folder / file))
         job.options, job.rack = dict(options), [RackRow(length=sheet[0], width=sheet[1])] if sheet else []
+        add_parts(job, drawings, with_drawings(folder / file))
         if not sheet:
             add_stock(job, with_drawings(stock_list))

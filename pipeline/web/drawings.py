@@ -3,9 +3,10 @@
 import hashlib
 import json
 import math
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import pipeline
 from pipeline.errors import HullpairError
@@ -20,8 +21,39 @@ CACHE = ".cache"
 
 _CODE = max(own.stat().st_mtime_ns for own in Path(pipeline.__file__).parent.rglob("*.py"))
 """A reading that another version has kept is not trusted."""
-_SAME_LENGTH = 1e-3
-"""Relative. An outline that is read with other options is the same one if its length agrees so well."""
+_SAME_SHAPE = 1e-3
+"""Relative. An outline that is read again is the same one if its measures agree so well."""
+_MOST_NAMED = 6
+
+
+class _Known(NamedTuple):
+    """A part as it was once read, with its rows; it has none if it was removed."""
+
+    shape: Sequence[float]
+    id: str
+    copies: int
+    rows: list[Json]
+
+    def is_like(self, part: Json) -> bool:
+        return all(math.isclose(*both, rel_tol=_SAME_SHAPE) for both in zip(self.shape, part["shape"], strict=True))
+
+    def rows_for(self, part: Json, options: Sequence[str]) -> Iterator[PartRow]:
+        for row in (PartRow(**own) for own in self.rows):
+            times, rest = divmod(row.quantity or 1, self.copies)
+            name = part["id"] if row.name == row.part else row.name
+            yield replace(
+                row,
+                part=part["id"],
+                name=name,
+                quantity=row.quantity if rest else times * part["quantity"],
+                options=options,
+            )
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(names[:_MOST_NAMED]) + (
+        f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    )
 
 
 class Drawings:
@@ -57,20 +89,52 @@ class Drawings:
             "shape": max(reading["parts"], key=lambda part: part["length"], default=None),
         }
 
-    def put(self, file: str, rows: Sequence[PartRow], before: Json | None = None) -> None:
-        """These take the place of the drawing's rows. `before` is how it was read, if it is now read otherwise."""
-        job, reading = self._job, self.reading(file, rows)
+    def put(self, file: str, rows: Sequence[PartRow]) -> None:
+        """These take the place of the drawing's rows. One for the whole drawing becomes one for each part."""
+        parts = self.reading(file, rows)["parts"]
+        self._replace(
+            file,
+            [own for row in rows for own in ([row] if row.part else _each_part(row, parts))] if parts else [],
+            rows,
+        )
+
+    def _replace(self, file: str, rows: Sequence[PartRow], waiting: Sequence[PartRow]) -> None:
+        job = self._job
         at = next((k for k, row in enumerate(job.parts) if row.file == file), len(job.parts))
         job.parts = [row for row in job.parts if row.file != file]
+        job.parts[at:at] = rows
         job.waiting.pop(file, None)
-        if not reading["parts"]:
-            job.waiting[file] = [_as_a_whole(rows, before)] if before and before["parts"] else list(rows)
-        elif before and before["parts"]:
-            job.parts[at:at] = _carried_over(rows, before, reading)
-        else:
-            job.parts[at:at] = [
-                own for row in rows for own in ([row] if row.part else _each_part(row, reading["parts"]))
-            ]
+        job.waiting |= {} if rows else {file: list(waiting)}
+
+    def read_again(self, file: str, before: Json, options: Sequence[str]) -> list[str]:
+        """What was typed for a part stays with its shape, even while that is not read. Returns what to check."""
+        job, rows = self._job, [replace(row, options=options) for row in self.files()[file]]
+        whole, parts = _as_a_whole(rows, before) if before["parts"] else rows[0], self.reading(file, rows)["parts"]
+        known = [
+            _Known(p["shape"], p["id"], p["quantity"], [asdict(r) for r in rows if r.part == p["id"]])
+            for p in before["parts"]
+        ]
+        unmatched = [*known, *(_Known(*own) for own in job.unseen.get(file, []))]
+        matches: dict[str, _Known] = {}
+        is_rescaled = [own.id for own in known] == [part["id"] for part in parts]
+        for by_shape in (True, False) if is_rescaled else (True,):
+            for part in (part for part in parts if part["id"] not in matches):
+                if old := next(
+                    (own for own in unmatched if (own.is_like(part) if by_shape else own.id == part["id"])), None
+                ):
+                    unmatched.remove(old)
+                    matches[part["id"]] = old
+        kept, new = list[PartRow](), list[str]()
+        for part, fresh in zip(parts, _each_part(replace(whole, name="") if matches else whole, parts), strict=True):
+            kept += matches[part["id"]].rows_for(part, options) if part["id"] in matches else [fresh]
+            new += [] if part["id"] in matches else [fresh.name]
+        job.unseen[file] = list(map(list, unmatched))
+        self._replace(file, kept or _each_part(whole, parts), [whole])
+        gone = [row["name"] for own in unmatched if own in known for row in own.rows]
+        told = [f"{file}: no longer there: {_listed(gone)}."] if gone else []
+        return told + (
+            [f"{file}: check the quantity and material of what is new: {_listed(new)}."] if new and known else []
+        )
 
     def settle(self) -> bool:
         """Whether anything had to be done: the list may have been edited by other means."""
@@ -104,25 +168,3 @@ def _as_a_whole(rows: Sequence[PartRow], reading: Json) -> PartRow:
     name = rows[0].name if len(counts) == 1 and rows[0].name != rows[0].part else ""
     common = {key: value for key, value in vars(rows[0]).items() if all(vars(row)[key] == value for row in rows)}
     return replace(PartRow(**common), part="", name=name, quantity=quantity)
-
-
-def _carried_over(rows: Sequence[PartRow], before: Json, after: Json) -> list[PartRow]:
-    """What was typed for a part stays with it, and a part that was removed stays so."""
-    is_rescaled = [part["id"] for part in before["parts"]] == [part["id"] for part in after["parts"]]
-    unmatched, kept = list(before["parts"]), []
-    for part, fresh in zip(after["parts"], _each_part(_as_a_whole(rows, before), after["parts"]), strict=True):
-        alike = [own for own in unmatched if math.isclose(own["length"], part["length"], rel_tol=_SAME_LENGTH)]
-        if not (
-            old := next(iter(alike or (own for own in unmatched if is_rescaled and own["id"] == part["id"])), None)
-        ):
-            kept.append(fresh)
-            continue
-        unmatched.remove(old)
-        for row in (row for row in rows if row.part == old["id"]):
-            times, rest = divmod(row.quantity or 1, old["quantity"])
-            name, quantity = (
-                part["id"] if row.name == row.part else row.name,
-                row.quantity if rest else times * part["quantity"],
-            )
-            kept.append(replace(row, part=part["id"], name=name, quantity=quantity))
-    return kept or _each_part(_as_a_whole(rows, before), after["parts"])

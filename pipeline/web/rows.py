@@ -109,7 +109,7 @@ def edited(row: _Row, typed: dict[str, Any], unit: str) -> _Row:
                 raise ValueError("this cannot be changed")
             changes[column] = _value(column, text, unit, is_stock=isinstance(row, RackRow))
         except ValueError as error:
-            raise InputError(f"{column}: {error}") from None
+            raise InputError(f"{column}: {str(error).strip()}") from None
     if isinstance(row, PartRow) and (changes.get("grain") or changes.get("rotations")):
         changes = {"grain": "", "rotations": ""} | changes  # Each settles the angles.
     if not (new := replace(row, **changes)).file and not (new.length and new.width):
@@ -130,7 +130,7 @@ def _value(column: str, text: str, unit: str, *, is_stock: bool) -> object:
             raise ValueError(f"{text!r} is out of range; give a length above zero")
         return length
     if column == "quantity":
-        if not (least := 0 if is_stock else 1) <= (quantity := whole_number(text, "it")) <= limits.PARTS_ON_SHEETS:
+        if not (least := 0 if is_stock else 1) <= (quantity := whole_number(text, "")) <= limits.PARTS_ON_SHEETS:
             raise ValueError(f"give a number from {least} to {limits.PARTS_ON_SHEETS:,}")
         return quantity
     if column == "cost":

@@ -12,7 +12,7 @@ from pipeline.drawing import texts
 from pipeline.geometry.label_spots import spot_on
 from pipeline.io.output.cut_lists import rounded_up
 from pipeline.io.papers import facts, graphics, pair_figures, summary, words
-from pipeline.model import Job, Member, Notice, Result, Supply, counted_names
+from pipeline.model import Job, Member, Notice, Result, Supply, counted_names, ring_area
 
 Json = dict[str, Any]
 
@@ -30,6 +30,12 @@ def of_drawing(job: Job | None, error: str) -> Json:
             "size": facts.size_of(part),
             "corner": part.outline.min(axis=0).tolist(),
             "length": part.polygon.exterior.length,
+            "shape": (
+                part.polygon.exterior.length,
+                ring_area(part.outline),
+                ring_area(part.hull),
+                *sorted(facts.size_of(part)),
+            ),
             "path": graphics.outline_of(part),
         }
         for part in job.parts

@@ -28,12 +28,12 @@ _OF_ONE_JOB = ("copies", "partial")
 
 
 def read_parts(path: Path, folder: Path, unit: str | None = None) -> tuple[list[PartRow], list[str], Log]:
-    orders, problems = read_job_list(path, Settings(units=unit), log := Log(path.name), names.finder_in(folder))
+    orders, problems = read_job_list(path, Settings(), log := Log(path.name), names.finder_in(folder), unit)
     return list(map(PartRow.of, orders)), problems, log
 
 
-def read_rack(path: Path, folder: Path, _: str | None = None) -> tuple[list[RackRow], list[str], Log]:
-    rows, problems = read_stock_list(path, Settings(), log := Log(path.name), names.finder_in(folder))
+def read_rack(path: Path, folder: Path, unit: str | None = None) -> tuple[list[RackRow], list[str], Log]:
+    rows, problems = read_stock_list(path, Settings(), log := Log(path.name), names.finder_in(folder), unit)
     return list(map(RackRow.of, rows)), problems, log
 
 
@@ -62,6 +62,10 @@ class Job:
                 for file, rows in record.get("waiting", {}).items()
             }
             """The rows of drawings that give no parts as they are read now."""
+            self.unseen: dict[str, list[Any]] = dict(record.get("unseen", {}))
+            """By drawing: what was typed for parts that it no longer gives, in case they come back."""
+            self.listed: list[str] = list(record.get("listed", []))
+            """The drawings whose quantities came from a list."""
         except (KeyError, TypeError, AttributeError) as error:
             raise InputError(f"{folder / OPTIONS}: the file is damaged ({error}); mend it or delete it") from None
         self.parts: list[PartRow] = self._rows(JOB_LIST, PART_FOLDER, read_parts)
@@ -99,15 +103,22 @@ class Job:
                 self._saved[name] = list(rows)
         waiting = {file: list(map(asdict, rows)) for file, rows in self.waiting.items()}
         record = {"format": FORMAT, "name": self.name, "options": self.options, "waiting": waiting}
+        record |= {"unseen": {file: own for file, own in self.unseen.items() if own}, "listed": self.listed}
         write_file(self.folder / OPTIONS, json.dumps(record, indent=1).encode())
+
+    def digest_of_rows(self) -> str:
+        return hashlib.sha256(
+            json.dumps([[row.cells() for row in self.parts], [row.cells() for row in self.rack]]).encode()
+        ).hexdigest()
 
     def digest(self) -> str:
         """Of all that the result depends on."""
         files = [self.folder / PART_FOLDER / row.file for row in self.parts if row.file]
         files += [self.folder / REMNANT_FOLDER / row.file for row in self.rack if row.file]
         stamps = [(own.name, (stat := own.stat()).st_size, stat.st_mtime_ns) for own in dict.fromkeys(files)]
-        lists = [[row.cells() for row in self.parts], [row.cells() for row in self.rack]]
-        return hashlib.sha256(json.dumps([lists, stamps, sorted(self.options.items())]).encode()).hexdigest()
+        return hashlib.sha256(
+            json.dumps([self.digest_of_rows(), stamps, sorted(self.options.items())]).encode()
+        ).hexdigest()
 
     def take_setup_of(self, other: "Job") -> None:
         """Its stock and its machine."""

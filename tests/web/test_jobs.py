@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 import pipeline
-from tests.drawings import BLUE, RED, box, rows
+from tests.drawings import BLUE, RED, Sketch, box, rows
 from tests.web.conftest import Client
 
 STORED = Path(__file__).parents[1] / "fixtures" / "page-job-1"
@@ -35,27 +35,58 @@ def test_list_that_comes_after_its_drawing_does_not_count_it_twice(job, sketch):
 def test_what_was_typed_stays_with_its_part_when_the_drawing_is_read_otherwise(job, sketch):
     sketch.ring(box(200, 100), color=BLUE).ring(box(90, 50, 300), color=RED).ring(box(40, 40, 500), color=RED)
     state = job.add({"a.dxf": sketch.save().read_bytes()})
-    state = job.do(
-        "edit_parts", at=[1], cells={"name": "lid", "quantity": "7", "material": "oak"}, digest=state["digest"]
-    )
+    state = job.do("edit_parts", at=[1], cells={"name": "lid", "quantity": "7", "material": "oak"}, seen=state["seen"])
     state = job.do("role", file="a.dxf", kind="colors", name="blue", role="ignore")
     assert listed(state) == [("lid", 7, "oak"), ("a-2", 1, "")]
     state = job.do("role", file="a.dxf", kind="colors", name="blue", role="cut")
     areas = {part.id: (part.area, part.quantity) for part in pipeline.inspect(job.folder / "job.csv").parts}
     assert areas == {"a-1": (20_000, 1), "lid": (4500, 7), "a-3": (1600, 1)}
-    assert len(job.do("remove_part", at=2, digest=state["digest"])["parts"]) == 2
+    assert len(job.do("remove_part", at=2, seen=state["seen"])["parts"]) == 2
     assert listed(job.do("restore", file="a.dxf"))[1:] == [("lid", 7, "oak"), ("a-3", 1, "")]
 
 
+def test_parts_of_one_length_keep_their_own_rows_while_layers_go_off_and_on(job, sketch):
+    state = job.add(
+        {"a.dxf": sketch.ring(box(200, 100), layer="A").ring(box(250, 50, 300), layer="B").save().read_bytes()}
+    )
+    for at, cells in enumerate([{"name": "P", "quantity": "7"}, {"name": "Q", "quantity": "3", "material": "alu"}]):
+        state = job.do("edit_parts", at=[at], cells=cells, seen=state["seen"])
+    steps = [("A", "ignore"), ("B", "mark"), ("B", "cut"), ("A", "cut")]
+    found = [listed(job.do("role", file="a.dxf", kind="layers", name=name, role=role)) for name, role in steps]
+    assert found == [[("Q", 3, "alu")], [], [("Q", 3, "alu")], [("P", 7, ""), ("Q", 3, "alu")]]
+
+
+def test_new_revision_says_which_parts_are_gone_and_which_are_new(job, sketch, tmp_path):
+    job.add({"a.dxf": sketch.ring(box(200, 100)).ring(box(50, 50, 300)).save().read_bytes()})
+    revised = Sketch(tmp_path / "b.dxf").ring(box(200, 100)).ring(box(55, 50, 300)).ring(box(20, 20, 400))
+    messages = job.add({"a.dxf": revised.save().read_bytes()})["messages"]
+    assert [own.split(": ")[-1] for own in messages[1:]] == ["a-2.", "a-2, a-3."]
+
+
+def test_two_lists_of_one_drawing_add_up_and_two_remnants_of_one_name_both_stay(job, sketch):
+    drawing = sketch.plate().save().read_bytes()
+    job.add({"g.dxf": drawing, "a.csv": b"file,qty\ng.dxf,10\n"})
+    assert [row["quantity"] for row in job.add({"b.csv": b"file,qty\ng.dxf,4\n"})["parts"]] == [10, 4]
+    assert [len(job.add({"r.dxf": drawing}, "add_stock")["rack"]) for _ in range(2)] == [1, 2]
+
+
+def test_pasted_columns_without_headings_are_named_or_refused(job):
+    assert job.do("paste", text="side\t720\t560\t2\toak")["messages"] == [
+        "The columns were read as name, length, width, quantity, material."
+    ]
+    assert "headings" in job.do("paste", text="1\tside\t720\t560\t2")["error"]
+    assert "row 1: the quantity is missing" in job.do("paste", text="a\t720\t560\t\toak\nb\t500\t300\t4\toak")["error"]
+
+
 def test_edit_from_a_window_that_is_out_of_date_is_refused(job):
-    digest = job.do("paste", text="a,100,50,1\nb,100,60,2")["digest"]
-    job.do("remove_part", at=0, digest=digest)
-    assert "changed elsewhere" in job.do("edit_parts", at=[0], cells={"quantity": "9"}, digest=digest)["error"]
+    seen = job.do("paste", text="a,100,50,1\nb,100,60,2")["seen"]
+    job.do("remove_part", at=0, seen=seen)
+    assert "changed elsewhere" in job.do("edit_parts", at=[0], cells={"quantity": "9"}, seen=seen)["error"]
 
 
 def test_pasted_rows_are_in_the_shops_unit(job):
     job.do("options", options={"output_units": "in"})
-    (row,) = job.do("paste", text="23 5/8\t12\t2\t3/4\tshelf\toak")["parts"]
+    (row,) = job.do("paste", text="length\twidth\tqty\tthick\tname\n23 5/8\t12\t2\t3/4\tshelf")["parts"]
     assert [row[key] for key in ("name", "length", "width", "quantity", "thickness")] == [
         "shelf",
         600.075,
@@ -63,6 +94,7 @@ def test_pasted_rows_are_in_the_shops_unit(job):
         2,
         19.05,
     ]
+    assert job.add({"rack.csv": b"length,width\n96,48\n"}, "add_stock")["rack"][0]["length"] == 2438.4
 
 
 def test_row_that_cannot_be_read_is_told_of_and_never_lost(job):

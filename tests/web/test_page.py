@@ -135,7 +135,7 @@ def test_kitchen_on_a_saw_with_an_offcut_and_the_next_job_on_what_is_left(user, 
     page.keyboard.press("Enter")
     user.wait()
     page.get_by_role("article", name="Door").get_by_label("Grain").select_option("length")
-    user.type("Material for all", "oak")
+    user.type("Material, all", "oak")
     user.step("Stock")
     user.press("Panel saw")
     user.type("Kerf", "3,2")
@@ -279,6 +279,18 @@ def test_500_kinds_can_be_found_edited_and_run(user, page, tmp_path):
     parts = references.checked(user.job.folder / "out")["parts"]
     assert Counter(part["quantity"] for part in parts) == {1: 499, 3: 1}
     assert parts[-1]["quantity"] == 3
+
+
+def test_double_click_removes_one_part_and_a_refused_paste_stays_in_its_box(user, page):
+    box = page.get_by_label("paste rows")
+    box.fill("a,100,50,1\nb,100,60,1\nc,100,7O,1")
+    user.press("Add rows")
+    expect(page.get_by_role("alert")).to_contain_text("Row 3")
+    box.fill(box.input_value().replace("7O", "70"))
+    user.press("Add rows")
+    page.get_by_role("button", name="Remove a").dblclick(delay=150)
+    user.wait()
+    assert [row["name"] for row in user.job.do("open")["parts"]] == ["b", "c"]
 
 
 def test_another_site_in_the_browser_gets_nothing(server, page):

@@ -4,10 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from pipeline.io.papers.words import Measure
-from pipeline.model import Material, Part, Result, Stock, Supply, usage
+from pipeline.model import Material, Part, Result, Stock, Supply, bounds_of, usage
 
 
 class Taken(NamedTuple):
@@ -66,8 +64,8 @@ def numbers_of(result: Result) -> dict[Part, int]:
 
 def size_of(part: Part) -> tuple[float, float]:
     """As it is drawn."""
-    width, height = np.ptp(part.outline, axis=0).tolist()
-    return width, height
+    left, bottom, right, top = bounds_of(part.outline)
+    return right - left, top - bottom
 
 
 def detail_headings(parts: Sequence[Part]) -> list[str]:

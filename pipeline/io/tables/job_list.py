@@ -63,11 +63,11 @@ class Order:
 
 
 def read_job_list(
-    path: Path, settings: Settings, log: Log, find: Finder | None = None
+    path: Path, settings: Settings, log: Log, find: Finder | None = None, unit: str | None = None
 ) -> tuple[list[Order], list[str]]:
     """The good rows, and a message for each bad one."""
     return read_list(
-        path, _FORM, partial(_order, find or partial(find_file, path.parent), settings), settings.encoding, log
+        path, _FORM, partial(_order, find or partial(find_file, path.parent), settings), settings.encoding, log, unit
     )
 
 

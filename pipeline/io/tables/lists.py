@@ -8,6 +8,7 @@ from pipeline.drawing.log import Log, answer
 from pipeline.errors import InputError
 from pipeline.io.tables.columns import SIDES, says, text_of
 from pipeline.io.tables.reader import Row, Table, folded, read_tables
+from pipeline.units import NAMES
 
 _Entry = TypeVar("_Entry")
 
@@ -38,16 +39,28 @@ class _Attempt(NamedTuple):
 
 
 def read_list(
-    path: Path, form: Form, read_row: Callable[[Table, Row, Log], _Entry], encoding: str | None, log: Log
+    path: Path,
+    form: Form,
+    read_row: Callable[[Table, Row, Log], _Entry],
+    encoding: str | None,
+    log: Log,
+    unit: str | None = None,
 ) -> tuple[list[_Entry], list[str]]:
-    """The good rows, and a message for each bad one. Of several code pages, one that finds the files wins."""
+    """The good rows, and a message for each bad one. Of several code pages, one that finds the files wins.
+
+    `unit` is that of a list that names none, in place of millimetres.
+    """
     attempts: list[tuple[_Attempt, list[_Entry]]] = []
     for table in read_tables(path, form.headings, form.is_header, encoding):
         if any(not own.problems and own.table.odds - table.odds > _RIVAL_ODDS for own, _ in attempts):
             break
         if len(table.rows) > form.most_rows:
             raise InputError(f"{path}: its {len(table.rows):,} rows are past the limit of {form.most_rows:,}; split it")
-        attempts.append(_attempt(path, table, read_row, log.blank()))
+        own_log = log.blank()
+        if unit and not table.units and "units" not in table.columns and table.columns & {*SIDES, "size", "thickness"}:
+            table.units = dict.fromkeys([*SIDES, "size"], unit)
+            own_log.note("list-units", f"its sizes were read in {NAMES[unit]}, where they name no unit")
+        attempts.append(_attempt(path, table, read_row, own_log))
     if not attempts:
         raise InputError(f"{path}: no header row was found; a {form.name} needs the columns {form.needs}")
     best, entries = min(attempts, key=lambda both: (len(both[0].problems), -len(both[0].table.columns)))

@@ -72,11 +72,16 @@ class StockRow(NamedTuple):
 
 
 def read_stock_list(
-    path: Path, settings: Settings, log: Log, find: Finder | None = None
+    path: Path, settings: Settings, log: Log, find: Finder | None = None, unit: str | None = None
 ) -> tuple[list[StockRow], list[str]]:
     """The good rows, and a message for each bad one."""
     return read_list(
-        path, _FORM, partial(_stock_row, find or partial(find_file, path.parent), settings), settings.encoding, log
+        path,
+        _FORM,
+        partial(_stock_row, find or partial(find_file, path.parent), settings),
+        settings.encoding,
+        log,
+        unit,
     )
 
 

@@ -78,6 +78,10 @@ hooks.open = (wanted, at = "parts") => inTurn(async () => {
   watch();
 }, "Opening the job");
 
+addEventListener("beforeunload", (event) => {
+  const box = document.activeElement;
+  if (box.dataset.saves !== undefined && box.value !== box.defaultValue) event.preventDefault();
+});
 addEventListener("dragover", (event) => {
   event.preventDefault();
   document.body.classList.add("dragging");

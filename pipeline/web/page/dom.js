@@ -20,7 +20,9 @@ export const h = (tag, properties = {}, ...children) => built(document.createEle
 export const svg = (tag, properties = {}, ...children) =>
   built(document.createElementNS("http://www.w3.org/2000/svg", tag), properties, children);
 
-export const button = (words, onclick, more = {}) => h("button", { type: "button", onclick, ...more }, words);
+// The second click of a double click might land on what has taken the first button's place.
+export const button = (words, act, more = {}) =>
+  h("button", { type: "button", onclick: (event) => (event.detail < 2 || more.repeats) && act(), ...more }, words);
 
 export const field = (words, control, kind = "") => h("label", { class: `field ${kind}` }, h("span", {}, words), control);
 
@@ -30,12 +32,14 @@ export const sentence = (words) => words.charAt(0).toUpperCase() + words.slice(1
 
 export const withoutFile = (message, file) => sentence(message.replace(`${file}: `, "").replace(/^(is|has|states|was) /, "it $1 "));
 
-// `save` is given the new value. If it fails, the box says so, and keeps what was typed until that is mended.
+// `save` is given the new value. If it fails, the box is marked, and goes back to what the job really has.
 export function input(value, save, more = {}) {
-  const box = h("input", { value: value ?? "", autocomplete: "off", ...more });
+  const box = h("input", { value: value ?? "", autocomplete: "off", "data-saves": true, ...more });
   box.addEventListener("change", async () => {
-    const isSaved = await save(box.type === "checkbox" ? box.checked : box.value);
+    const typed = box.value, isSaved = await save(box.type === "checkbox" ? box.checked : typed);
     box.setAttribute("aria-invalid", String(!isSaved));
+    if (isSaved) box.defaultValue = typed;
+    else box.value = box.defaultValue;
   });
   return box;
 }
@@ -54,7 +58,11 @@ export function switcher(label, value, choices, save, kind = "switcher") {
 }
 
 export function dropZone(words, hint, take, kind = "") {
-  const picker = h("input", { type: "file", multiple: true, hidden: true, onchange: () => take([...picker.files]) });
+  const onchange = () => {
+    take([...picker.files]);
+    picker.value = "";
+  };
+  const picker = h("input", { type: "file", multiple: true, hidden: true, onchange });
   const zone = h("div", { class: `drop ${kind}` }, picker, h("div", {}, h("b", {}, words), h("p", {}, hint)),
     button("Choose files", () => picker.click(), { class: kind === "large" ? "primary" : null }));
   zone.take = take;

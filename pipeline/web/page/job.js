@@ -30,7 +30,7 @@ export function say(messages) {
     lines.length > 0 && h("div", { class: "message" }, h("div", {}, lines.map((line) => h("p", {}, worded(line)))), button("Close", () => say([]))));
 }
 
-let queue = Promise.resolve(), waiting = 0;
+let queue = Promise.resolve(), waiting = 0, drawings = 0;
 
 // One request at a time, in the order of the clicks. Gives undefined if it failed, which has then been said.
 export function inTurn(work, words = "") {
@@ -50,17 +50,25 @@ export function inTurn(work, words = "") {
   return queue;
 }
 
-async function send(action, request, { quietly = false, said = [] }) {
-  const seen = "at" in request ? { digest: job.digest } : {};
-  const answer = await ask(address(`do/${action}`), "POST", JSON.stringify({ ...request, ...seen }));
-  Object.assign(job, answer);
+// Rows are named by their places on the screen. So `job.seen` stands for the rows that are drawn, and an edit that was made before they were drawn anew is void.
+async function send(action, request, { quietly = false, said = [], drawn = drawings }) {
+  const isByPlace = "at" in request;
+  if (isByPlace && drawn !== drawings) throw new Error("the list changed meanwhile; do that again");
+  const { seen, ...answer } = await ask(address(`do/${action}`), "POST", JSON.stringify(isByPlace ? { ...request, seen: job.seen } : request));
+  const isElsewhere = seen && seen !== job.seen && !isByPlace;
+  Object.assign(job, answer, seen && { seen });
+  if (isElsewhere && quietly) hooks.open(job.id, document.querySelector("main").dataset.step);
+  if (!quietly || isElsewhere) drawings++;
   if (answer.messages) say([...said, ...answer.messages]);
   (quietly ? hooks.refresh : hooks.draw)();
   return answer;
 }
 
 // `quietly` leaves the step as it is on the screen, so that typing is not disturbed.
-export const act = (action, request = {}, more = {}) => inTurn(() => send(action, request, more), more.words);
+export const act = (action, request = {}, more = {}) => {
+  const drawn = drawings;
+  return inTurn(() => send(action, request, { ...more, drawn }), more.words);
+};
 
 export const upload = (action, files) => files.length > 0 && inTurn(async () => {
   const names = [], said = [], busy = document.getElementById("busy");
@@ -94,6 +102,6 @@ export function shown(length, digits = 3) {
 
 export const sizeOf = ([length, width]) => `${shown(length, unit() === "in" ? 2 : 1)} × ${shown(width, unit() === "in" ? 2 : 1)} ${unit()}`;
 
-export const doubts = () => job.drawings.reduce((sum, own) => sum + (own.error ? 1 : new Set(own.warnings.map((w) => w.code)).size), 0);
+export const doubts = () => job.drawings.reduce((sum, own) => sum + (own.error && !own.picture ? 0 : own.error ? 1 : new Set(own.warnings.map((w) => w.code)).size), 0);
 
 export const next = (step, words) => h("footer", {}, button(words, () => hooks.go(step), { class: "primary" }));

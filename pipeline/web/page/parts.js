@@ -7,9 +7,10 @@ const SAMPLES = { brackets: "Steel brackets, for a laser", kitchen: "A kitchen, 
 const GRAINS = { "": "None", length: "↔ as shown", width: "↕ as shown" };
 const TURNS = { "": "Any angle", "0 90 180 270": "Quarter turns", "0 180": "Half turns", 0: "As shown" };
 const COLORS = ["#b9d7ef", "#f9d8ac", "#bfe3ca", "#f3c6c8", "#d6cbea", "#ece1b0", "#b5e1e2", "#eacde0"];
-const AT_A_TIME = 120;
+const AT_A_TIME = 120, FEW = 8;
 
-let total = h("span"), isTyping;
+let total = h("span"), isTyping, sought = "";
+const pasted = h("textarea", { rows: 2, placeholder: "Name, length, width, quantity; or any columns with their headings" });
 
 export function refreshParts() {
   const count = job.parts.reduce((sum, row) => sum + row.quantity, 0) * (job.options.copies ?? 1);
@@ -29,10 +30,11 @@ function card(row, at, shapes) {
   const save = (column) => async (value) => {
     const answer = await act("edit_parts", { at: [at], cells: { [column]: value } }, { quietly: true });
     if (answer) [grain.value, turns.value] = [job.parts[at].grain, job.parts[at].rotations];
+    turns.disabled = Boolean(grain.value);
     drawFigure();
     return answer;
   };
-  const grain = select(row.grain, GRAINS, save("grain")), turns = select(row.rotations, TURNS, save("rotations"));
+  const grain = select(row.grain, GRAINS, save("grain")), turns = select(row.rotations, TURNS, save("rotations"), { disabled: Boolean(row.grain), title: "A grain settles the rotations" });
   const length = (words, column) => field(`${words}, ${unit()}`, input(shown(row[column]), save(column)));
   drawFigure();
   return h("article", { class: "part", "aria-label": label }, figure,
@@ -58,16 +60,20 @@ function cards() {
     filled(grid);
     extend();
   };
-  find("");
+  find(sought = job.parts.length > FEW ? sought : "");
   new IntersectionObserver(([own]) => own.isIntersecting && extend(), { rootMargin: "600px" }).observe(more);
-  const forAll = (column) => (value) => act("edit_parts", { at: found, cells: { [column]: value } });
+  const forAll = (column) => async (value) => {
+    const answer = await act("edit_parts", { at: found, cells: { [column]: value } }, { quietly: true });
+    find(sought);
+    return answer;
+  };
   total = h("h2");
   refreshParts();
   return [
     h("div", { class: "bar" }, total,
-      job.parts.length > 8 && field("Find", h("input", { type: "search", oninput: (event) => find(event.target.value) })),
-      field("Material for all", input("", forAll("material"), { list: "materials" })),
-      field(`Thickness for all, ${unit()}`, input("", forAll("thickness"))),
+      job.parts.length > FEW && field("Find", h("input", { type: "search", value: sought, oninput: (event) => find(sought = event.target.value) })),
+      field("Material, all shown", input("", forAll("material"), { list: "materials" })),
+      field(`Thickness, all, ${unit()}`, input("", forAll("thickness"))),
       field("Sets of all this", input(job.options.copies ?? 1, (copies) => act("options", { options: { copies } }, { quietly: true }), { inputmode: "numeric" }))),
     grid, h("p", { class: "centre" }, more),
   ];
@@ -80,19 +86,21 @@ function rectangles() {
     event.preventDefault();
     act("add_rectangle", { cells: Object.fromEntries(Object.entries(boxes).map(([name, box]) => [name, box.value])) });
   };
-  const pasted = h("textarea", { rows: 2, placeholder: "Name, length, width, quantity; or any columns with their headings" });
+  const paste = async () => {
+    if (pasted.value.trim() && await act("paste", { text: pasted.value })) pasted.value = "";
+  };
   const isOpen = isTyping ?? !job.parts.length;
   return h("details", { class: "panel rectangles", open: isOpen, oninput: () => (isTyping = true) }, h("summary", {}, "Type or paste rectangles"),
     h("form", { class: "row", onsubmit, "aria-label": "A rectangle" }, field("Name", boxes.name, "wide"), field(`Length, ${unit()}`, boxes.length),
       field(`Width, ${unit()}`, boxes.width), field("Quantity", boxes.quantity), h("button", {}, "Add")),
-    h("div", { class: "row" }, field("Or paste rows from a spreadsheet", pasted, "wide"), button("Add rows", () => pasted.value.trim() && act("paste", { text: pasted.value }))));
+    h("div", { class: "row" }, field("Or paste rows from a spreadsheet", pasted, "wide"), button("Add rows", paste)));
 }
 
 export function partsStep() {
   const isEmpty = !job.parts.length && !job.drawings.length;
   const unread = job.drawings.filter((own) => own.error).map((own) =>
-    h("div", { class: "notice bad" }, h("b", {}, `${own.file} is left out`), h("p", {}, withoutFile(own.warnings.at(-1)?.message ?? own.error, own.file)),
-      h("p", { class: "row" }, own.picture && button("See the drawing", () => hooks.go("check")), button("Remove it", () => act("remove_file", { file: own.file })))));
+    h("div", { class: "notice bad row" }, h("p", {}, h("b", {}, `${own.file} is left out. `), withoutFile(own.warnings.at(-1)?.message ?? own.error, own.file)),
+      own.picture && button("See the drawing", () => hooks.go("check")), button("Remove it", () => act("remove_file", { file: own.file }))));
   return [
     h("h1", {}, isEmpty ? "What do you want to cut?" : "Parts"),
     dropZone("Drop drawings and job lists here", "DXF, SVG, CSV or a workbook, as many as you like", (files) => upload("add_parts", files), isEmpty ? "large" : ""),

@@ -65,5 +65,5 @@ export function viewer(scene, view) {
     keys[event.key]();
   };
   return h("div", { class: "viewer", tabindex: 0, role: "group", "aria-label": "Drawing. Plus and minus zoom, and the arrows move it.", onkeydown }, image,
-    h("div", { class: "tools" }, button("+", keys["+"], { "aria-label": "Zoom in" }), button("−", keys["-"], { "aria-label": "Zoom out" }), button("Fit", whole)));
+    h("div", { class: "tools" }, button("+", keys["+"], { "aria-label": "Zoom in", repeats: true }), button("−", keys["-"], { "aria-label": "Zoom out", repeats: true }), button("Fit", whole)));
 }
