@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
+import ezdxf
 import numpy as np
 import shapely
 
@@ -31,10 +32,10 @@ def best_time(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
-def hullpair(*arguments: object, **environment: str) -> Run:
-    """Time the command from start to finish, imports and output included."""
+def hullpair(*arguments: object, program: Path | None = None, **environment: str) -> Run:
+    """Time the command from start to finish, imports and output included. `program` is another version's."""
     start = time.perf_counter()
-    command = [sys.executable, "-m", "pipeline", *map(str, arguments)]
+    command = [*([str(program)] if program else [sys.executable, "-m", "pipeline"]), *map(str, arguments)]
     with subprocess.Popen(
         command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, env=os.environ | environment
     ) as process:
@@ -73,6 +74,34 @@ def random_parts(count: int, seed: int = 1) -> list[Points]:
     )
     rings = (shapely.get_coordinates(shapely.MultiPoint(cloud.round(3)).convex_hull)[:-1] for cloud in clouds)
     return [ring for ring in rings if 3 <= len(ring) <= 16 and shapely.Polygon(ring).area > 50][:count]
+
+
+def graded_parts(count: int) -> list[Points]:
+    """Different convex outlines of 4 to 16 vertices, the largest eight times as long as the smallest."""
+    random = np.random.default_rng(1)
+    return [(convex_polygon(random, random.integers(4, 17)) * 20 * 8 ** random.random()).round(4) for _ in range(count)]
+
+
+def write_drawing(path: Path, rings: list[Points]) -> Path:
+    drawing = ezdxf.new(units=4)
+    for k, ring in enumerate(rings):
+        drawing.modelspace().add_lwpolyline(np.add(ring, (k % 100 * 400, k // 100 * 400)).tolist(), close=True)
+    drawing.saveas(path)
+    return path
+
+
+def write_bricks(path: Path, count: int) -> Path:
+    """A plate with a brick wall on it, all on one layer: long lines for the courses, and short ones between."""
+    columns = round((count / 3) ** 0.5)
+    rows, model = count // columns, (drawing := ezdxf.new(units=4)).modelspace()
+    width, height = 24 * columns, 8 * rows
+    model.add_lwpolyline([(-10, -10), (width + 10, -10), (width + 10, height + 10), (-10, height + 10)], close=True)
+    for row in range(rows + 1):
+        model.add_line((0, 8 * row), (width, 8 * row))
+        for x in {0, width, *range(12 * (row % 2), width, 24)} if row < rows else ():
+            model.add_line((x, 8 * row), (x, 8 * row + 8))
+    drawing.saveas(path)
+    return path
 
 
 def write_instance(path: Path, rings: list[Points], demand: int = 1) -> Path:

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +22,9 @@ Integers = NDArray[np.int64]
 Rotations = tuple[float, ...] | None
 """The angles at which a part may lie; None is any angle."""
 
+FEW_POINTS = 40
+"""For so few, plain Python has finished before NumPy has started."""
+
 _QUARTERS = {0.0: (1.0, 0.0), 90.0: (0.0, 1.0), 180.0: (-1.0, 0.0), 270.0: (0.0, -1.0)}
 
 
@@ -32,18 +34,46 @@ def cos_sin(angle: float) -> tuple[float, float]:
 
 
 def allows(rotations: Rotations, angle: float) -> bool:
-    return rotations is None or any(abs((angle - r + 180) % 360 - 180) < tolerances.ANGLE for r in rotations)
+    return (
+        rotations is None
+        or angle in rotations
+        or any(abs((angle - r + 180) % 360 - 180) < tolerances.ANGLE for r in rotations)
+    )
 
 
 def ring_area(ring: Points) -> float:
     """Signed area: positive for a counter-clockwise ring."""
-    x, y = (ring - ring[0]).T
-    return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
+    if len(ring) > FEW_POINTS:
+        x, y = (ring - ring[0]).T
+        return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
+    (left, bottom), *others = ring.tolist()
+    twice = last_x = last_y = 0.0
+    for x, y in others:
+        twice += last_x * (y - bottom) - last_y * (x - left)
+        last_x, last_y = x - left, y - bottom
+    return twice / 2
+
+
+def bounds_of(points: Points) -> tuple[float, float, float, float]:
+    """Left, bottom, right and top."""
+    if len(points) > FEW_POINTS:
+        x, y = points.T
+        return float(x.min()), float(y.min()), float(x.max()), float(y.max())
+    xs, ys = points.T.tolist()
+    return min(xs), min(ys), max(xs), max(ys)
 
 
 def without_repeats(ring: Points) -> Points:
+    if len(ring) <= FEW_POINTS and len(set(map(tuple, ring.tolist()))) == len(ring) > 1:
+        return ring
     distinct: Points = ring[(ring != np.concatenate([ring[1:], ring[:1]])).any(axis=1)]
     return distinct
+
+
+@lru_cache(maxsize=256)
+def _matrix(mirror: bool, angle: float) -> Floats:
+    (cos, sin), flip = cos_sin(angle), -1.0 if mirror else 1.0
+    return np.array([[flip * cos, flip * sin], [-sin, cos]])
 
 
 class Pose(NamedTuple):
@@ -55,9 +85,8 @@ class Pose(NamedTuple):
     y: float = 0.0
 
     def apply(self, points: Points) -> Points:
-        cos, sin = cos_sin(self.angle)
-        flip = -1.0 if self.mirror else 1.0
-        moved: Points = points @ np.array([[flip * cos, flip * sin], [-sin, cos]]) + (self.x, self.y)
+        turned = points.dot(_matrix(self.mirror, self.angle)) if self.angle or self.mirror else points
+        moved: Points = turned + np.array((self.x, self.y), np.float64)
         return moved
 
     def then(self, outer: Pose) -> Pose:
@@ -122,7 +151,9 @@ class Part:
 
 
 def counted_names(parts: Iterable[Part]) -> str:
-    counts = Counter(part.id for part in parts)
+    counts: dict[str, int] = {}
+    for part in parts:
+        counts[part.id] = counts.get(part.id, 0) + 1
     return " + ".join(name if count == 1 else f"{name} x{count}" for name, count in counts.items())
 
 

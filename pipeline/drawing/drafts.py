@@ -15,7 +15,7 @@ from pipeline.drawing.roles import is_engraving_layer
 from pipeline.geometry.congruence import Figure, congruent_groups
 from pipeline.geometry.hulls import convex_ring
 from pipeline.geometry.strokes import Stroke, as_polygons
-from pipeline.model import Material, Part, Points, Pose, Rotations, ring_area, without_repeats
+from pipeline.model import Material, Part, Points, Pose, Rotations, bounds_of, ring_area, without_repeats
 
 PLAIN_STYLE = Style("CUT")
 
@@ -133,8 +133,8 @@ def as_part(name: str, copies: Sequence[Draft], multiplier: int, *, move_home: b
     draft = copies[0]
     pose = draft.pose
     if move_home:
-        x, y = -pose.apply(draft.outline.ring).min(axis=0)
-        pose = pose._replace(x=float(x), y=float(y))
+        left, bottom, _, _ = bounds_of(pose.apply(draft.outline.ring))
+        pose = Pose(pose.mirror, pose.angle, -left, -bottom)
     outline, holes = _valid_rings(pose.apply(draft.outline.ring), [pose.apply(hole.ring) for hole in draft.holes])
     overhangs = [*draft.overhangs, *_engraved_past_the_edge(draft)]
 
@@ -163,7 +163,7 @@ def as_part(name: str, copies: Sequence[Draft], multiplier: int, *, move_home: b
 
 def _reach(draft: Draft, overhangs: list[Points]) -> Points:
     """Points whose hull encloses the true curves, and is no wider or taller than they are."""
-    plain = np.concatenate([draft.outline.ring, *overhangs])
+    plain = np.concatenate([draft.outline.ring, *overhangs]) if overhangs else draft.outline.ring
     covers = {k: curves.cover(*curve) for k, curve in enumerate(draft.outline.curves) if curve[1].error}
     if not covers:
         return plain

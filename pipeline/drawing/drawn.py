@@ -67,16 +67,16 @@ class Content:
     is_garment: bool = False
     _points: int = 0
 
-    def count(self, style: Style, verdict: Verdict) -> None:
-        self.uses[style.layer, verdict] += 1
+    def count(self, style: Style, verdict: Verdict, entities: int = 1) -> None:
+        self.uses[style.layer, verdict] += entities
         if verdict.role == Role.IGNORE and verdict.reason in COLOR_REASONS:
-            self.ignored_colors[style.color, verdict] += 1
+            self.ignored_colors[style.color, verdict] += entities
 
     def check_range(self, entity: Entity, kind: str) -> None:
         self._points += len(entity.points)
         if self._points > limits.POINTS:
             raise InputError(f"{self.path}: it has more than the limit of {limits.POINTS:,} points; split the drawing")
-        if not (is_well_formed(entity) and max(abs(z.real) + abs(z.imag) for z in entity.points) < limits.COORDINATE):
+        if not (is_well_formed(entity) and max(map(abs, entity.points)) < limits.COORDINATE):
             raise InputError(
                 f"{self.path}: a {kind} on layer {entity.style.layer} has a number that is not finite, or far too "
                 "large; delete it, or pass --ignore-layers"

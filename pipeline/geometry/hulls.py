@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from pipeline import tolerances
-from pipeline.model import Floats, Points, Pose, Stock, ring_area
+from pipeline.model import FEW_POINTS, Floats, Points, Pose, Stock, ring_area
 
 LONG_EDGES = 3
 """A piece that is free to turn is laid on each of so many of its edges."""
@@ -27,6 +27,8 @@ _SLANT_STEP = 0.02
 
 def convex_ring(points: Points) -> Points:
     """The convex hull. It has fewer than three vertices if the points lie on one line."""
+    if len(points) <= FEW_POINTS and (plain := _plain_hull(points)) is not None:
+        return plain
     cloud = shapely.linestrings(points)
     hull = shapely.convex_hull(cloud)
     if not shapely.covers(hull, cloud):
@@ -38,16 +40,42 @@ def convex_ring(points: Points) -> Points:
     return ring[::-1].copy() if len(ring) > 2 and ring_area(ring) < 0 else ring
 
 
+def _plain_hull(points: Points) -> Points | None:
+    """With its lowest point last, as GEOS has it. None if a vertex is nearly on a line with its neighbours."""
+    ordered = sorted(points.tolist())
+    ring = _left_turns(ordered)[:-1] + _left_turns(ordered[::-1])[:-1]
+    if len(ring) < 3:
+        return None
+    size = max(map(abs, (*ordered[0], *ordered[-1], *(y for _, y in ring))))
+    (ax, ay), (bx, by), lowest = ring[-2], ring[-1], 0
+    for k, (x, y) in enumerate(ring):
+        if (bx - ax) * (y - ay) - (by - ay) * (x - ax) < tolerances.ROUNDING * size * size:
+            return None
+        ax, ay, bx, by, lowest = bx, by, x, y, k if y < ring[lowest][1] else lowest
+    return np.array(ring[lowest + 1 :] + ring[: lowest + 1], np.float64)
+
+
+def are_apart(one: Points, other: Points, gap: float) -> bool:
+    """Whether the line along some edge parts two rings by this much. Corners may be apart though none does."""
+    for ring, rest in ((one, other), (other, one)):
+        corners, others = ring.view(np.complex128)[:, 0], rest.view(np.complex128)
+        edges = np.concatenate((corners[1:], corners[:1])) - corners
+        if ((others - corners) * (edges / np.abs(edges)).conjugate()).imag.max(axis=0).min() <= -gap:
+            return True
+    return False
+
+
 def _left_turns(ordered: list[list[float]]) -> list[list[float]]:
     """One side of Andrew's monotone chain."""
     chain: list[list[float]] = []
-    for x, y in ordered:
+    for point in ordered:
+        x, y = point
         while len(chain) > 1:
-            (ax, ay), (bx, by) = chain[-2:]
+            (ax, ay), (bx, by) = chain[-2], chain[-1]
             if (bx - ax) * (y - ay) > (by - ay) * (x - ax):
                 break
             chain.pop()
-        chain.append([x, y])
+        chain.append(point)
     return chain
 
 

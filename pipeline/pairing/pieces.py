@@ -16,10 +16,13 @@ import numpy as np
 from pipeline import tolerances
 from pipeline.geometry import hulls
 from pipeline.geometry.clearance import clashes
-from pipeline.model import Bin, Member, Part, Points, Pose, Rotations, Stock, allows
+from pipeline.model import Bin, Member, Part, Points, Pose, Rotations, Stock, allows, bounds_of
 
 QUARTER_TURNS = (0.0, 90.0, 180.0, 270.0)
 
+_AS_IT_IS = Pose()
+_FEW_EDGES = 200
+"""Of two hulls. For so few, trying the line along each is quicker than asking GEOS."""
 _SQUARED_UP_TO = 8
 """Parts. More were laid out for the stock as they lie; so few may do better turned."""
 
@@ -146,16 +149,24 @@ def single(part: Part, rules: Rules) -> Piece | None:
         return _squared([Member(part, Pose())], hull, rules, ())
     hands = (False, True) if part.mirror and rules.freedom.mirror else (False,)
     best: tuple[tuple[float, bool], Pose] | None = None
-    for pose in (Pose(mirror, angle) for mirror in hands for angle in rotations):
-        can_turn = allows(rotations, pose.angle + 90)
-        if pose.angle >= 90 and can_turn and allows(rotations, pose.angle - 90):
-            continue  # The same rectangle as a quarter turn earlier.
-        points = pose.apply(hull)
-        width, height = (points.max(axis=0) - points.min(axis=0)).tolist()
+    for pose, can_turn in _distinct_poses(rotations, hands):
+        left, bottom, right, top = bounds_of(pose.apply(hull) if pose != _AS_IT_IS else hull)
+        width, height = right - left, top - bottom
         rank = tolerances.without_noise(rules.cost(width, height)), not can_turn
         if rules.room.holds(width, height, can_turn) and (best is None or rank < best[0]):
             best = rank, pose
     return best and _boxed([Member(part, Pose())], hull, best[1], rules, ())
+
+
+@lru_cache(maxsize=256)
+def _distinct_poses(rotations: tuple[float, ...], hands: tuple[bool, ...]) -> list[tuple[Pose, bool]]:
+    """Without those that give the same rectangle as a quarter turn earlier; and whether each may be turned."""
+    poses = [(Pose(mirror, angle), allows(rotations, angle + 90)) for mirror in hands for angle in rotations]
+    return [
+        (pose, turns)
+        for pose, turns in poses
+        if not (pose.angle >= 90 and turns and allows(rotations, pose.angle - 90))
+    ]
 
 
 def join(placed: Sequence[tuple[Piece, Pose]], rules: Rules, *, may_turn: bool = True) -> Piece | None:
@@ -163,7 +174,8 @@ def join(placed: Sequence[tuple[Piece, Pose]], rules: Rules, *, may_turn: bool =
     members = [Member(part, own.then(pose)) for piece, pose in placed for part, own in piece.members]
     if len(members) > rules.max_cluster or not all(_is_allowed(member, rules.freedom) for member in members):
         return None
-    hull = hulls.convex_ring(np.concatenate([pose.apply(piece.hull) for piece, pose in placed]))
+    rings = [hulls.posed_ring(piece.hull, pose) for piece, pose in placed]
+    hull = hulls.convex_ring(np.concatenate(rings))
     children = tuple(piece for piece, _ in placed)
     if may_turn and len(members) <= _SQUARED_UP_TO and all(piece.turns is None for piece in children):
         piece = _squared(members, hull, rules, children)
@@ -171,6 +183,10 @@ def join(placed: Sequence[tuple[Piece, Pose]], rules: Rules, *, may_turn: bool =
         piece = _boxed(members, hull, Pose(), rules, children)
     if not piece or not rules.room.holds(piece.width, piece.height, may_turn and piece.can_turn):
         return None
+    if len(members) == 2 == len(rings) and len(rings[0]) + len(rings[1]) <= _FEW_EDGES:
+        hair = tolerances.CONTACT * min(max(own.width, own.height) for own in children) / 2
+        if hulls.are_apart(rings[0], rings[1], rules.spacing - hair):
+            return piece
     return None if clashes(piece.members, rules.spacing) else piece
 
 
@@ -195,13 +211,12 @@ def _squared(members: list[Member], hull: Points, rules: Rules, children: tuple[
 
 
 def _boxed(members: list[Member], hull: Points, turn: Pose, rules: Rules, children: tuple[Piece, ...]) -> Piece:
-    hull = hulls.posed_ring(hull, turn)
-    low = hull.min(axis=0)
-    hull -= low
-    home = turn._replace(x=-float(low[0]), y=-float(low[1]))
+    hull = hull if turn == _AS_IT_IS else hulls.posed_ring(hull, turn)
+    left, bottom, right, top = bounds_of(hull)
+    hull, home = hull - np.array((left, bottom)), Pose(turn.mirror, turn.angle, -left, -bottom)
     posed = [(part, pose.then(home)) for part, pose in members]
-    members = [Member(part, pose._replace(angle=hulls.tidy_angle(pose.angle))) for part, pose in posed]
-    width, height = (tolerances.without_noise(side, tolerances.SIZE_DIGITS) for side in hull.max(axis=0))
+    members = [Member(part, Pose(mirror, hulls.tidy_angle(angle), x, y)) for part, (mirror, angle, x, y) in posed]
+    width, height = (tolerances.without_noise(side, tolerances.SIZE_DIGITS) for side in (right - left, top - bottom))
     limits = frozenset((rules.freedom.rotations(part), pose.angle) for part, pose in members)
     may_mirror = rules.freedom.mirror and all(part.mirror for part, _ in members)
     turns = _common_turns(limits, -1), _common_turns(limits, 1) if may_mirror else ()

@@ -1,23 +1,26 @@
 """Each part is in the clusters as often as it is wanted, in an allowed pose and clear of the others."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
-from functools import cache, partial
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
 
-from pipeline.model import Cluster, Part, Result
-from pipeline.verify.measures import claim_of, is_allowed, overlap, posed_points, slack_of
+from pipeline.model import FEW_POINTS, Cluster, Part, Result
+from pipeline.verify.measures import claims_of, is_allowed, overlap, posed_points, slacks_of
+
+_AT_A_TIME = 1000
+"""Clusters."""
 
 
 def cluster_faults(result: Result) -> Iterator[str]:
-    used, claim = Counter[Part](), cache(claim_of)
+    used = Counter[Part]()
     for cluster in result.clusters:
         yield from _pose_faults(cluster)
-        yield from _shape_faults(cluster, result.spacing, claim)
         for part, _ in cluster.members:
             used[part] += cluster.quantity
+    for first in range(0, len(result.clusters), _AT_A_TIME):
+        yield from _shape_faults(result.clusters[first : first + _AT_A_TIME], result.spacing)
     wanted = Counter({part: part.quantity for part in result.parts})
     for part in wanted | used:
         if used[part] != wanted[part]:
@@ -33,18 +36,35 @@ def _pose_faults(cluster: Cluster) -> Iterator[str]:
         yield f"cluster {cluster.id} mixes materials"
 
 
-def _shape_faults(cluster: Cluster, spacing: float, claim: Callable[[Part], shapely.Geometry]) -> Iterator[str]:
-    slack = max(map(slack_of, {part for part, _ in cluster.members}))
+def _shape_faults(clusters: Sequence[Cluster], spacing: float) -> Iterator[str]:
+    parts = [part for cluster in clusters for part, _ in cluster.members]
+    poses = np.array([pose for cluster in clusters for _, pose in cluster.members], np.float64)
+    counts = np.array([len(cluster.members) for cluster in clusters])
+    owners, firsts = np.repeat(np.arange(len(clusters)), counts), np.cumsum(counts) - counts
+    slacks = np.maximum.reduceat(slacks_of(parts), firsts)
+    sizes = np.array([(cluster.width, cluster.height) for cluster in clusters])
+    is_out = np.zeros(len(clusters), bool)
     # The hull holds the true curves, which reach farther than the outline.
-    points = np.concatenate([posed_points(np.vstack([p.outline, p.hull]), pose) for p, pose in cluster.members])
-    if not ((points >= -slack) & (points <= (cluster.width + slack, cluster.height + slack))).all():
-        yield f"cluster {cluster.id} does not lie within its rectangle"
-        return
-    if len(cluster.members) < 2:
-        return
-    shapes = np.array([shapely.transform(claim(p), partial(posed_points, pose=pose)) for p, pose in cluster.members])
-    reach = max(spacing - slack, 0)
-    for one, other in shapely.STRtree(shapes).query(shapes, "dwithin", distance=reach).T.tolist():
-        if one < other and (reach or overlap(shapes[one], shapes[other], slack)):
-            names = f"{cluster.members[one].part.id} and {cluster.members[other].part.id}"
-            yield f"in cluster {cluster.id}, {names} are too close"
+    for rings in ([part.outline for part in parts], [part.hull for part in parts]):
+        of = np.repeat(np.arange(len(parts)), list(map(len, rings)))
+        points, slack = posed_points(np.concatenate(rings), poses[of].T), slacks[owners[of], None]
+        is_out[owners[of[~((points >= -slack) & (points <= sizes[owners[of]] + slack)).all(axis=1)]]] = True
+    yield from (f"cluster {clusters[k].id} does not lie within its rectangle" for k in np.flatnonzero(is_out).tolist())
+
+    chosen = np.flatnonzero(((counts > 1) & ~is_out)[owners])
+    shapes = np.empty(len(parts), object)
+    claims = claims_of([parts[k] for k in chosen])
+    points, of = shapely.get_coordinates(claims, return_index=True)
+    shapes[chosen] = shapely.set_coordinates(claims, posed_points(points, poses[chosen[of]].T))
+    pairs = [firsts[(counts == 2) & ~is_out] + np.array([[0], [1]])]
+    for k in np.flatnonzero((counts > 2) & ~is_out):
+        own = shapes[firsts[k] : firsts[k] + counts[k]]
+        pairs.append(firsts[k] + shapely.STRtree(own).query(own, "dwithin", distance=spacing))
+    these, those = (near := np.hstack(pairs))[:, near[0] < near[1]]
+    slack = slacks[owners[these]]
+    shapely.prepare(shapes[these[shapely.get_num_coordinates(shapes[these]) > FEW_POINTS]])
+    is_close = shapely.dwithin(shapes[these], shapes[those], np.maximum(spacing - slack, 0))
+    for k in np.flatnonzero(is_close):
+        one, other = these[k], those[k]
+        if spacing > slack[k] or overlap(shapes[one], shapes[other], slack[k]):
+            yield f"in cluster {clusters[owners[one]].id}, {parts[one].id} and {parts[other].id} are too close"

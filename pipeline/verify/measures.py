@@ -1,22 +1,28 @@
 """The check's own arithmetic."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from pipeline import tolerances
-from pipeline.model import Part, Points, Pose
+from pipeline.model import Floats, Part, Points, Pose
 
 
 def is_allowed(part: Part, angle: float) -> bool:
     if part.rotations is None:
         return True
+    if angle % 360 in part.rotations:
+        return True
     differences = ((angle - allowed) % 360 for allowed in part.rotations)
     return any(min(difference, 360 - difference) < tolerances.ANGLE for difference in differences)
 
 
-def posed_points(points: Points, pose: Pose) -> Points:
-    x, y = points.T
-    z = ((-x if pose.mirror else x) + 1j * y) * np.exp(1j * np.radians(pose.angle)) + complex(pose.x, pose.y)
+def posed_points(points: Points, pose: Pose | Floats) -> Points:
+    """One pose, or (4, n): one for each point."""
+    (x, y), (mirror, angle, right, up) = points.T, pose
+    z = (np.where(mirror, -x, x) + 1j * y) * np.exp(1j * np.radians(angle)) + right + 1j * up
     return np.column_stack([z.real, z.imag])
 
 
@@ -25,11 +31,25 @@ def claim_of(part: Part) -> shapely.Geometry:
     if part.footprint is None and not part.curve_error:
         return part.polygon
     shape = (part.footprint or part.polygon).buffer(part.curve_error, quad_segs=1)
-    return shape.intersection(shapely.Polygon(part.hull), grid_size=slack_of(part) / 10)
+    return shape.intersection(shapely.Polygon(part.hull), grid_size=slacks_of([part])[0] / 10)
 
 
-def slack_of(part: Part) -> float:
-    return tolerances.CHECK * float(np.hypot(*np.ptp(part.hull, axis=0)))
+def claims_of(parts: Sequence[Part]) -> NDArray[np.object_]:
+    """Bare outlines are made in one call."""
+    claims = dict.fromkeys(parts)
+    if bare := [part for part in claims if not (part.holes or part.curve_error or part.footprint)]:
+        owners = np.repeat(np.arange(len(bare)), [len(part.outline) for part in bare])
+        rings = shapely.linearrings(np.concatenate([part.outline for part in bare]), indices=owners)
+        claims.update(zip(bare, shapely.polygons(rings), strict=True))
+    claims.update({part: claim_of(part) for part, claim in claims.items() if claim is None})
+    return np.fromiter((claims[part] for part in parts), object, len(parts))
+
+
+def slacks_of(parts: Sequence[Part]) -> Floats:
+    points, firsts = np.concatenate([part.hull for part in parts]), np.cumsum([0, *(len(p.hull) for p in parts[:-1])])
+    return np.asarray(
+        tolerances.CHECK * np.hypot(*(np.maximum.reduceat(points, firsts) - np.minimum.reduceat(points, firsts)).T)
+    )
 
 
 def overlap(one: shapely.Geometry, other: shapely.Geometry, slack: float) -> bool:

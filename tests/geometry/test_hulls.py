@@ -42,3 +42,14 @@ def test_long_bar_goes_slantwise_into_a_small_sheet():
     ring = np.array(box(130, 5), float)
     assert np.ptp(Pose(angle=hulls.least_rectangle_angle(ring, 0, Stock(100, 100))).apply(ring), axis=0).max() <= 100
     assert hulls.least_rectangle_angle(ring, 0, Stock(95, 95)) is None
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_hulls_are_apart_only_if_they_are(seed):
+    random, found = np.random.default_rng(seed), []
+    for _ in range(100):
+        one, other = (hulls.convex_ring(random.uniform(0, 10, (6, 2)) + random.uniform(0, 15, 2)) for _ in range(2))
+        distance = shapely.Polygon(one).distance(shapely.Polygon(other))
+        found.append(hulls.are_apart(one, other, 1))
+        assert distance >= 1 if found[-1] else distance < 4
+    assert 10 < sum(found) < 90

@@ -135,22 +135,22 @@ def _circle(entity: Any, style: Style) -> list[Entity]:
     return _in_world(entity, centre.z, arc(_flat(centre), abs(entity.dxf.radius), 0.0, _FULL_TURN, style, "circle"))
 
 
-def _sweep(start: float, end: float) -> float:
+def sweep(start: float, end: float) -> float:
     """Counter-clockwise, in radians. Equal angles are no arc; angles a whole turn apart are a full one."""
-    sweep = (end - start) % _FULL_TURN
-    return _FULL_TURN if abs(end - start) > 1 and min(sweep, _FULL_TURN - sweep) < tolerances.WHOLE_TURN else sweep
+    turn = (end - start) % _FULL_TURN
+    return _FULL_TURN if abs(end - start) > 1 and min(turn, _FULL_TURN - turn) < tolerances.WHOLE_TURN else turn
 
 
 def _arc(entity: Any, style: Style) -> list[Entity]:
     dxf = entity.dxf
     centre, start, end = dxf.center, math.radians(dxf.start_angle), math.radians(dxf.end_angle)
-    return _in_world(entity, centre.z, arc(_flat(centre), abs(dxf.radius), start, _sweep(start, end), style))
+    return _in_world(entity, centre.z, arc(_flat(centre), abs(dxf.radius), start, sweep(start, end), style))
 
 
 def _from_ellipse(ellipse: ConstructionEllipse, style: Style) -> Entity:
     centre, start = _flat(ellipse.center), ellipse.start_param
     points = (centre, centre + _flat(ellipse.major_axis), centre + _flat(ellipse.minor_axis))
-    return Entity("ellipse", points, (start, start + (_sweep(start, ellipse.end_param) or _FULL_TURN)), style)
+    return Entity("ellipse", points, (start, start + (sweep(start, ellipse.end_param) or _FULL_TURN)), style)
 
 
 def _from_spline(spline: BSpline, style: Style) -> Entity:
@@ -175,7 +175,7 @@ def _closed_fit_spline(points: list[complex], style: Style) -> Entity:
     return trimmed_spline(_from_spline(spline, style), knots[3 + len(lap)], knots[3 + 2 * len(lap)])
 
 
-def _from_vertices(vertices: list[complex], bulges: list[float], closed: bool, style: Style) -> list[Entity]:
+def from_vertices(vertices: list[complex], bulges: list[float], closed: bool, style: Style) -> list[Entity]:
     if closed and vertices and vertices[0] != vertices[-1]:
         vertices = [*vertices, vertices[0]]
     if len(vertices) < 2:
@@ -186,13 +186,13 @@ def _from_vertices(vertices: list[complex], bulges: list[float], closed: bool, s
 
 def _light_polyline(entity: Any, style: Style) -> list[Entity]:
     rows = entity.lwpoints.values.reshape(-1, 5)
-    plain = _from_vertices((rows[:, 0] + 1j * rows[:, 1]).tolist(), rows[:, 4].tolist(), entity.closed, style)
+    plain = from_vertices((rows[:, 0] + 1j * rows[:, 1]).tolist(), rows[:, 4].tolist(), entity.closed, style)
     return _in_world(entity, entity.dxf.elevation, *plain)
 
 
 def _polyline(entity: Any, style: Style) -> list[Entity]:
     vertices = [vertex.dxf for vertex in entity.vertices if not vertex.dxf.flags & _SPLINE_FRAME_VERTEX]
-    plain = _from_vertices([_flat(v.location) for v in vertices], [v.bulge for v in vertices], entity.is_closed, style)
+    plain = from_vertices([_flat(v.location) for v in vertices], [v.bulge for v in vertices], entity.is_closed, style)
     return _in_world(entity, entity.dxf.elevation[2], *plain) if entity.is_2d_polyline else plain
 
 
@@ -204,14 +204,14 @@ def _hatch(entity: Any, style: Style) -> list[Entity]:
     plain = []
     for path in entity.paths:
         if isinstance(path, PolylinePath):
-            plain += _from_vertices([_flat(v) for v in path.vertices], [v[2] for v in path.vertices], True, style)
+            plain += from_vertices([_flat(v) for v in path.vertices], [v[2] for v in path.vertices], True, style)
             continue
         for edge in path.edges:
             if isinstance(edge, LineEdge):
                 plain.append(line(_flat(edge.start), _flat(edge.end), style))
             elif isinstance(edge, ArcEdge):
                 start, end = math.radians(edge.start_angle), math.radians(edge.end_angle)
-                plain.append(arc(_flat(edge.center), edge.radius, start, _sweep(start, end), style))
+                plain.append(arc(_flat(edge.center), edge.radius, start, sweep(start, end), style))
             elif isinstance(edge, EllipseEdge):
                 plain.append(_from_ellipse(edge.construction_tool(), style))
             else:

@@ -14,6 +14,7 @@ from ezdxf.lldxf.types import TYPE_TABLE
 from pipeline import limits
 from pipeline.errors import InputError
 from pipeline.io.code_pages import code_page_named, likely_code_pages
+from pipeline.io.dxf import runs
 from pipeline.io.files import read_bytes, unicode_text
 
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
@@ -44,6 +45,7 @@ class Document(NamedTuple):
     """$INSUNITS and $MEASUREMENT as the file states them; ezdxf makes up metres for a file with no header."""
     repaired: bool
     losses: list[str]
+    followers: list[list[runs.Follower]]
 
 
 def load(path: Path, encoding: str | None = None) -> Document:
@@ -60,15 +62,16 @@ def load(path: Path, encoding: str | None = None) -> Document:
     text = "" if binary else _whole_text(path, data, encoding)
     losses: list[str] = []
     repaired = False
+    shorter, followers = runs.without_followers(text)
     # ezdxf raises anything from IndexError to StopIteration on a damaged file.
     try:
-        drawing = Drawing.load(binary_tags_loader(data)) if binary else Drawing.read(io.StringIO(text))
+        drawing = Drawing.load(binary_tags_loader(data)) if binary else Drawing.read(io.StringIO(shorter))
     except Exception as first_error:
         try:
             if binary:
                 raise
             drawing, losses = _recover(text)
-            repaired = True
+            repaired, followers = True, []
         except Exception:
             detail = " ".join(str(first_error).split())[:120]
             raise InputError(f"{path}: the DXF is damaged beyond repair ({detail}); export it again") from None
@@ -77,7 +80,7 @@ def load(path: Path, encoding: str | None = None) -> Document:
         value = drawing.header.get(name)
         return value if isinstance(value, int) and (name.encode() in data if binary else name in text) else None
 
-    return Document(drawing, stated("$INSUNITS"), stated("$MEASUREMENT"), repaired, losses)
+    return Document(drawing, stated("$INSUNITS"), stated("$MEASUREMENT"), repaired, losses, followers)
 
 
 def _cut_short(path: Path) -> InputError:

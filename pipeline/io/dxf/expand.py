@@ -1,6 +1,6 @@
 """A layout's entities with all blocks expanded, each in millimetres and with its role."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -29,7 +29,7 @@ from pipeline.drawing.entities import (
 )
 from pipeline.drawing.roles import Role, Verdict
 from pipeline.errors import InputError
-from pipeline.io.dxf import convert
+from pipeline.io.dxf import convert, runs
 from pipeline.settings import Settings
 
 _BY_BLOCK = 0
@@ -84,9 +84,11 @@ def _as_written(entity: DXFGraphic) -> list[tuple[int, str]]:
 
 
 class Expander:
-    def __init__(self, drawing: Drawing, content: Content, settings: Settings) -> None:
+    def __init__(
+        self, drawing: Drawing, followers: Sequence[Sequence[runs.Follower]], content: Content, settings: Settings
+    ) -> None:
         self._drawing, self._found, self._settings = drawing, content, settings
-        self._scale = content.log.scale
+        self._scale, self._followers = content.log.scale, followers
         self._styles: dict[tuple[Any, ...], tuple[Style, Verdict]] = {}
         self._converted: dict[tuple[int, int], list[Entity]] = {}
         self._layers = {convert.plain_text(layer.dxf.name).casefold(): layer for layer in drawing.layers}
@@ -121,7 +123,9 @@ class Expander:
             if isinstance(entity, Insert):
                 self._insert(entity, affine, style, verdict, hidden, instances)
                 continue
-            found.count(style, verdict)
+            is_leader = self._followers and entity.xdata and runs.MARK in entity.xdata
+            followers = self._followers[entity.get_xdata(runs.MARK)[0].value] if is_leader else ()
+            found.count(style, verdict, 1 + len(followers))
             if verdict.role == Role.IGNORE:
                 continue
             plain = self._plain(entity, style, verdict)
@@ -144,6 +148,10 @@ class Expander:
                 found.fills.append(Fill(drawn, pattern, tuple(moved(family, affine)[0] for family in hatching)))
             if plain and verdict.role == Role.CUT and convert.is_tilted(entity):
                 found.tilted += plain
+            for kind, make in followers:
+                for one in make(style) if affine == (1, 0, 0) else (moved(own, affine)[0] for own in make(style)):
+                    found.check_range(one, kind)
+                    found.drawn.append(Drawn(one, verdict, instances))
 
     def _insert(
         self,

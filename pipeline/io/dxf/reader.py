@@ -50,7 +50,7 @@ def _content(path: Path, loaded: document.Document, settings: Settings) -> Conte
     layout = _choose_layout(drawing, pieces, log)
     check_size(path, drawing, layout)
     content = Content(path, log, unit, is_garment=bool(pieces))
-    Expander(drawing, content, settings).expand(layout)
+    Expander(drawing, loaded.followers, content, settings).expand(layout)
     return content
 
 

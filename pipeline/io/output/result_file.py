@@ -1,10 +1,14 @@
 """result.json, the record from which everything else in an output folder can be written again."""
 
 import json
+import re
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, cast
+
+import numpy as np
+import orjson
 
 from pipeline import tolerances
 from pipeline.drawing.drafts import plain_contour
@@ -40,7 +44,24 @@ _MOST_BYTES = 2 * 2**30
 
 
 def parts_and_warnings(parts: Sequence[Part], warnings: Sequence[Notice]) -> str:
-    return json.dumps({"parts": list(map(_part, parts)), "warnings": list(map(_notice, warnings))})
+    return _as_json({"parts": list(map(_part, parts)), "warnings": list(map(_notice, warnings))}).decode()
+
+
+def _as_json(value: object) -> bytes:
+    """In ASCII, which every program reads alike. orjson writes numbers ten times as fast, but has no escapes."""
+
+    def plain(own: Any) -> object:
+        return own.tolist() if isinstance(own, np.ndarray | np.generic) else list(own)
+
+    try:
+        text = orjson.dumps(value, plain, orjson.OPT_SERIALIZE_NUMPY)
+    except TypeError:  # Half a letter, from a file name that is not Unicode.
+        return json.dumps(value, default=plain, separators=(",", ":")).encode()
+    return (
+        text
+        if text.isascii()
+        else re.sub(r"[^\x00-\x7f]+", lambda own: json.dumps(own[0])[1:-1], text.decode()).encode()
+    )
 
 
 def _notice(notice: Notice) -> Json:
@@ -51,11 +72,11 @@ def dump(result: Result, digests: Mapping[str, str]) -> bytes:
     styles: dict[Style, int] = {}
 
     def entity(drawn: Entity) -> list[Any]:
-        points = [coordinate for z in drawn.points for coordinate in (z.real, z.imag)]
+        points = np.array(drawn.points, np.complex128).view(np.float64)
         return [drawn.kind, styles.setdefault(drawn.style, len(styles)), points, drawn.values, drawn.text]
 
     def whole_part(part: Part) -> Json:
-        return _part(part) | {"hull": part.hull.tolist(), "entities": [entity(cast(Entity, e)) for e in part.entities]}
+        return _part(part) | {"hull": part.hull, "entities": [entity(cast(Entity, e)) for e in part.entities]}
 
     sheets = {sheet: _sheet(sheet) for sheet in result.distinct_sheets()}
     record = {
@@ -82,8 +103,7 @@ def dump(result: Result, digests: Mapping[str, str]) -> bytes:
         "clusters": list(map(_cluster, result.clusters)),
         "sheets": [sheets[sheet] for sheet in result.sheets],
     }
-    lines = (f'"{key}": {json.dumps(value, allow_nan=False, separators=(",", ":"))}' for key, value in record.items())
-    return ("{" + ",\n ".join(lines) + "}\n").encode()
+    return b"{" + b",\n ".join(b'"%b": %b' % (key.encode(), _as_json(value)) for key, value in record.items()) + b"}\n"
 
 
 def _part(part: Part) -> Json:
@@ -97,15 +117,15 @@ def _part(part: Part) -> Json:
         "thickness": part.material.thickness,
         "sources": part.sources,
         "details": dict(part.details),
-        "outline": part.outline.tolist(),
-        "holes": [hole.tolist() for hole in part.holes],
+        "outline": part.outline,
+        "holes": part.holes,
     }
 
 
 def _cluster(cluster: Cluster) -> Json:
     measures = ("id", "quantity", "width", "height", "can_turn", "boxed_area", "saving", "least_hull_area")
     return {name: getattr(cluster, name) for name in measures} | {
-        "hull": cluster.hull.tolist(),
+        "hull": cluster.hull,
         "members": [{"part": part.id, **pose._asdict()} for part, pose in cluster.members],
     }
 
