@@ -224,6 +224,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     # Nearly everything made here lives to the end, so looking for garbage, also on the way out, only costs time.
-    gc.set_threshold(200_000, 20, 100)
+    gc.set_threshold(2_000_000, 2, 100)
     atexit.register(gc.freeze)
     app(prog_name="hullpair")

@@ -8,7 +8,7 @@ from ezdxf.math import BSpline
 from numpy.typing import NDArray
 
 from pipeline import tolerances
-from pipeline.drawing.entities import CONICS, Entity, bulged, is_straight, line, segments
+from pipeline.drawing.entities import CONICS, Entity, bulged, is_straight, segments
 from pipeline.geometry.strokes import Stroke
 from pipeline.model import Floats, Points
 
@@ -34,7 +34,7 @@ def as_points(z: Complexes | tuple[complex, ...] | list[complex]) -> Points:
 
 def flatten(entity: Entity, tolerance: float) -> Stroke:
     """A polyline with its vertices on the curve. Congruent entities get congruent polylines."""
-    if entity.kind == "line":
+    if len(entity.points) == 2 and not entity.values:
         return Stroke(as_points(entity.points), abs(entity.points[1] - entity.points[0]))
     points, _, length, error = _sample(entity, tolerance)
     return Stroke(as_points(points), length, error)
@@ -187,6 +187,10 @@ def _spline_peaks(entity: Entity, tolerance: float) -> Points:
 
 def trimmed(entity: Entity, tolerance: float, start: float, end: float) -> Entity:
     """The stretch between two fractional indices into the flattened entity, as an entity of the same kind."""
+    if not entity.values:
+        z, a, b = entity.points, int(start), math.ceil(end) - 1
+        tips = z[a] + (start - a) * (z[a + 1] - z[a]), z[b] + (end - b) * (z[b + 1] - z[b])
+        return Entity(entity.kind, (tips[0], *z[a + 1 : b + 1], tips[1]), (), entity.style)
     points, parameters, _, _ = _sample(entity, tolerance)
     first, last = np.interp([start, end], np.arange(len(points)), parameters).tolist()
     if entity.kind in CONICS:
@@ -200,8 +204,6 @@ def trimmed(entity: Entity, tolerance: float, start: float, end: float) -> Entit
         low, high = max(first - k, 0.0), min(last - k, 1.0)
         corners += [_along(piece, high)] if corners else [_along(piece, low), _along(piece, high)]
         bulges.append(math.tan(math.atan(entity.values[k]) * (high - low)) if piece.kind == "arc" else 0.0)
-    if entity.kind == "line":
-        return line(corners[0], corners[1], entity.style)
     return entity._replace(points=tuple(corners), values=tuple(bulges) if any(bulges) else ())
 
 

@@ -14,7 +14,7 @@ from pipeline.drawing.entities import HOLE, MARKING, OUTLINE, TEXTS, UNSURE_HOLE
 from pipeline.drawing.roles import is_engraving_layer
 from pipeline.geometry.congruence import Figure, congruent_groups
 from pipeline.geometry.hulls import convex_ring
-from pipeline.geometry.strokes import Stroke, as_polygons
+from pipeline.geometry.strokes import Stroke, as_lines, as_polygons
 from pipeline.model import Material, Part, Points, Pose, Rotations, bounds_of, ring_area, without_repeats
 
 PLAIN_STYLE = Style("CUT")
@@ -214,7 +214,12 @@ def _footprint(
 ) -> shapely.Polygon | None:
     """The part with the overhangs, and without the holes that a part put there might not come whole out of."""
     spoilers = [shapely.Polygon(hole.ring) for hole in draft.holes if not hole.is_free]
-    spoilers += [_covered_by(*mark) for mark in draft.marks] if holes else []
+    if holes:
+        spoilers += [shapely.Polygon(texts.box(entity)) for entity, _ in draft.marks if entity.kind in TEXTS]
+        spoilers += [fills.as_polygon(entity) for entity, _ in draft.marks if entity.kind == "fill"]
+        spoilers += as_lines(
+            [own.points for e, own in draft.marks if e.kind != "fill" and e.kind not in TEXTS]
+        ).tolist()
     free = list(holes)
     if holes and spoilers:
         tree = shapely.STRtree(shapely.transform(spoilers, pose.apply))
@@ -229,9 +234,3 @@ def _footprint(
     ]
     whole = shapely.union_all([shapely.Polygon(outline, free), *overhangs])
     return whole if isinstance(whole, shapely.Polygon) else shapely.Polygon(convex_ring(shapely.get_coordinates(whole)))
-
-
-def _covered_by(entity: Entity, stroke: Stroke) -> shapely.Geometry:
-    if entity.kind in TEXTS:
-        return shapely.Polygon(texts.box(entity))
-    return fills.as_polygon(entity) if entity.kind == "fill" else shapely.linestrings(stroke.points)

@@ -70,9 +70,9 @@ class Log:
         else:
             self.doubts.append(Doubt(code, message, list(answers), place, left_out))
 
-    def note(self, code: str, message: str, left_out: int = 0) -> None:
+    def note(self, code: str, message: str, left_out: int = 0, times: int = 1) -> None:
         """Something harmless was mended or left out. Only the first of a kind is spelled out."""
-        self._notes.append(Notice(code, f"{self.source}: {message}", (), self.source, left_out))
+        self._notes += [Notice(code, f"{self.source}: {message}", (), self.source, left_out)] * times
 
     def has(self, code: str) -> bool:
         return any(doubt.code == code for doubt in self.doubts)

@@ -39,10 +39,10 @@ class Markings:
     def carry(self, others: Sequence[Drawn]) -> None:
         log = self._log
         homeless: dict[tuple[str, str], list[Drawn]] = {}
-        for item in self._without_repeats(others):
+        marks = [item for item in self._without_repeats(others) if item.verdict.role != Role.AID]
+        self._carrier.look_ahead(item.entity for item in marks)
+        for item in marks:
             entity, verdict = item.entity, item.verdict
-            if verdict.role == Role.AID:
-                continue
             layer, place = entity.style.layer, log.at(_place(entity))
             if verdict.role == Role.CENTRE and not self._carrier.runs_edge_to_edge(entity):
                 log.note("centre-line", f"left out a centre line on layer {layer} at {place}")

@@ -1,6 +1,6 @@
 """Hands each marking, text and open cut to the part that it lies on."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import shapely
@@ -10,7 +10,7 @@ from pipeline.drawing import curves
 from pipeline.drawing.drafts import Draft
 from pipeline.drawing.entities import SPOTS, Entity
 from pipeline.drawing.log import Log
-from pipeline.geometry.strokes import Stroke, as_lines, as_polygons, place_of
+from pipeline.geometry.strokes import Geometries, Stroke, as_lines, as_polygons, place_of
 from pipeline.geometry.tangles import spans_under
 from pipeline.model import Points
 from pipeline.settings import Settings
@@ -29,27 +29,51 @@ class Carrier:
         shapely.prepare(self._shells)
         self._tree = shapely.STRtree(self._shells)
         self._padded: dict[int, shapely.Geometry] = {}
+        self._found: dict[Entity, tuple[Stroke, shapely.Geometry, int | None]] = {}
 
-    def _find(self, line: shapely.Geometry) -> tuple[list[int], int | None]:
-        """The parts that a line meets, and the smallest that holds all of it."""
-        under = sorted(self._tree.query(line, "dwithin", distance=tolerances.SAME).tolist(), key=self._areas.item)
-        return under, next((k for k in under if self._shells[k].covers(line) or self._pad(k).covers(line)), None)
+    def _under(self, line: shapely.Geometry) -> list[int]:
+        """The parts that it meets, smallest first."""
+        return sorted(self._tree.query(line, "dwithin", distance=tolerances.SAME).tolist(), key=self._areas.item)
 
-    def carry_chain(self, points: Points, drawn: list[tuple[Entity, Stroke]]) -> float:
-        """Give the entities of one open line to the parts under it. Returns the length that lies on none."""
-        line = shapely.linestrings(points)
-        under, host = self._find(line)
-        if host is not None:
-            self._drafts[host].marks += drawn
-            return 0.0
-        only_touches = shapely.length(shapely.intersection(self._shells[under], line)).sum() < tolerances.CURVE
-        return sum((1 if only_touches else self.carry(entity)) * stroke.length for entity, stroke in drawn)
+    def _hosts(self, lines: Geometries) -> list[int | None]:
+        """For each line, the smallest part that holds all of it."""
+        surroundings = shapely.box(*(shapely.bounds(lines) + tolerances.SAME * np.array([-1, -1, 1, 1])).T)
+        line, part = self._tree.query(surroundings)
+        holds = shapely.covers(self._shells[part], lines[line])
+        near = np.flatnonzero(~holds)
+        near = near[shapely.dwithin(self._shells[part[near]], lines[line[near]], tolerances.SAME)]
+        holds[near] = shapely.covers(list(map(self._pad, part[near].tolist())), lines[line[near]])
+        smallest_last = np.flatnonzero(holds)[np.argsort(self._areas[part[holds]], kind="stable")][::-1]
+        hosts = dict(zip(line[smallest_last].tolist(), part[smallest_last].tolist(), strict=True))
+        return list(map(hosts.get, range(len(lines))))
+
+    def carry_chains(self, chains: Sequence[tuple[Points, list[tuple[Entity, Stroke]]]]) -> Iterator[float]:
+        """Give the entities of each open line to the parts under it. Yields the length that lies on none."""
+        lines = as_lines([points for points, _ in chains])
+        for (_, drawn), line, host in zip(chains, lines, self._hosts(lines), strict=True):
+            if host is not None:
+                self._drafts[host].marks += drawn
+                yield 0.0
+            elif shapely.length(shapely.intersection(self._shells[self._under(line)], line)).sum() < tolerances.CURVE:
+                yield sum(stroke.length for _, stroke in drawn)
+            else:
+                yield sum(self.carry(entity) * stroke.length for entity, stroke in drawn)
+
+    def look_ahead(self, entities: Iterable[Entity]) -> None:
+        """Find the parts of many entities at once, which is far quicker than one by one."""
+        new = [entity for entity in dict.fromkeys(entities) if entity not in self._found]
+        strokes = [curves.stroke_of(entity, self._settings.tolerance) for entity in new]
+        lines = as_lines([stroke.points for stroke in strokes])
+        for k, stroke in enumerate(strokes):
+            if not stroke.length:
+                lines[k] = shapely.points(stroke.points[0])
+        self._found.update(zip(new, zip(strokes, lines, self._hosts(lines), strict=True), strict=True))
 
     def carry(self, entity: Entity, group: int = 0) -> float:
         """Give the entity to the part or parts under it. Returns the share of it that lies on none."""
-        stroke = curves.stroke_of(entity, self._settings.tolerance)
-        line = shapely.linestrings(stroke.points) if stroke.length else shapely.points(stroke.points[0])
-        under, host = self._find(line)
+        if entity not in self._found:
+            self.look_ahead([entity])
+        stroke, line, host = self._found[entity]
         if group in self._numbered and self._shells[self._numbered[group]].convex_hull.intersects(line):
             host = self._numbered[group]
             if stroke.length and not self._pad(host).covers(line):
@@ -59,7 +83,7 @@ class Carrier:
         if host is not None:
             self._drafts[host].marks.append((entity, stroke))
             return 0.0
-        if not under or not stroke.length:
+        if not stroke.length or not (under := self._under(line)):
             return 1.0
         is_closed = len(stroke.points) > 3 and np.abs(stroke.points[0] - stroke.points[-1]).max() < tolerances.SAME
         if is_closed and self._carry_whole(entity, stroke, under):
@@ -85,6 +109,7 @@ class Carrier:
         if index not in self._padded:
             distance = self._drafts[index].error + tolerances.SAME
             self._padded[index] = self._shells[index].buffer(distance, join_style="mitre", mitre_limit=2)
+            shapely.prepare(self._padded[index])
         return self._padded[index]
 
     def _carry_inside(self, entity: Entity, stroke: Stroke, index: int) -> float:

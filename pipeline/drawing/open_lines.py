@@ -13,7 +13,7 @@ from pipeline.drawing.log import Answer, Log, answer
 from pipeline.drawing.marks import Carrier
 from pipeline.drawing.shapes import Shape
 from pipeline.geometry.openings import Opening, find_openings, in_patterns, is_straight
-from pipeline.geometry.strokes import Chain, Finding, as_lines, as_polygons, place_of
+from pipeline.geometry.strokes import Chain, Finding, as_lines, as_polygons, end_points, place_of
 from pipeline.model import Points
 from pipeline.settings import Settings
 
@@ -93,15 +93,16 @@ class OpenLines:
 
     def _sort(self, chains: list[Chain]) -> None:
         rules = self._lines.rules
-        tree = shapely.STRtree(shapely.boundary(as_polygons([loop.points for loop in self._lines.loops])))
-        tips = shapely.points(np.concatenate([chain.points[[0, -1]] for chain in chains]))
-        landed = np.isin(np.arange(len(tips)), tree.query(tips, "dwithin", distance=rules.noise + rules.nearness)[0])
+        edges = shapely.multilinestrings(shapely.get_rings(as_polygons([loop.points for loop in self._lines.loops])))
+        shapely.prepare(edges)
+        tips = shapely.points(end_points([chain.points for chain in chains]))
+        landed = shapely.dwithin(edges, tips, rules.noise + rules.nearness)
 
         def doubles_a_loop(points: Points) -> bool:
             probes = shapely.points(np.concatenate([points, (points[1:] + points[:-1]) / 2]))
-            return len(np.unique(tree.query(probes, "dwithin", distance=2 * rules.nearness)[0])) == len(probes)
+            return bool(shapely.dwithin(edges, probes, 2 * rules.nearness).all())
 
-        for chain, attached in zip(chains, landed[::2] & landed[1::2], strict=True):
+        for chain, attached in zip(chains, (landed[::2] & landed[1::2]).tolist(), strict=True):
             if chain.length <= max(rules.noise, tolerances.SPECK):
                 self._drop("speck", chain)
             elif attached and doubles_a_loop(chain.points):
@@ -154,10 +155,12 @@ class OpenLines:
     def carry(self, carrier: Carrier) -> None:
         strays = []
         chains = [(chain, False) for chain in self._free] + [(chain, True) for chain in self.across]
-        for (chain, is_across), is_repeated in zip(chains, in_patterns([chain for chain, _ in chains]), strict=True):
-            # A gap that closed nothing is not cut through: it may be a hinge's bridge, or a holding tab.
-            outside = carrier.carry_chain(chain.points, self._lines.curves(chain, tolerances.GAP))
-            is_slit = is_repeated and is_straight(chain) and outside < chain.length - tolerances.LONE_SPECK
+        repeated = in_patterns([chain for chain, _ in chains])
+        # A gap that closed nothing is not cut through: it may be a hinge's bridge, or a holding tab.
+        lost = carrier.carry_chains([(chain.points, self._lines.curves(chain, tolerances.GAP)) for chain, _ in chains])
+        kept = []
+        for (chain, is_across), is_repeated, outside in zip(chains, repeated, lost, strict=True):
+            is_slit = is_repeated and 0 < outside < chain.length - tolerances.LONE_SPECK and is_straight(chain)
             if outside and (chain.is_spike or is_slit or outside <= min(chain.length / 2, tolerances.OVERSHOOT)):
                 self._drop("overshoot", chain._replace(length=outside))
             elif outside > self._lines.rules.slip + tolerances.SAME:
@@ -165,10 +168,12 @@ class OpenLines:
                 strays.append((chain, outside))
                 continue
             elif not is_across:
-                where = f"{self._lines.layer(chain)} at {self._log.at(place_of(chain.points[0]))}"
-                self._log.note("open-cut", f"kept an open line on cut layer {where} with its part")
+                kept.append(chain)
             if is_across and not chain.is_spike:
                 self._drop("shared", chain)
+        if kept:
+            where = f"{self._lines.layer(kept[0])} at {self._log.at(place_of(kept[0].points[0]))}"
+            self._log.note("open-cut", f"kept an open line on cut layer {where} with its part", times=len(kept))
         answers = self._stray_answers([chain for chain, _ in strays]) if strays else []
         for chain, outside in strays:
             place = place_of(chain.points[0])
@@ -187,7 +192,7 @@ class OpenLines:
         if self.across and self._settings.shared_lines != "split":
             answers.append(answer("Read them as parts that share a cut", shared_lines="split", needs_trial=True))
         others = [*(chain.points for chain in self._lines.loose), *(loop.points for loop in self._lines.loops)]
-        tips = shapely.points(np.concatenate([chain.points[[0, -1]] for chain in strays]))
+        tips = shapely.points(end_points([chain.points for chain in strays]))
         lines = as_lines(others)
         tip, line = shapely.STRtree(lines).query(tips, "dwithin", distance=tolerances.OVERSHOOT)
         distances = shapely.distance(tips[tip], lines[line])

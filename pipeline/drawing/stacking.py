@@ -1,16 +1,18 @@
 """Plates that are drawn on top of each other, one to a layer, as the layers of a case often are."""
 
 import re
-from itertools import combinations, takewhile
+from itertools import combinations, compress, takewhile
 
 import shapely
 
+from pipeline.drawing import curves
 from pipeline.drawing.depths import depth_of
 from pipeline.drawing.drawn import Drawn
 from pipeline.drawing.linework import Linework
 from pipeline.drawing.log import Log, answer
 from pipeline.drawing.roles import is_inner_layer
 from pipeline.geometry.containment import Region, descendants
+from pipeline.geometry.contours import joined_at_both_ends
 from pipeline.settings import Settings
 
 _SHARED_AREA, _COMPARABLE = 0.5, 0.2
@@ -18,6 +20,8 @@ _SHARED_AREA, _COMPARABLE = 0.5, 0.2
 _LARGEST_COMPARED = 12
 """Outlines of a layer. The largest say enough."""
 _MOST_LAYERS = 200
+_MOST_UNTANGLED = 2000
+"""Entities of a layer. Of more, only those that meet end to end are searched for plates."""
 _NAMED, _MANY = 4, 5
 
 
@@ -30,7 +34,9 @@ def are_stacked(lines: Linework, settings: Settings, log: Log) -> bool:
     if not is_untidy or not 1 < len(by_layer) <= _MOST_LAYERS or any(item.group for item in lines.cuts):
         return False
     roots = {
-        layer: Linework(items, settings, log).roots for layer, items in by_layer.items() if not is_inner_layer(layer)
+        layer: Linework(_without_hatching(items, settings), settings, log).roots
+        for layer, items in by_layer.items()
+        if not is_inner_layer(layer)
     }
     pairs = [both for both in combinations(roots, 2) if _lie_on_each_other(roots[both[0]], roots[both[1]])]
     stacked = list(dict.fromkeys(layer for both in pairs for layer in both))
@@ -52,6 +58,13 @@ def are_stacked(lines: Linework, settings: Settings, log: Log) -> bool:
         place=place,
     )
     return apart
+
+
+def _without_hatching(items: list[Drawn], settings: Settings) -> list[Drawn]:
+    if len(items) <= _MOST_UNTANGLED:
+        return items
+    strokes = [curves.flatten(item.entity, settings.tolerance) for item in items]
+    return list(compress(items, joined_at_both_ends(strokes, settings.gap)))
 
 
 def _are_numbered(layers: list[str]) -> bool:

@@ -33,11 +33,12 @@ def warn_of_side_views(shapes: Sequence[Shape], log: Log) -> None:
                 for other in bounds
             )
             if depth < _SLIM * length and not shape.holes and any(in_line) and shape.outline.is_rectangle():
+                is_one_entity = len(shape.outline.loop.spans) == 1  # Then it surely goes, and takes no other with it.
                 log.warn(
                     "side-view",
                     f"the {length:.5g} x {depth:.5g} mm rectangle at {log.at(box[:2])} looks like a side view but "
                     "was read as a part",
-                    answer("Leave it out", ignore_area=log.area(box, depth / 10), needs_trial=True),
+                    answer("Leave it out", ignore_area=log.area(box, depth / 10), needs_trial=not is_one_entity),
                     place=box[:2],
                 )
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from pipeline import tolerances
 from pipeline.geometry import tangles
@@ -19,6 +20,7 @@ from pipeline.geometry.strokes import (
     as_lines,
     as_polygons,
     connected,
+    end_points,
     grouped,
     near_pairs,
     place_of,
@@ -82,11 +84,15 @@ def _bridged_share(ring: Chain, strokes: Sequence[Stroke], first_bridge: int) ->
 
 
 def _end_points(strokes: Sequence[Stroke]) -> Points:
-    """(2n, 2): each stroke's start, then its end."""
-    sizes = np.array([len(stroke.points) for stroke in strokes])
-    lasts = np.cumsum(sizes) - 1
-    points: Points = np.concatenate([stroke.points for stroke in strokes])
-    return points.take(np.column_stack([lasts - sizes + 1, lasts]).ravel(), axis=0)
+    return end_points([stroke.points for stroke in strokes])
+
+
+def joined_at_both_ends(strokes: Sequence[Stroke], gap: float) -> list[bool]:
+    """For each stroke, whether another end lies near each of its own, as it does all round a tidy outline."""
+    ends = _end_points(strokes)
+    is_met = np.zeros(len(ends), bool)
+    is_met[np.concatenate(near_pairs(ends, np.zeros(len(ends), np.int64), gap + tolerances.WELD))] = True
+    return list(is_met[::2] & is_met[1::2])
 
 
 def _weld(ends: Points, groups: Integers) -> Integers:
@@ -132,7 +138,7 @@ def _close_gaps(tracing: Tracing, nodes: Integers, copies: Integers, gap: float)
     owners = open_strokes[row]
     if len(owners) < 2:
         return nodes, copies
-    ends = np.array([strokes[owner].points[-end] for owner, end in zip(owners, side, strict=True)])
+    ends = _end_points(strokes)[2 * owners + side]
     end_nodes = nodes[owners, side]
     families = connected(len(degrees), *nodes[open_strokes].T)
     lengths = np.bincount(families[nodes[open_strokes, 0]], [strokes[k].length for k in open_strokes])
@@ -156,7 +162,7 @@ def pair_ends(
     The search widens step by step, so that a wide reach over crowded ends never lists all pairs.
     """
     pairs = []
-    free = np.ones(len(ends), bool)
+    free = _may_be_met(ends, reach)
     for step in range(_WIDENINGS, -1, -1):
         waiting = np.flatnonzero(free)
         if len(waiting) < 2:
@@ -169,6 +175,17 @@ def pair_ends(
                 free[these[k]] = free[those[k]] = False
                 pairs.append((int(these[k]), int(those[k]), float(widths[k])))
     return pairs
+
+
+def _may_be_met(ends: Points, reach: float) -> NDArray[np.bool_]:
+    """False where surely no other end is within reach, as for most ends of a hatching."""
+    is_met = np.zeros(len(ends), bool)
+    # Two near ends share a cell in one of three grids, since on each axis only one of those can part them.
+    for shift in range(3):
+        cells = np.floor(ends / (4 * reach) + shift / 3) @ (1, 1j)
+        _, cell, counts = np.unique(cells, return_inverse=True, return_counts=True)
+        is_met |= counts[cell] > 1
+    return is_met
 
 
 def _follow(strokes: Sequence[Stroke], nodes: Integers, chosen: Integers) -> list[Chain]:
@@ -215,7 +232,7 @@ def _untangle(tracing: Tracing, tangled: Integers, nodes: Integers, copies: Inte
     links = [np.column_stack([family[unbalanced][these], family[those]])[groups[unbalanced][these] == groups[those]]]
     reaching: dict[int, list[int]] = {}
     row, side = np.nonzero(degrees[nodes[tangled]] == 1)
-    tips = np.array([strokes[tangled[k]].points[-end] for k, end in zip(row, side, strict=True)]).reshape(-1, 2)
+    tips = _end_points(strokes)[2 * tangled[row] + side]
     for tip, target, bridge in tangles.reach_across(tips, row, family, tree, rules):
         if groups[row[tip]] == groups[target]:
             links.append(family[[row[tip], target]][None])

@@ -1,6 +1,5 @@
 """Outlines that stayed open: which loose chains would form a loop, and how wide a gap that takes."""
 
-from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
@@ -10,7 +9,7 @@ import shapely
 
 from pipeline import tolerances
 from pipeline.geometry.contours import pair_ends
-from pipeline.geometry.strokes import Chain, place_of
+from pipeline.geometry.strokes import Chain, end_points, place_of
 
 _MOST_MISSING = 0.55
 """Of the length drawn. Just enough for an oblong that lacks a long side."""
@@ -20,7 +19,7 @@ _LEAST_FULLNESS = 0.05
 _STRAIGHT = 0.9
 """Of a chain's length. With its ends this far apart it is a slit, though it may be waved."""
 _LEAST_IN_A_PATTERN = 6
-_LEAST_AT_A_JUNCTION, _MOST_AT_A_JUNCTION = 3, 4
+_AT_A_JUNCTION = 3, 4
 
 
 class Opening(NamedTuple):
@@ -34,7 +33,8 @@ class Opening(NamedTuple):
 
 
 def _chord(chain: Chain) -> complex:
-    return complex(*(chain.points[-1] - chain.points[0]))
+    at = chain.points.item
+    return complex(at(-2) - at(0), at(-1) - at(1))
 
 
 def is_straight(chain: Chain) -> bool:
@@ -50,32 +50,33 @@ def _run_side_by_side(chains: Sequence[Chain]) -> bool:
 
 def in_patterns(chains: Sequence[Chain]) -> list[bool]:
     """For each chain, whether there are several of its shape."""
-    shapes = [(round(chain.length, 1), round(abs(_chord(chain)), 1)) for chain in chains]
-    counts = Counter(shapes)
-    return [counts[shape] >= _LEAST_IN_A_PATTERN for shape in shapes]
+    ends = end_points([chain.points for chain in chains])
+    shapes = np.round([chain.length for chain in chains], 1) + 1j * np.hypot(*(ends[1::2] - ends[::2]).T).round(1)
+    _, shape, counts = np.unique(shapes, return_inverse=True, return_counts=True)
+    return list((counts[shape] >= _LEAST_IN_A_PATTERN).tolist())
 
 
 def _through_junctions(chains: Sequence[Chain]) -> tuple[list[tuple[int, int]], list[int]]:
     """Where a slit meets an outline, the outline is what runs on straightest. Returns those pairs, and free ends."""
-    meeting: dict[tuple[float, ...], list[tuple[int, complex]]] = defaultdict(list)
-    for k, chain in enumerate(chains):
-        for end, (tip, inner) in enumerate((chain.points[:2], chain.points[:-3:-1]), 2 * k):
-            step = complex(*(inner - tip))
-            meeting[tuple(np.round(tip / tolerances.WELD))].append((end, step / (abs(step) or 1)))
-    through, free = [], []
-    for ends in meeting.values():
-        if _LEAST_AT_A_JUNCTION <= len(ends) <= _MOST_AT_A_JUNCTION:
-            one, other = min(combinations(ends, 2), key=lambda pair: abs(pair[0][1] + pair[1][1]))
-            through.append((one[0], other[0]))
-        else:
-            free += [end for end, _ in ends]
-    return through, free
+    z = np.concatenate([chain.points for chain in chains]) @ (1, 1j)
+    lasts = np.cumsum([len(chain.points) for chain in chains]) - 1
+    tips = np.column_stack([np.append(0, lasts[:-1] + 1), lasts])
+    steps = (z[tips + np.array([1, -1])] - z[tips]).ravel()
+    steps /= np.where(steps, np.abs(steps), 1)
+    places = np.round(z[tips].ravel() / tolerances.WELD)
+    _, firsts, place, counts = np.unique(places, return_index=True, return_inverse=True, return_counts=True)
+    ends = np.argsort(firsts[place], kind="stable")
+    meeting, through = counts[place[ends]], list[tuple[int, int]]()
+    for count in _AT_A_JUNCTION:
+        pairs = ends[meeting == count].reshape(-1, count)[:, list(combinations(range(count), 2))]
+        through += map(tuple, pairs[np.arange(len(pairs)), np.abs(steps[pairs].sum(axis=2)).argmin(axis=1)].tolist())
+    return through, ends[~np.isin(meeting, _AT_A_JUNCTION)].tolist()
 
 
 def find_openings(chains: Sequence[Chain]) -> list[Opening]:
     if not chains:
         return []
-    ends = np.concatenate([chain.points[[0, -1]] for chain in chains])
+    ends = end_points([chain.points for chain in chains])
     lengths = np.repeat([chain.length for chain in chains], 2)
     reach = min(float(np.hypot(*np.ptp(ends, axis=0))) + tolerances.WELD, lengths.max())
     through, free_ends = _through_junctions(chains)
@@ -87,7 +88,7 @@ def find_openings(chains: Sequence[Chain]) -> list[Opening]:
         partners[one], partners[other] = (other, width), (one, width)
 
     openings, repeated = [], in_patterns(chains)
-    seen = np.zeros(len(chains), bool)
+    seen = [False] * len(chains)
     for first in range(len(chains)):
         end, members, pieces, gaps = 2 * first, [], [], []
         while not seen[end // 2] and end ^ 1 in partners:
@@ -96,12 +97,14 @@ def find_openings(chains: Sequence[Chain]) -> list[Opening]:
             pieces.append(chains[end // 2].points[:: -1 if end % 2 else 1])
             gaps.append((partners[end ^ 1][1], end ^ 1))
             end = partners[end ^ 1][0]
+        if not members or end != 2 * first:
+            continue
         drawn = sum(chains[k].length for k in members)
-        if members and end == 2 * first and sum(width for width, _ in gaps) <= _MOST_MISSING * drawn:
+        if 0 < sum(width for width, _ in gaps) <= _MOST_MISSING * drawn:
             ring = np.concatenate(pieces)
             polygon = shapely.make_valid(shapely.Polygon(ring)) if len(ring) > 3 else shapely.Point()
             width, widest = max(gaps)
-            if width and polygon.area > _LEAST_FULLNESS * width * drawn:
+            if polygon.area > _LEAST_FULLNESS * width * drawn:
                 # An outline's gaps are small beside its breadth; slits lie as far apart as their ends do.
                 is_loose = width * polygon.length > polygon.area
                 are_slits = _run_side_by_side([chains[k] for k in members]) or (

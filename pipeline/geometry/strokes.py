@@ -67,6 +67,16 @@ def whole(strokes: Sequence[Stroke], index: int) -> Span:
     return Span(index, 0, len(strokes[index].points) - 1)
 
 
+def end_points(point_lists: Sequence[Points]) -> Points:
+    """(2n, 2): each line's start, then its end."""
+    if not point_lists:
+        return np.empty((0, 2))
+    sizes = np.array(list(map(len, point_lists)))
+    lasts = np.cumsum(sizes) - 1
+    points: Points = np.concatenate(point_lists)
+    return points.take(np.column_stack([lasts - sizes + 1, lasts]).ravel(), axis=0)
+
+
 def as_lines(point_lists: Sequence[Points]) -> Geometries:
     """One LineString for each array, made in one call."""
     if not point_lists:

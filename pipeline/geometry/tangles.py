@@ -15,7 +15,7 @@ from pipeline.geometry.strokes import (
     Span,
     Stroke,
     as_lines,
-    grouped,
+    end_points,
     place_of,
     segment_lengths,
 )
@@ -61,22 +61,21 @@ def reach_across(
     # The lines that lead up to a finely divided tip are near it too, but are no target.
     far_side = (families[target] != families[owners[tip]]) | (shapely.length(tree.geometries[owners[tip]]) > 2 * gap)
     usable = np.flatnonzero((target != owners[tip]) & far_side)
-    for group in grouped(tip[usable]):
-        nearest = usable[group[np.argmin(distances[usable[group]])]]
-        width, line = float(distances[nearest]), tree.geometries[target[nearest]]
-        start, end = shapely.get_coordinates(shapely.shortest_line(spots[tip[nearest]], line))
-        if width > rules.nearness:
-            # An overshoot at a tangent joint ends near the line that it has just left.
-            last_stretch = tree.geometries[owners[tip[nearest]]].intersection(
-                spots[tip[nearest]].buffer(tolerances.OVERSHOOT)
-            )
-            if shapely.dwithin(last_stretch, line, rules.nearness):
-                continue
-        elif shapely.get_num_points(line) > 2:
-            width = 0.0  # It ends on the true curve, and misses only the chord.
-        if (start != end).any():
-            beyond = end + (end - start) / np.hypot(*(end - start)) * 3 * tolerances.GRID
-            yield int(tip[nearest]), int(target[nearest]), Stroke(np.array([start, beyond]), width)
+    usable = usable[np.lexsort((distances[usable], tip[usable]))]
+    nearest = usable[np.diff(tip[usable], prepend=-1) > 0]
+    tip, target, widths, lines = tip[nearest], target[nearest], distances[nearest], tree.geometries[target[nearest]]
+    bridges = shapely.get_coordinates(shapely.shortest_line(spots[tip], lines)).reshape(-1, 2, 2)
+    steps = bridges[:, 1] - bridges[:, 0]
+    is_needed, is_short = steps.any(axis=1), widths > rules.nearness
+    # An overshoot at a tangent joint ends near the line that it has just left.
+    discs = shapely.buffer(spots[tip[is_short]], tolerances.OVERSHOOT)
+    last_stretches = shapely.intersection(tree.geometries[owners[tip[is_short]]], discs)
+    is_needed[is_short] &= ~shapely.dwithin(last_stretches, lines[is_short], rules.nearness)
+    widths[~is_short & (shapely.get_num_points(lines) > 2)] = 0  # It ends on the true curve, and misses only the chord.
+    bridges, steps = bridges[is_needed], steps[is_needed]
+    bridges[:, 1] += steps / np.hypot(*steps.T)[:, None] * 3 * tolerances.GRID
+    made = map(Stroke, bridges, widths[is_needed].tolist())
+    return zip(tip[is_needed].tolist(), target[is_needed].tolist(), made, strict=True)
 
 
 class _Sources:
@@ -134,7 +133,7 @@ class _Sources:
         for line, span, length in self._spans(line_of[segment], owner[best], centres, sizes[segment] / 2):
             spans[line].append(span)
             lengths[line] += length
-        return [(Chain(line, tuple(spans[k]), lengths[k]), float(times[k])) for k, line in enumerate(lines)]
+        return list(zip(map(Chain, lines, map(tuple, spans), lengths), times.tolist(), strict=True))
 
     def _spans(
         self, lines: Integers, owners: Integers, centres: Floats, halves: Floats
@@ -167,13 +166,10 @@ class _Sources:
             np.where(highs == last, (self._lasts - self._firsts)[owners], indices[1]),
         )
         lengths = (highs - lows) / (last - first) * self._lengths[owners]
-        for k in np.argsort(passed).tolist():
-            if ends[k] > starts[k]:
-                yield (
-                    int(lines[passed[k]]),
-                    Span(int(self._names[owners[k]]), float(starts[k]), float(ends[k])),
-                    float(lengths[k]),
-                )
+        order = np.argsort(passed)
+        order = order[ends[order] > starts[order]]
+        spans = map(Span, self._names[owners[order]].tolist(), starts[order].tolist(), ends[order].tolist())
+        yield from zip(lines[passed[order]].tolist(), spans, lengths[order].tolist(), strict=True)
 
     def inside(self, point: shapely.Point) -> bool:
         """The even-odd rule, counting each line as often as it is drawn."""
@@ -226,12 +222,16 @@ def resolve(
 
     loose = []
     used = {span.stroke for loop in loops for span in loop.spans}
-    for chain, times in chains[len(rings) :]:
-        if all(span.stroke in bridges for span in chain.spans):
+    spare, made_up = chains[len(rings) :], set(bridges)
+    tips = shapely.points(end_points([chain.points for chain, _ in spare]))
+    attachments = shapely.dwithin(boundary, tips, rules.nearness).reshape(-1, 2).sum(axis=1).tolist()
+    for (chain, times), attached in zip(spare, attachments, strict=True):
+        if made_up.issuperset([span.stroke for span in chain.spans]):
             continue
         # Where everything is drawn twice, so is a plain line, and it is no spike.
-        chain = chain._replace(is_spike=bool(loops) and times > _DRAWN_TWICE > chains[0][1])
-        if loops and _is_slip(chain, boundary, used, rules):
+        if loops and times > _DRAWN_TWICE > chains[0][1]:
+            chain = chain._replace(is_spike=True)
+        if attached and _is_slip(chain, attached, used, rules):
             findings.append(Finding("overshoot", place_of(chain.points[0]), chain.spans[0].stroke, chain.length))
         else:
             loose.append(chain)
@@ -256,7 +256,7 @@ def _shapes(
     solid = faces[_substantial(faces, rules)]
     if not len(solid) or len(faces) == 1:
         return solid, []
-    merged = shapely.get_parts(shapely.union_all(faces))  # Their shared edges are exactly equal.
+    merged = shapely.get_parts(shapely.coverage_union_all(faces))  # Their shared edges are exactly equal.
     merged = merged[_substantial(merged, rules)]
     if len(solid) == 1:
         return merged, []
@@ -295,13 +295,10 @@ def _off_the_boundary(edges: Geometries, boundary: shapely.MultiLineString, near
         yield from (points[a : b + 1] for a, b in pairwise(np.flatnonzero(stops).tolist()) if owners[a] == owners[b])
 
 
-def _is_slip(chain: Chain, boundary: shapely.MultiLineString, used: set[int], rules: Rules) -> bool:
+def _is_slip(chain: Chain, attached_ends: int, used: set[int], rules: Rules) -> bool:
     """Whether a spur on a loop is an overshoot or a small spike, rather than a cut that is meant."""
-    attached = shapely.dwithin(boundary, shapely.points(chain.points[[0, -1]]), rules.nearness)
-    if not attached.any():
-        return False
     if chain.length <= rules.slip:
         return True
-    if attached.all() and (chain.points[0] != chain.points[-1]).any():
+    if attached_ends == 2 and (chain.points[0] != chain.points[-1]).any():
         return False
     return chain.length <= tolerances.OVERSHOOT and (chain.is_spike or any(span.stroke in used for span in chain.spans))

@@ -10,7 +10,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 
 Chance = Callable[[str, str], float]
 """Of a letter, after the one before it."""
@@ -123,12 +123,12 @@ _PAGES: dict[str, tuple[float, list[Chance]]] = {
 
 def likely_code_pages(data: bytes) -> list[tuple[str, float]]:
     """The code pages in which the bytes are a text, likeliest first, each with the log10 of its odds."""
-    lines = (line[:_LONGEST_LINE] for line in data.splitlines() if not line.isascii())
-    words = list(dict.fromkeys(word for line in lines for word in _WORDS.findall(line)))[:_MOST_WORDS]
+    lines = list(filterfalse(bytes.isascii, data.splitlines()))
+    words = list(dict.fromkeys(word for line in lines for word in _WORDS.findall(line[:_LONGEST_LINE])))[:_MOST_WORDS]
     scores = {}
     for name, (share, languages) in _PAGES.items():
         try:
-            data.decode(name)
+            b"\n".join(lines).decode(name)
         except UnicodeDecodeError:
             continue
         texts = (" " + word.decode(name, "replace") for word in words)

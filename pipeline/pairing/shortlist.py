@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline import progress
+from pipeline import compiled, progress
 from pipeline.compiled import hot_step, kernel, step
 from pipeline.model import Integers, Points, Pose
 
@@ -32,7 +32,7 @@ _PARTNERS = 4
 """Kept each time that a piece looks."""
 _SPENT_IN_A_ROUND = 0.25
 """Of the free pieces. Then the windows are drawn again, without those."""
-_AT_A_TIME = 2000
+_AT_A_TIME = 250
 """Pieces that are measured together."""
 
 _WIDTH, _HEIGHT, _REACHES = range(3)
@@ -93,14 +93,16 @@ def _measures(rings: Sequence[Points], poses: Sequence[Sequence[Pose]], fan: NDA
     normals = np.outer(_CORNERS.real, np.cos(fan)) + 1j * np.outer(_CORNERS.imag, np.sin(fan))
     directions = np.append([1, -1, 1j, -1j], normals).astype(np.complex64).view(np.float32).reshape(-1, 2)
     far, scale = np.empty((variants, count, len(directions)), np.float32), float(np.abs(rings[0]).max())
-    for first in range(0, count, _AT_A_TIME):
-        share = slice(first, first + _AT_A_TIME)
+
+    def measure(share: slice) -> None:
         sizes, (x, y) = np.array(list(map(len, rings[share]))), np.concatenate(rings[share]).T / scale
         for v in range(variants):
             z = np.where(mirrors[v, share].repeat(sizes), -x, x) + 1j * y
             z = (z * np.exp(1j * np.radians(angles[v, share])).repeat(sizes)).astype(np.complex64)
             along = np.outer(z.real, directions[:, 0]) + np.outer(z.imag, directions[:, 1])
             far[v, share] = np.maximum.reduceat(along, np.cumsum(sizes) - sizes)
+
+    compiled.in_threads(measure, [slice(first, first + _AT_A_TIME) for first in range(0, count, _AT_A_TIME)])
     right, left, top, bottom = far.reshape(variants * count, -1)[:, :4].T[..., None]
     reaches, (cos, sin) = (
         far.reshape(variants * count, -1)[:, 4:].reshape(-1, 4, len(fan)),

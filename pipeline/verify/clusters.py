@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from pipeline.model import FEW_POINTS, Cluster, Part, Result
-from pipeline.verify.measures import claims_of, is_allowed, overlap, posed_points, slacks_of
+from pipeline.verify.measures import claims_of, come_apart, is_allowed, overlap, posed_points, slacks_of
 
 _AT_A_TIME = 1000
 """Clusters."""
@@ -64,6 +64,8 @@ def _shape_faults(clusters: Sequence[Cluster], spacing: float) -> Iterator[str]:
     slack = slacks[owners[these]]
     shapely.prepare(shapes[these[shapely.get_num_coordinates(shapes[these]) > FEW_POINTS]])
     is_close = shapely.dwithin(shapes[these], shapes[those], np.maximum(spacing - slack, 0))
+    touching = np.flatnonzero(is_close & (spacing <= slack))
+    is_close[touching] = ~come_apart(shapes[these[touching]], shapes[those[touching]], slack[touching])
     for k in np.flatnonzero(is_close):
         one, other = these[k], those[k]
         if spacing > slack[k] or overlap(shapes[one], shapes[other], slack[k]):

@@ -56,3 +56,11 @@ def overlap(one: shapely.Geometry, other: shapely.Geometry, slack: float) -> boo
     """Whether they share more than a sliver. On a grid, since GEOS can misjudge edges that coincide."""
     shared = shapely.intersection(one, other, grid_size=slack / 10)
     return shared.area > 0 and not shared.buffer(-slack / 2).is_empty
+
+
+def come_apart(ones: NDArray[np.object_], others: NDArray[np.object_], slacks: Floats) -> NDArray[np.bool_]:
+    """Whether a step of less than half the slack parts each two. Then they share no more than a sliver."""
+    away = shapely.get_coordinates(shapely.centroid(others)) - shapely.get_coordinates(shapely.centroid(ones))
+    steps = np.exp(1j * np.angle(away @ (1, 1j))) * slacks / 3
+    steps = np.repeat(np.column_stack([steps.real, steps.imag]), shapely.get_num_coordinates(others), axis=0)
+    return np.asarray(shapely.disjoint(ones, shapely.transform(others, lambda points: points + steps)))
