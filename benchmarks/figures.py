@@ -1,6 +1,7 @@
 """Draws the pictures of the manual, from what the product makes."""
 
 import argparse
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -85,10 +86,32 @@ def added_area() -> Figure:
     return figure
 
 
+def photograph_the_page(path: Path) -> None:
+    """With the tests' browser, and so only where they can run."""
+    from playwright.sync_api import sync_playwright
+
+    from tests import browser
+    from tests.web.conftest import Server
+    from tests.web.test_page import User
+
+    with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
+        server = Server(Path(scratch, "jobs"))
+        try:
+            chromium = playwright.chromium.launch(executable_path=browser.CHROMIUM, args=browser.FLAGS)
+            user = User(page := chromium.new_page(viewport={"width": 1280, "height": 720}), server.new_job())
+            user.press("Steel")
+            user.step("Run")
+            user.run()
+            page.screenshot(path=path)
+        finally:
+            server.stop()
+
+
 def main() -> None:
     argparse.ArgumentParser(description=__doc__).parse_args()
     for name, draw in (("before-after", before_and_after), ("added-area", added_area)):
         draw().savefig(ROOT / "docs" / f"{name}.png", dpi=130, metadata={"Software": None})
+    photograph_the_page(ROOT / "docs" / "page.png")
 
 
 if __name__ == "__main__":

@@ -1,27 +1,18 @@
-"""Start-up, and jobs of many parts, many kinds or many vertices. Each time is a whole run of the command."""
+"""Jobs of many parts, many kinds or many vertices. Each time is a whole run of the command."""
 
 import argparse
 import tempfile
 from pathlib import Path
 
-import ezdxf
 import numpy as np
 
 import pipeline
-from benchmarks.common import hullpair, random_parts, row, table, write_instance
+from benchmarks.common import hullpair, random_parts, row, table, write_drawing, write_instance
 from pipeline.model import Points, Stock
 from pipeline.pairing.convex import scored_pairs
 from pipeline.pairing.graph import proposal_graph, take_greedily
 from pipeline.pairing.pieces import Rules, saving, single
 from pipeline.pairing.scoring import Scorer
-
-
-def write_drawing(path: Path, rings: list[Points]) -> Path:
-    drawing = ezdxf.new(units=4)
-    for k, ring in enumerate(rings):
-        drawing.modelspace().add_lwpolyline(np.add(ring, (k % 100 * 400, k // 100 * 400)).tolist(), close=True)
-    drawing.saveas(path)
-    return path
 
 
 def wavy(random: np.random.Generator, vertices: int) -> Points:
@@ -49,18 +40,10 @@ def main() -> None:
         ]
         runs = {
             "`--help`": ("--help",),
-            "`pair` on a sample": ("pair", sample, *out),
-            "`nest` on a sample": ("nest", sample, *out, "--sheet", "1000x600"),
             "`pair` on a sample, 10,000 copies": ("pair", sample, *out, "--copies", 10_000),
             "`pair`, 2,000 different parts": (
                 "pair",
                 write_drawing(folder / "a.dxf", random_parts(2000)),
-                *out,
-                *quarters,
-            ),
-            "`pair`, 20,000 different parts": (
-                "pair",
-                write_drawing(folder / "b.dxf", random_parts(20_000)),
                 *out,
                 *quarters,
             ),
@@ -74,10 +57,7 @@ def main() -> None:
             ),
         }
         table("run", "seconds", "MB at most")
-        for name in ("`pair` on a sample", "`nest` on a sample"):
-            first = hullpair(*runs[name], NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder))
-            row([f"{name}, the first run, which compiles", first.seconds, f"{first.megabytes:.0f}"])
-        hullpair(*runs["`nest` on a sample"])
+        hullpair("pair", sample, *out)  # Compiles, if need be.
         for name, arguments in runs.items():
             run = hullpair(*arguments)
             row([name, run.seconds, f"{run.megabytes:.0f}"])

@@ -56,6 +56,19 @@ white corner piece,,,1,white board,18,,yes,parts/corner-piece.dxf
 oak 2500,2500,1220,4,oak veneer,19,118,no,
 oak offcut,900,620,1,oak veneer,19,,yes,
 """
+_SIGN = """\
+<svg xmlns="http://www.w3.org/2000/svg" width="200mm" height="90mm" viewBox="0 0 200 90">
+  <g fill="none" stroke="red" stroke-width="0.1">
+    <path d="M15 25H135V5L195 45 135 85V65H15A10 10 0 0 1 5 55V35A10 10 0 0 1 15 25Z"/>
+    <circle cx="18" cy="45" r="2.5"/>
+    <circle cx="170" cy="45" r="2.5"/>
+  </g>
+  <g fill="none" stroke="blue" stroke-width="0.1">
+    <path d="M50 57 59 33H65L74 57H68L66 52H58L56 57ZM59.5 47H64.5L62 40Z"/>
+    <path d="M82 57V33H92C102 33 102 48 92 48H88V57ZM88 38V43H91C94 43 94 38 91 38Z"/>
+  </g>
+</svg>
+"""
 _PANES = {
     "GABLE": (6, [(0, 0), (1400, 0), (700, 620)]),
     "RAKE": (8, [(0, 0), (600, 0), (600, 1150), (0, 700)]),
@@ -80,6 +93,7 @@ def write_samples(folder: Path) -> list[Path]:
         "parts/angle-bracket.dxf": _dxf(_angle_bracket),
         "parts/lifting-lug.dxf": _dxf(_lifting_lug),
         "parts/saddle.dxf": _dxf(_saddle),
+        "parts/sign.svg": _SIGN.encode(),
     }
     if taken := [name for name in files if (folder / name).exists()]:
         raise OutputError(f"{folder / taken[0]}: this file is already there; name another folder")

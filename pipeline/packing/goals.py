@@ -15,8 +15,8 @@ _WORK = 25_000_000
 """Nodes looked at by each searcher, at effort 1: about a fifth of a second."""
 _FULL_WORK_FROM = 20
 """Rectangles. Fewer settle much sooner."""
-_SEARCHERS = 2
-"""Fixed, whatever the number of cores. One makes its offcut across the sheet, and the other along it."""
+_WORK_OF_A_SEARCHER = 75_000_000
+"""At least, if there are to be more than two. Half of them make their offcut across the sheet, and half along it."""
 _LONGEST_CALL = 50_000_000
 """Work after which the searchers come back, so that progress shows and a stop is not kept waiting."""
 _FEWER_SHARE = 0.6
@@ -55,7 +55,8 @@ def _preference(own: Bin) -> tuple[float, float]:
 
 
 def _searched(rectangles: Rectangles, bins: Sequence[Bin], sheets: int, work: int) -> list[Packed]:
-    searchers = [Searcher(rectangles, bins, sheets, seed) for seed in range(1, _SEARCHERS + 1)]
+    count, work = compiled.crew(work, _WORK_OF_A_SEARCHER)
+    searchers = [Searcher(rectangles, bins, sheets, seed) for seed in range(1, count + 1)]
     least_cost = _least_cost(rectangles, bins[0]) if len(bins) == 1 else 0.0
     fewer = int(_FEWER_SHARE * work)
     for may_shorten, start, end in ((False, 0, fewer), (True, fewer, work)):

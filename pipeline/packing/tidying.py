@@ -12,7 +12,6 @@ from pipeline.packing.problem import Packed, Rectangles
 from pipeline.packing.searcher import Searcher, Tree
 from pipeline.packing.trees import FIRST_JOIN, UNTIDINESS
 
-_SEARCHERS = 2
 _HEATS = 1.6, 1.3, 1.1, 0.9, 0.6, 0.0
 """In cuts: how much a trial may lose, as the search cools."""
 
@@ -34,7 +33,8 @@ def tidied(
             if ways[short][1] <= (own.stages or ways[short][1]):
                 axis, first_join = short, trees.ABOVE if short else trees.BESIDE
         start.append((ways[axis][0], k))
-    searchers = [Searcher(rectangles, bins, len(bins), seed, is_tidying=True) for seed in range(1, _SEARCHERS + 1)]
+    seeds = range(1, compiled.FEWEST_SEARCHERS + 1)
+    searchers = [Searcher(rectangles, bins, len(bins), seed, is_tidying=True) for seed in seeds]
     for searcher in searchers:
         searcher.forest.bins[len(bins) - 1, FIRST_JOIN] = first_join
         searcher.resume(start)

@@ -18,11 +18,12 @@ from pipeline.planning import judging
 from pipeline.planning.patterns import Pattern, Plan
 from pipeline.planning.reshaping import Reshaper
 
-_SEARCHERS = 2
+_WORK_OF_A_SEARCHER, _SHEETS_OF_A_SEARCHER = 25_000_000, 3
+"""At least, if there are to be more than two."""
 _LEAST_CYCLES, _LONGEST_CYCLE = 3, 40_000_000
 """After each, the spare pieces are nested and the plan is offered."""
 _ROUND, _VISIT = 2_000_000, 250_000
-"""Work of a searcher before the spare pieces are dealt out again, and for one sheet."""
+"""Work of each of two searchers before the spare pieces are dealt out again, and for one sheet."""
 _HEAT, _LAST_WARMTH = 0.12, 0.4
 """At the start of a cycle. It falls to nothing, as does the rise, and in the last cycle both start lower."""
 _RISE, _FORGETTING = 0.04, 0.1
@@ -49,8 +50,11 @@ def empty_the_last_sheet(
 ) -> None:
     layouts = {pattern: layout for pattern in reshaper.patterns if (layout := reshaper.layout(pattern)) is not None}
     fixed = [(pattern, count) for pattern, count in plan.counts.items() if pattern not in layouts]
-    search = _Search([_Sheet(layout, plan.counts[pattern]) for pattern, layout in layouts.items()], reshaper, rules)
     cycles = max(_LEAST_CYCLES, work // _LONGEST_CYCLE)
+    least = max(_WORK_OF_A_SEARCHER, compiled.FEWEST_SEARCHERS * work * _SHEETS_OF_A_SEARCHER / max(1, len(layouts)))
+    searchers, work = compiled.crew(work, least)
+    sheets = [_Sheet(layout, plan.counts[pattern]) for pattern, layout in layouts.items()]
+    search = _Search(sheets, reshaper, rules, searchers)
     for cycle, share in enumerate(progress.shares([1] * cycles)):
         if sum(sheet.repeats for sheet in search.sheets) < 2:
             break
@@ -63,7 +67,8 @@ def empty_the_last_sheet(
 
 
 class _Search:
-    def __init__(self, sheets: list[_Sheet], reshaper: Reshaper, rules: Rules) -> None:
+    def __init__(self, sheets: list[_Sheet], reshaper: Reshaper, rules: Rules, searchers: int) -> None:
+        self._searchers, self._round_work = searchers, _ROUND * compiled.FEWEST_SEARCHERS // searchers
         self.sheets, self._reshaper, self._rules, self._exchange = sheets, reshaper, rules, reshaper.exchange
         self._spare = np.zeros(len(self._exchange.kinds), np.int64)
         self._values, self._random = self._exchange.sizes.copy(), np.random.default_rng(1)
@@ -85,7 +90,7 @@ class _Search:
 
     def trade(self, work: int, *, is_last: bool) -> None:
         self._give_up_the_emptiest()
-        is_plain = len(self.sheets) > _SEARCHERS and len(self.sheets[0].layout) <= _FEW_ON_A_SHEET
+        is_plain = len(self.sheets) > self._searchers and len(self.sheets[0].layout) <= _FEW_ON_A_SHEET
         if not is_last and is_plain and self._spare.sum() < _FEW_SPARE:
             self._give_up_the_emptiest()
         best, done = (self.sheets, self._spare), 0
@@ -111,7 +116,7 @@ class _Search:
         """The searchers are dealt the sheets and the spare pieces, and so never meet."""
         if len(self.sheets) == 1 and self.sheets[0].repeats > 1 and not in_step:
             self.sheets = [replace(self.sheets[0], repeats=count) for count in (1, self.sheets[0].repeats - 1)]
-        searchers = min(_SEARCHERS, len(self.sheets))
+        searchers = min(self._searchers, len(self.sheets))
         sheets = [self.sheets[k] for k in self._random.permutation(len(self.sheets))]
         packet = max(sheet.repeats for sheet in sheets) if in_step else 1
         hands = np.zeros((searchers, len(self._spare)), np.int64)
@@ -131,7 +136,7 @@ class _Search:
     ) -> tuple[list[_Sheet], Integers, int]:
         sheets, done, counts = list(sheets), 0, self._exchange.counts
 
-        for visit in range(_ROUND // _VISIT):
+        for visit in range(self._round_work // _VISIT):
             sheet = sheets.pop(0)
             copies = sheet.repeats if in_step and spare.max() >= sheet.repeats else 1
             layout, work = self._exchange.traded(
@@ -141,7 +146,7 @@ class _Search:
                 sheets.append(replace(sheet, repeats=sheet.repeats - copies))
             sheets.append(sheet if layout is sheet.layout else _Sheet(layout, copies))
             spare = spare + copies * (counts(sheet.layout) - counts(layout))
-            if (done := done + work) >= _ROUND:
+            if (done := done + work) >= self._round_work:
                 break
         return sheets, spare, done
 

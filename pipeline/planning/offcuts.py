@@ -25,7 +25,7 @@ from pipeline.planning.patterns import Laid, Pattern, pattern_of, rectangles_of
 from pipeline.planning.rack import Rack
 from pipeline.planning.reshaping import MOST_ON_A_SHEET
 
-_SEARCHERS = 2
+_SEEDS = range(1, compiled.FEWEST_SEARCHERS + 1)
 _WINDOW_WORK, _SHAPED_WORK = 1_000_000, 5_000_000
 """At effort 1: for the rectangles of one window, and overlaps measured for one piece of stock."""
 _FULL_WORK_FOR, _MOST_BY_SHAPE = 8, 30
@@ -163,7 +163,7 @@ class Filler:
         search = partial(
             goals.most_valuable, rectangles_of(counts, spacing, [own]), values, inner, int(effort * _WINDOW_WORK)
         )
-        found = [layout for layouts in compiled.in_threads(search, range(1, _SEARCHERS + 1)) for layout in layouts]
+        found = [layout for layouts in compiled.in_threads(search, _SEEDS) for layout in layouts]
         best = max(found, key=lambda layout: values[layout.kinds].sum())
         return pattern_of(best._replace(corners=best.corners + window[:2]), kinds, own, spacing)
 
@@ -189,7 +189,7 @@ class Filler:
         if len(start) <= MOST_ON_A_SHEET:
             values = self._worths(exchange.kinds, math.prod(room))
             trade = partial(exchange.traded, start, values, counts - exchange.counts(start), int(effort * _SHAPED_WORK))
-            layouts += [layout for layout, _ in compiled.in_threads(trade, range(1, _SEARCHERS + 1))]
+            layouts += [layout for layout, _ in compiled.in_threads(trade, _SEEDS)]
         for arrangement in map(exchange.arrangement, layouts):
             piece = pieces.join(arrangement, rules, may_turn=False)
             if piece and (piece.crosswise_turns[1] or not own.is_crosswise):

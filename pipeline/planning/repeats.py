@@ -17,7 +17,8 @@ from pipeline.planning.patterns import Pattern, Plan, bins_of, parts_in, pattern
 from pipeline.planning.program import Program
 from pipeline.planning.reshaping import Reshaper
 
-_SEARCHERS = 2
+_WORK_OF_A_SEARCHER, _SHAPED_WORK_OF_A_SEARCHER = 135_000_000, 25_000_000
+"""At least, if there are to be more than two."""
 _MOST_BINS = 6
 """For which patterns are sought: those with most area in all."""
 _LEAST_GAIN = 1e-3
@@ -130,13 +131,14 @@ def _price_rectangles(
 ) -> None:
     program.solve()
     done, call, seed = 0, _FIRST_CALL, 0
-    while done < effort * _WORK and call <= _LONGEST_CALL:
+    searchers, work = compiled.crew(effort * _WORK, _WORK_OF_A_SEARCHER)
+    while done < work and call <= _LONGEST_CALL:
         prices = {piece: program.price(piece.parts) for piece in kinds}
         pool = {piece: n for piece in kinds if prices[piece] > 0 and (n := _copies(piece, program.wanted))}
         if not pool:
             return
         search = partial(goals.most_valuable, rectangles_of(pool, spacing, bins), np.array([prices[p] for p in pool]))
-        tried = [own for own in bins for _ in range(_SEARCHERS)]
+        tried = [own for own in bins for _ in range(searchers)]
         answers = compiled.in_threads(operator.call, [partial(search, own, call, seed := seed + 1) for own in tried])
         pieces = sum(len(one.kinds) for own in answers for one in own)
         done += len(bins) * call + _WORK_OF_A_ROUND + _WORK_OF_A_PIECE * pieces
@@ -144,13 +146,14 @@ def _price_rectangles(
             pattern_of(one, list(pool), own, spacing) for own, ones in zip(tried, answers, strict=True) for one in ones
         )
         call = max(_FIRST_CALL, call // _GROWTH) if _take_in(program, found) else call * _GROWTH
-        progress.advance(done / (effort * _WORK))
+        progress.advance(done / work)
 
 
 def _price_shapes(program: Program, reshaper: Reshaper, effort: float) -> None:
     """The patterns that are cut most are tried most."""
     exchange, random = reshaper.exchange, np.random.default_rng(1)
-    rounds = int(effort * _SHAPED_WORK / _SHAPED_CALL)
+    searchers, work = compiled.crew(effort * _SHAPED_WORK, _SHAPED_WORK_OF_A_SEARCHER)
+    rounds = work // _SHAPED_CALL
     most = np.array([_copies(piece, program.wanted) for piece in exchange.kinds])
     for done in range(rounds):
         leading = sorted(program.counts, key=lambda pattern: -program.counts[pattern])[:_MOST_RESHAPED]
@@ -160,10 +163,10 @@ def _price_shapes(program: Program, reshaper: Reshaper, effort: float) -> None:
         prices = np.array([program.price(piece.parts) for piece in exchange.kinds])
         sizes = exchange.sizes * (prices @ most) / (exchange.sizes @ most)
         values = (1 - _WORTH_OF_SIZE) * prices + _WORTH_OF_SIZE * sizes
-        chosen = random.choice(len(usable), _SEARCHERS, p=np.array(list(usable.values())) / sum(usable.values()))
+        chosen = random.choice(len(usable), searchers, p=np.array(list(usable.values())) / sum(usable.values()))
         starts = [layout for k in chosen if (layout := reshaper.layout(list(usable)[k])) is not None]
         tasks = [
-            partial(exchange.traded, start, values, most - exchange.counts(start), _SHAPED_CALL, _SEARCHERS * done + k)
+            partial(exchange.traded, start, values, most - exchange.counts(start), _SHAPED_CALL, searchers * done + k)
             for k, start in enumerate(starts, 1)
         ]
         traded = compiled.in_threads(operator.call, tasks)

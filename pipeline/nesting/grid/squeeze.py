@@ -14,12 +14,10 @@ from pipeline.nesting.grid.scanlines import ROWS, WIDTH
 from pipeline.nesting.grid.separation import FIRST, LENGTH, SEED, SHAPE, WORK, X, Y
 from pipeline.pairing.pieces import Piece
 
-_SEARCHERS = 2
-"""Fixed, whatever the number of cores, so that the result is too."""
-_STAGES = 6
-"""At least. More would keep the searchers from going their own ways, and fewer from sharing what they find."""
-_LONGEST_CALL = 20_000_000
-"""Work after which the kernel comes back, so that progress shows and a stop is not kept waiting."""
+_WORK_OF_A_SEARCHER = 15_000_000
+"""At least, if there are to be more than two."""
+_STAGE, _FEWEST_STAGES = 1_000_000, 6
+"""Work after which all searchers go on from the shortest layout. Most cuts fail, so they seldom find one at once."""
 _FIRST_CUT, _LAST_CUT = 0.02, 0.001
 """Of the length. The slices thin out as the work goes on."""
 _CUT_SPREAD = 0.5
@@ -48,13 +46,13 @@ def bulk(piece: Piece) -> float:
 def shorter_layouts(board: Board, items: Sequence[Piece], work: int) -> Iterator[tuple[int, Integers]]:
     """After each stage: the work done, and the shortest layout without overlap, from which all searchers go on."""
     layout = _first_layout(board, items)
-    searchers = [_Searcher(board, items, seed, work) for seed in range(1, _SEARCHERS + 1)]
-    stages = max(_STAGES, work // _LONGEST_CALL)
+    count, each = compiled.crew(work, _WORK_OF_A_SEARCHER)
+    searchers = [_Searcher(board, items, seed, each) for seed in range(1, count + 1)]
+    stages = max(_FEWEST_STAGES, each // _STAGE)
     for stage in range(1, stages + 1):
-        until = work * stage // stages
-        shorten = partial(_Searcher.shorten, best=layout, until=until)
+        shorten = partial(_Searcher.shorten, best=layout, until=each * stage // stages)
         layout = min(compiled.in_threads(shorten, searchers), key=board.length)
-        yield until, layout
+        yield work * stage // stages, layout
 
 
 def stride_of(board: Board) -> int:
@@ -78,29 +76,39 @@ class _Searcher:
         self._board, self._scene, self._work = board, board.scene(items), work
         self._scene.state[SEED] = seed
         self._random = np.random.default_rng(seed)
-        self._failures = 0
+        self._trial: Integers | None = None
+        self._failures = self._tries = 0
 
     def shorten(self, best: Integers, until: int) -> Integers:
+        """A cut that was begun in the last stage goes on, unless another searcher has got as far."""
         scene, state = self._scene, self._scene.state
+        if state[LENGTH] >= self._board.length(best):
+            self._trial, self._failures = None, 0
         while state[WORK] < until:
-            done, length = state[WORK] / self._work, self._board.length(best)
-            cut = _FIRST_CUT * (_LAST_CUT / _FIRST_CUT) ** done * self._random.uniform(1 - _CUT_SPREAD, 1 + _CUT_SPREAD)
-            state[LENGTH] = length - max(1, int(cut * length))
-            state[WORK] += _WORK_OF_A_CUT
-            trial = self._closed_up(best, length)
-            if trial is None:
-                state[WORK] += self._work // _IMPOSSIBLE_CUTS
+            if self._trial is None:
+                self._trial, self._tries = self._cut(best), 0
                 continue
-            if self._failures >= _FAILURES_BEFORE_SHAKING and done < _SHAKE_UNTIL:
-                self._shake(trial)
-            scene.weights.fill(1)
-            for _ in range(_TRIES):
-                separation.load(scene, trial)
-                if not separation.separate(scene, _PATIENCE, until, trial):
-                    best, self._failures = trial, 0
-                    break
-                self._failures += 1
+            separation.load(scene, self._trial)
+            if not separation.separate(scene, _PATIENCE, until, self._trial):
+                best, self._trial, self._failures = self._trial, None, 0
+            elif state[WORK] < until:
+                self._failures, self._tries = self._failures + 1, self._tries + 1
+                self._trial = self._trial if self._tries < _TRIES else None
         return best
+
+    def _cut(self, best: Integers) -> Integers | None:
+        state = self._scene.state
+        done, length = state[WORK] / self._work, self._board.length(best)
+        cut = _FIRST_CUT * (_LAST_CUT / _FIRST_CUT) ** done * self._random.uniform(1 - _CUT_SPREAD, 1 + _CUT_SPREAD)
+        state[LENGTH] = length - max(1, int(cut * length))
+        state[WORK] += _WORK_OF_A_CUT
+        trial = self._closed_up(best, length)
+        if trial is None:
+            state[WORK] += self._work // _IMPOSSIBLE_CUTS
+        elif self._failures >= _FAILURES_BEFORE_SHAKING and done < _SHAKE_UNTIL:
+            self._shake(trial)
+        self._scene.weights.fill(1)
+        return trial
 
     def _sizes(self, layout: Integers) -> Integers:
         return self._board.shapes.table[layout[:, SHAPE]][:, [WIDTH, ROWS]].astype(np.int64)

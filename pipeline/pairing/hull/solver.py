@@ -20,16 +20,14 @@ import numpy as np
 
 from pipeline.compiled import hot_step, kernel, step
 from pipeline.model import Floats, Integers, Points
+from pipeline.pairing.hull.lookahead import LOOKAHEAD, edges_alike
 
 X, Y, HEADING = 0, 1, 2
 LEVEL, SUMS = 2, 3
-"""Columns of `Walk.edges`, after the normal: h_P − h_Q, and then those three summed over all earlier edges."""
+"""Rows of `Walk.edges`, after the normal: h_P − h_Q, and then those three summed over all earlier edges."""
 AREA, SLOPE_X, SLOPE_Y = 2, 3, 4
 """Columns of `Walk.corners`, after the shift. A curve has the first of them too."""
 REAR, FRONT = 0, 1
-
-_LOOKAHEAD = 4
-"""Edges looked at together. An end of the run seldom passes more at one corner."""
 
 
 class Walk(NamedTuple):
@@ -48,7 +46,7 @@ def new_walk(vertices: int) -> Walk:
     """Space for two polygons that have this many vertices between them."""
     rows = vertices + 1
     return Walk(
-        np.empty((rows + _LOOKAHEAD, 6)), np.empty((rows, 5)), np.empty((rows, 2), np.int64), np.empty((4 * rows, 3))
+        np.empty((6, rows + LOOKAHEAD)), np.empty((rows, 5)), np.empty((rows, 2), np.int64), np.empty((4 * rows, 3))
     )
 
 
@@ -57,6 +55,12 @@ def _heading(dx: float, dy: float) -> float:
     """A number in [0, 4) that grows with the angle, and is cheaper."""
     slant = dx / (abs(dx) + abs(dy))
     return 1 - slant if dy > 0 or (dy == 0 and dx > 0) else 3 + slant
+
+
+@hot_step
+def _comes_first(heading: float, other: float) -> bool:
+    """Positive numbers are in the order of their bits, and a processor compares those sooner."""
+    return bool(np.float64(heading).view(np.int64) <= np.float64(other).view(np.int64))
 
 
 @step
@@ -85,23 +89,23 @@ def _merge_edges(p: Floats, q: Floats, opposite_q: Floats, walk: Walk) -> tuple[
     i = j = corner_i = corner_j = np.uint64(0)
     twice_area = sum_x = sum_y = sum_level = 0.0
     for k in range(count):
-        next_i = i + np.uint64(p[i, HEADING] <= q[j, HEADING])
-        next_j = j + np.uint64(p[i, HEADING] > q[j, HEADING])
+        along_p = _comes_first(p[i, HEADING], q[j, HEADING])
+        next_i, next_j = i + np.uint64(along_p), j + np.uint64(not along_p)
         normal_x = (p[next_i, Y] - p[i, Y]) + (q[next_j, Y] - q[j, Y])
         normal_y = (p[i, X] - p[next_i, X]) + (q[j, X] - q[next_j, X])
         level = normal_x * (p[i, X] - q[j, X]) + normal_y * (p[i, Y] - q[j, Y])
-        edges[k, X], edges[k, Y], edges[k, LEVEL] = normal_x, normal_y, level
-        edges[k, SUMS + X], edges[k, SUMS + Y], edges[k, SUMS + LEVEL] = sum_x, sum_y, sum_level
+        edges[X, k], edges[Y, k], edges[LEVEL, k] = normal_x, normal_y, level
+        edges[SUMS + X, k], edges[SUMS + Y, k], edges[SUMS + LEVEL, k] = sum_x, sum_y, sum_level
         sum_x, sum_y, sum_level = sum_x + normal_x, sum_y + normal_y, sum_level + level
         twice_area += p[i, X] * p[next_i, Y] - p[next_i, X] * p[i, Y]
         i, j = next_i, next_j
 
         corners[k, X] = p[corner_i, X] + opposite_q[corner_j, X]
         corners[k, Y] = p[corner_i, Y] + opposite_q[corner_j, Y]
-        along_p = p[corner_i, HEADING] <= opposite_q[corner_j, HEADING]
+        along_p = _comes_first(p[corner_i, HEADING], opposite_q[corner_j, HEADING])
         corner_i, corner_j = corner_i + np.uint64(along_p), corner_j + np.uint64(not along_p)
-    for k in range(_LOOKAHEAD):
-        edges[count + k, X], edges[count + k, Y], edges[count + k, LEVEL] = edges[k, X], edges[k, Y], edges[k, LEVEL]
+    for k in range(LOOKAHEAD):
+        edges[X, count + k], edges[Y, count + k], edges[LEVEL, count + k] = edges[X, k], edges[Y, k], edges[LEVEL, k]
     corners[count, X], corners[count, Y] = corners[0, X], corners[0, Y]
     return twice_area / 2, sum_level
 
@@ -110,7 +114,7 @@ def _merge_edges(p: Floats, q: Floats, opposite_q: Floats, walk: Walk) -> tuple[
 def _excess(edges: Floats, k: int, x: float, y: float) -> float:
     """z_k: how far Q sticks out past P in the direction of edge k, times the edge's length."""
     at = np.uint64(k)  # Unsigned, which spares the check for a negative index.
-    return float(edges[at, X] * x + edges[at, Y] * y - edges[at, LEVEL])
+    return float(edges[X, at] * x + edges[Y, at] * y - edges[LEVEL, at])
 
 
 @hot_step
@@ -120,12 +124,9 @@ def _after(k: int, count: int) -> int:
 
 @hot_step
 def _first_run(walk: Walk, count: int) -> tuple[int, int]:
-    """The run at the first corner. Several z_k are zero there up to rounding, so it is grown from the largest."""
+    """The run at the first corner. There Q hangs below P, so it holds the first edge or the last."""
     edges, x, y = walk.edges, walk.corners[0, X], walk.corners[0, Y]
-    rear, largest = 0, -np.inf
-    for k in range(count):
-        excess = _excess(edges, k, x, y)
-        rear, largest = k if excess > largest else rear, max(largest, excess)
+    rear = 0 if _excess(edges, 0, x, y) > _excess(edges, count - 1, x, y) else count - 1
     front = _after(rear, count)
     while front != rear and _excess(edges, front, x, y) > 0:
         front = _after(front, count)
@@ -141,12 +142,9 @@ def _follow(edges: Floats, end: int, x: float, y: float, joining: bool, count: i
     No processor can predict how many those are, so a few are looked at together and counted without a branch.
     """
     for _ in range(count):
-        passed, going = 0, True
-        for ahead in range(_LOOKAHEAD):
-            going &= (_excess(edges, end + ahead, x, y) > 0) == joining
-            passed += going
+        passed = edges_alike(edges, end, x, y, joining)
         end = end + passed - count * (end + passed >= count)
-        if not going:
+        if passed < LOOKAHEAD:
             break
     return end
 
@@ -163,9 +161,9 @@ def walk_corners(p: Floats, q: Floats, opposite_q: Floats, walk: Walk) -> int:
         rear, front = _follow(edges, rear, x, y, False, count), _follow(edges, front, x, y, True, count)
         runs[corner, REAR], runs[corner, FRONT] = rear, front
         first, last = np.uint64(rear), np.uint64(front)
-        slope_x = (edges[last, SUMS + X] - edges[first, SUMS + X]) / 2
-        slope_y = (edges[last, SUMS + Y] - edges[first, SUMS + Y]) / 2
-        level = edges[last, SUMS + LEVEL] - edges[first, SUMS + LEVEL] + all_levels * (front <= rear)
+        slope_x = (edges[SUMS + X, last] - edges[SUMS + X, first]) / 2
+        slope_y = (edges[SUMS + Y, last] - edges[SUMS + Y, first]) / 2
+        level = edges[SUMS + LEVEL, last] - edges[SUMS + LEVEL, first] + all_levels * (front <= rear)
         corners[corner, AREA] = area_of_p + slope_x * x + slope_y * y - level / 2
         corners[corner, SLOPE_X], corners[corner, SLOPE_Y] = slope_x, slope_y
     return count
@@ -174,7 +172,7 @@ def walk_corners(p: Floats, q: Floats, opposite_q: Floats, walk: Walk) -> int:
 @hot_step
 def _crossing(edges: Floats, k: int, x: float, y: float, dx: float, dy: float) -> tuple[float, float]:
     """The share of a contact edge at which z_k changes sign, and what that adds to the area's slope."""
-    rate = edges[k, X] * dx + edges[k, Y] * dy
+    rate = edges[X, k] * dx + edges[Y, k] * dy
     return (min(-_excess(edges, k, x, y) / rate, 1.0) if rate else 0.0), abs(rate) / 2
 
 
@@ -230,6 +228,8 @@ def least_hull(walk: Walk, count: int) -> tuple[float, float, float]:
     for corner in range(count):
         dx, dy = corners[corner + 1, X] - corners[corner, X], corners[corner + 1, Y] - corners[corner, Y]
         fall = corners[corner, SLOPE_X] * dx + corners[corner, SLOPE_Y] * dy
+        if corners[corner, AREA] + fall >= area:
+            continue
         rise = corners[corner + 1, SLOPE_X] * dx + corners[corner + 1, SLOPE_Y] * dy
         start, end = corners[corner, AREA], corners[corner + 1, AREA]
         # The tangents at its ends meet below the curve; this is that height against `area`, times (rise - fall).

@@ -1,0 +1,79 @@
+"""Speed beside an earlier release, in one run. Each time is the best of a few, and the two programs take turns."""
+
+import argparse
+import json
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.common import Run, graded_parts, hullpair, row, table, write_bricks, write_drawing
+
+QUARTER_TURNS = "--rotations", "0,90,180,270"
+
+
+class Race:
+    def __init__(self, earlier: Path, folder: Path, repeats: int) -> None:
+        self._earlier, self._folder, self._repeats = earlier, folder, repeats
+
+    def output(self, program: Path | None) -> Path:
+        return self._folder / ("earlier" if program else "now")
+
+    def run(self, program: Path | None, command: str, *arguments: object, compiling: bool = False) -> Run:
+        shutil.rmtree(self.output(program), ignore_errors=True)
+        output = () if command == "inspect" else ("-o", self.output(program))
+        cache = {"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=self._folder)} if compiling else {}
+        return hullpair(command, *arguments, *output, program=program, **cache)
+
+    def beside(self, name: str, command: str, *arguments: object, compiling: bool = False) -> Run:
+        turns = [
+            [self.run(program, command, *arguments, compiling=compiling) for program in (self._earlier, None)]
+            for _ in range(1 if compiling else self._repeats)
+        ]
+        earlier, now = map(min, zip(*turns, strict=True))
+        row([name, earlier.seconds, now.seconds, f"{earlier.seconds / now.seconds:.2f}"])
+        return now
+
+    def savings(self) -> Iterator[float]:
+        for program in (self._earlier, None):
+            clusters = json.loads((self.output(program) / "result.json").read_bytes())["clusters"]
+            yield sum(cluster["saving"] * cluster["quantity"] for cluster in clusters)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("earlier", type=Path, help="the hullpair command of the other release")
+    parser.add_argument("drawings", type=Path, nargs="*", help="further drawings to inspect")
+    parser.add_argument("--repeats", type=int, default=3)
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        race = Race(arguments.earlier, folder, arguments.repeats)
+        hullpair("samples", folder)
+        sample = folder / "brackets.csv", "--spacing", 3
+        for program in (arguments.earlier, None):
+            race.run(program, "nest", *sample, "--sheet", "1000x600")  # Compiles, if need be.
+
+        table("run", "earlier, seconds", "now, seconds", "times as fast")
+        race.beside("`pair` on a sample, the first run, which compiles", "pair", *sample, compiling=True)
+        race.beside("`pair` on a sample", "pair", *sample)
+        race.beside("`nest` on a sample", "nest", *sample, "--sheet", "1000x600")
+        for drawing in arguments.drawings:
+            race.beside(f"`inspect` on {drawing.name}", "inspect", drawing)
+        bricks = race.beside("`inspect` on 3,000 bricks", "inspect", write_bricks(folder / "bricks.dxf", 3000))
+        drawing = write_drawing(folder / "parts.dxf", graded_parts(10_000))
+        parts = race.beside("`pair` on 10,000 different parts", "pair", drawing, *QUARTER_TURNS)
+        earlier_saving, saving = race.savings()
+        print(f"\nSaving on the 10,000, over the earlier release's: {saving / earlier_saving:.1%}")
+
+        table("ten times the size", "seconds", "times as long", "MB at most")
+        for name, smaller, *command in (
+            ("`inspect` on 30,000 bricks", bricks, "inspect", write_bricks(folder / "bricks.dxf", 30_000)),
+            ("`pair` on 100,000 parts", parts, "pair", write_drawing(drawing, graded_parts(100_000)), *QUARTER_TURNS),
+        ):
+            run = race.run(None, *command)
+            row([name, run.seconds, run.seconds / smaller.seconds, f"{run.megabytes:,.0f}"])
+
+
+if __name__ == "__main__":
+    main()
