@@ -98,7 +98,7 @@ def photograph_the_page(path: Path) -> None:
         server = Server(Path(scratch, "jobs"))
         try:
             chromium = playwright.chromium.launch(executable_path=browser.CHROMIUM, args=browser.FLAGS)
-            user = User(page := chromium.new_page(viewport={"width": 1280, "height": 720}), server.new_job())
+            user = User(page := chromium.new_page(viewport={"width": 1280, "height": 880}), server.new_job())
             user.press("Steel")
             user.step("Run")
             user.run()

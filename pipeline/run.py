@@ -188,7 +188,8 @@ def _plan(
     def offer(make: "Callable[[], Outcome]") -> None:
         progress.offer(lambda: finishing.result_of(job, own, supplies, settings) if (own := make()).parts else None)
 
-    settings = warm_up.made_ready(settings)
+    is_plain = not (pack or settings.names_stock or settings.shape == "true" or settings.max_cluster > 2)
+    settings = warm_up.made_ready(settings, for_plain_pairs=is_plain)
     with progress.stage(_PLANNING_SHARE):
         outcome = (jobs.plan_sheets if pack else jobs.plan_clusters)(job.parts, supplies, settings, offer)
     finishing.refuse_if_short(outcome, settings, was_stopped=progress.was_stopped())

@@ -1,6 +1,10 @@
-"""Compiles all kernels in the first run, half of them in a second process, so that no later run has to."""
+"""Compiles kernels before the first run that needs them, half of them in a second process.
+
+Plain pairs need only a few, and do not wait for the others.
+"""
 
 import contextlib
+import gc
 import subprocess
 import sys
 from collections import Counter
@@ -23,7 +27,6 @@ from pipeline.packing.problem import Rectangles
 from pipeline.pairing import pieces, shortlist
 from pipeline.pairing.convex import convex_pairs
 from pipeline.pairing.graph import Proposal
-from pipeline.pairing.hull import minimal
 from pipeline.pairing.matching import Round, match
 from pipeline.settings import Settings
 
@@ -36,35 +39,36 @@ _PLAIN_PYTHON_EFFORT = 0.002
 """Uncompiled, the searches run some hundreds of times as long."""
 
 
-def made_ready(settings: Settings) -> Settings:
+def made_ready(settings: Settings, *, for_plain_pairs: bool = False) -> Settings:
     """Compiles what is not yet cached. Returns the settings that this process can afford."""
     if compiled.IS_PLAIN_PYTHON:
         progress.announce(
             "NUMBA_DISABLE_JIT is set, so the searches are slow and are cut short; unset it for real jobs."
         )
         return replace(settings, effort=settings.effort * _PLAIN_PYTHON_EFFORT)
-    marker = compiled.cache_marker()
-    if marker is not None and not marker.exists():
+    kind = "pairs" if for_plain_pairs else "all"
+    marker, whole = compiled.cache_marker(kind), compiled.cache_marker("all")
+    if marker and whole and not marker.exists() and not whole.exists():
         compiled.announce_compiling()
         with progress.stage(_COMPILING_SHARE, "Compiling"):
-            _compile_kernels()
+            _compile_kernels(kind)
         with contextlib.suppress(OSError):
             marker.touch()
     return settings
 
 
-def _compile_kernels() -> None:
+def _compile_kernels(kind: str) -> None:
     helper = None
     # The second process only saves time: what it fails to compile is compiled when it is needed.
     with contextlib.suppress(OSError):
         command = [
             sys.executable,
             "-c",
-            "import sys; sys.path = sys.argv[1:]; import pipeline.warm_up as w; w.nest_a_little()",
+            f"import sys; sys.path = sys.argv[1:]; import pipeline.warm_up as w; w.compile_the_other_half({kind!r})",
         ]
         helper = subprocess.Popen([*command, *sys.path], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     try:
-        for rehearse in progress.through(_PAIRING):
+        for rehearse in progress.through(_HALVES[kind][0]):
             with progress.stage(0):
                 rehearse()
         if helper:
@@ -81,21 +85,38 @@ def _cluster_a_little(proposer: Callable[[Bodies, Round], Iterable[Proposal]]) -
     match(pool, rules, [partial(proposer, Bodies(parts, rules))], 1)
 
 
-_PAIRING: tuple[Callable[[], object], ...] = (
-    lambda: _cluster_a_little(lambda _, this_round: convex_pairs(this_round)),
-    lambda: _cluster_a_little(interlocked_pairs),
-    lambda: minimal.minimal_hull(_ELL, _ELL),
-    lambda: minimal.added_area_curve(_ELL, _ELL),
-    lambda: shortlist.promising_pairs([convex_ring(_ELL)] * 20, [[Pose()]] * 20, np.ones(20, np.int64)),
-    lambda: packer.pack(_SQUARE, Stock(2.0, 2.0), 0),
-    lambda: goals.cheapest(_SQUARE, [Bin(Stock(2.0, 2.0))], 0),
-)
+def _pair_a_little() -> None:
+    _cluster_a_little(lambda _, this_round: convex_pairs(this_round))
 
 
-def nest_a_little() -> None:
-    _cluster_a_little(filled_pieces)
-    _cluster_a_little(lambda bodies, this_round: stock_tiles(bodies, lambda _: None, this_round))
-    _cluster_a_little(_trade_a_little)
+def _shortlist_a_little() -> None:
+    shortlist.promising_pairs([convex_ring(_ELL)] * 20, [[Pose()]] * 20, np.ones(20, np.int64))
+
+
+_HALVES: dict[str, tuple[list[Callable[[], object]], list[Callable[[], object]]]] = {
+    "pairs": ([_pair_a_little], [_shortlist_a_little]),
+    "all": (
+        [
+            _pair_a_little,
+            lambda: _cluster_a_little(interlocked_pairs),
+            lambda: goals.cheapest(_SQUARE, [Bin(Stock(2.0, 2.0))], 0),
+        ],
+        [
+            _shortlist_a_little,
+            lambda: packer.pack(_SQUARE, Stock(2.0, 2.0), 0),
+            lambda: _cluster_a_little(filled_pieces),
+            lambda: _cluster_a_little(lambda bodies, this_round: stock_tiles(bodies, lambda _: None, this_round)),
+            lambda: _cluster_a_little(_trade_a_little),
+        ],
+    ),
+}
+"""That take about equally long."""
+
+
+def compile_the_other_half(kind: str) -> None:
+    gc.disable()  # This is a process of its own, and a short one.
+    for rehearse in _HALVES[kind][1]:
+        rehearse()
 
 
 def _trade_a_little(bodies: Bodies, this_round: Round) -> list[Proposal]:

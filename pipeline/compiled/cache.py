@@ -47,7 +47,7 @@ def _is_writable(folder: Path) -> bool:
     return True
 
 
-def cache_marker() -> Path | None:
-    """A file that says that all kernels are cached for this Python and Numba; None if nothing can be cached."""
+def cache_marker(kind: str) -> Path | None:
+    """A file that says that these kernels are cached for this Python and Numba; None if nothing can be cached."""
     folder = cache_folder()
-    return Path(folder, f"complete-{sys.implementation.cache_tag}-{numba.__version__}") if folder else None
+    return Path(folder, f"{kind}-{sys.implementation.cache_tag}-{numba.__version__}") if folder else None

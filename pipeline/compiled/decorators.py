@@ -60,8 +60,8 @@ def _inner(function: _Function, *, inline: bool) -> _Function:
 
 @cache
 def announce_compiling() -> None:
-    later = "later runs start at once" if cache_folder() else "set NUMBA_CACHE_DIR to a folder to keep the result"
-    progress.announce(f"Compiling the solver for this machine, which takes about half a minute; {later}.")
+    later = "this is done only once" if cache_folder() else "set NUMBA_CACHE_DIR to a folder to keep the result"
+    progress.announce(f"Compiling the solver for this machine, which takes up to half a minute; {later}.")
 
 
 class _OnCompiling(event.Listener):  # type: ignore[misc]

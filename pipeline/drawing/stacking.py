@@ -1,7 +1,7 @@
 """Plates that are drawn on top of each other, one to a layer, as the layers of a case often are."""
 
 import re
-from itertools import combinations, compress, takewhile
+from itertools import combinations, takewhile
 
 import shapely
 
@@ -12,7 +12,7 @@ from pipeline.drawing.linework import Linework
 from pipeline.drawing.log import Log, answer
 from pipeline.drawing.roles import is_inner_layer
 from pipeline.geometry.containment import Region, descendants
-from pipeline.geometry.contours import joined_at_both_ends
+from pipeline.geometry.contours import lone_strokes
 from pipeline.settings import Settings
 
 _SHARED_AREA, _COMPARABLE = 0.5, 0.2
@@ -20,8 +20,8 @@ _SHARED_AREA, _COMPARABLE = 0.5, 0.2
 _LARGEST_COMPARED = 12
 """Outlines of a layer. The largest say enough."""
 _MOST_LAYERS = 200
-_MOST_UNTANGLED = 2000
-"""Entities of a layer. Of more, only those that meet end to end are searched for plates."""
+_LEAST_IN_A_HATCHING, _LONGEST_KEPT = 2000, 100
+"""Lines that meet no other end to end are slow to untangle. The longest may be an outline with overshot corners."""
 _NAMED, _MANY = 4, 5
 
 
@@ -61,10 +61,12 @@ def are_stacked(lines: Linework, settings: Settings, log: Log) -> bool:
 
 
 def _without_hatching(items: list[Drawn], settings: Settings) -> list[Drawn]:
-    if len(items) <= _MOST_UNTANGLED:
+    if len(items) <= _LEAST_IN_A_HATCHING:
         return items
     strokes = [curves.flatten(item.entity, settings.tolerance) for item in items]
-    return list(compress(items, joined_at_both_ends(strokes, settings.gap)))
+    lone = sorted(lone_strokes(strokes, settings.gap), key=lambda k: -strokes[k].length)[_LONGEST_KEPT:]
+    hatching = set(lone) if len(lone) > _LEAST_IN_A_HATCHING else set()
+    return [item for k, item in enumerate(items) if k not in hatching]
 
 
 def _are_numbered(layers: list[str]) -> bool:

@@ -87,12 +87,12 @@ def _end_points(strokes: Sequence[Stroke]) -> Points:
     return end_points([stroke.points for stroke in strokes])
 
 
-def joined_at_both_ends(strokes: Sequence[Stroke], gap: float) -> list[bool]:
-    """For each stroke, whether another end lies near each of its own, as it does all round a tidy outline."""
+def lone_strokes(strokes: Sequence[Stroke], gap: float) -> list[int]:
+    """Those with no other end near either of their own."""
     ends = _end_points(strokes)
     is_met = np.zeros(len(ends), bool)
     is_met[np.concatenate(near_pairs(ends, np.zeros(len(ends), np.int64), gap + tolerances.WELD))] = True
-    return list(is_met[::2] & is_met[1::2])
+    return list(np.flatnonzero(~is_met[::2] & ~is_met[1::2]).tolist())
 
 
 def _weld(ends: Points, groups: Integers) -> Integers:

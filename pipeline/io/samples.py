@@ -58,7 +58,7 @@ oak offcut,900,620,1,oak veneer,19,,yes,
 """
 _SIGN = """\
 <svg xmlns="http://www.w3.org/2000/svg" width="200mm" height="90mm" viewBox="0 0 200 90">
-  <g fill="none" stroke="red" stroke-width="0.1">
+  <g fill="none" stroke="black" stroke-width="0.1">
     <path d="M15 25H135V5L195 45 135 85V65H15A10 10 0 0 1 5 55V35A10 10 0 0 1 15 25Z"/>
     <circle cx="18" cy="45" r="2.5"/>
     <circle cx="170" cy="45" r="2.5"/>

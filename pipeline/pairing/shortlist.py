@@ -28,7 +28,7 @@ _MOST_POSES = 8
 """The quarter turns in both hands."""
 _WINDOWS = (1, 768), (6, 384), (36, 256)
 """One piece in so many is taken, and of their poses so many neighbours."""
-_PARTNERS = 4
+_PARTNERS = 3
 """Kept each time that a piece looks."""
 _SPENT_IN_A_ROUND = 0.25
 """Of the free pieces. Then the windows are drawn again, without those."""

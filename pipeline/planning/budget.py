@@ -91,6 +91,10 @@ class Budget:
         work = min(work, max(_ENOUGH_FOR_FEW, _FOR_A_PART_ON_A_SHEET * self._parts // self.least_sheets()))
         return int(work * self._rules.effort * (_AFTER_A_RUN if after_a_run else 1))
 
+    def is_worth_emptying(self, sheets: int) -> bool:
+        """Two sheets that the area alone asks for were nested together, and only a longer search gains on that."""
+        return sheets > min(2, self.least_sheets()) or (sheets > 1 and self._rules.effort > 1)
+
     def exchanged(self, plan: Plan) -> list[Pattern]:
         """The emptiest patterns; none unless they are two sheets."""
         is_shaped = self.is_shaped and not are_boxes(plan.pool, self._rules)

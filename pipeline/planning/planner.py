@@ -91,7 +91,7 @@ class Planner:
                 self._consider(run := self._as_a_run(best, singles, glanced, rules, reshaper_for(best)))
             # Its remainder is nested roughly, so it is the better start even if it is not yet the better plan.
             best = run if run.sheets <= best.sheets + 1 else best
-        if reshaper := reshaper_for(best):
+        if budget.is_worth_emptying(best.sheets) and (reshaper := reshaper_for(best)):
             with progress.stage(1, "Emptying the last sheet"):
                 work = budget.for_the_exchange(singles, best.sheets, after_a_run=is_a_run)
                 emptying.empty_the_last_sheet(best, reshaper, rules, work, self._consider)
