@@ -11,6 +11,7 @@ from pipeline import verify
 from pipeline.model import Cluster, Material, Member, Part, Placement, Pose, Result, Sheet, Stock, Supply
 from pipeline.pairing import pieces
 from pipeline.planning import naming
+from pipeline.verify.measures import come_apart
 from tests import references
 from tests.drawings import TRIANGLE, box, instance
 
@@ -273,3 +274,9 @@ def test_sheet_is_one_that_the_shop_has(changes, words):
     sheets = (Sheet.of(supply, 5, (Placement(one, 100, 100, False),)),) * 2
     found = list(verify.sheet_faults(Result((plate,), (one,), 0, 5, (supply,), sheets)))
     assert words in found[0] if words else not found
+
+
+@pytest.mark.parametrize(("depth", "are_apart"), [(0, True), (1e-4, True), (2e-3, False), (5, False)])
+def test_touching_shapes_come_apart_only_if_they_share_less_than_the_slack(depth, are_apart):
+    ones, others = (np.array([shapely.box(x, 0, x + 10, 10)]) for x in (0, 10 - depth))
+    assert come_apart(ones, others, np.array([1e-3])).tolist() == [are_apart]

@@ -104,6 +104,23 @@ def test_plates_stacked_by_layer(sketch):
     }
 
 
+@pytest.mark.parametrize("is_hatched", [False, True])
+def test_stacked_plates_of_thousands_of_entities_with_overshot_corners(sketch, is_hatched):
+    for layer, side, start in (("top", 500, 0), ("bottom", 520, 20)):
+        for a, b in ((start, start - 0.5), (start + side, start - 0.5)):
+            sketch.lines([(a, b), (a, b + side + 1)], close=False, layer=layer)
+            sketch.lines([(b, a), (b + side + 1, a)], close=False, layer=layer)
+        sketch.circle(start + 30, start + 30, 4, layer=layer)
+    for x, y in ((60 + 9 * (k % 46), 60 + 9 * (k // 46)) for k in range(46 * 46)):
+        if is_hatched:
+            sketch.lines([(x, y), (x + 5, y)], close=False, layer="top")
+        else:
+            sketch.circle(x, y, 2, layer="top")
+    job = sketch.read()
+    assert "layers-stacked" in codes(job.warnings)
+    assert sorted(part.polygon.bounds[2] for part in job.parts) == pytest.approx([500, 520])
+
+
 def test_plate_copied_to_a_second_layer_is_one_plate(sketch):
     job = sketch.plate().ring(box(100, 50), layer="copy").circle(30, 25, 10, layer="copy").read()
     assert (totals(job), job.warnings) == (PLATE, ())

@@ -16,7 +16,7 @@ from pipeline.pairing.pieces import Piece
 
 _WORK_OF_A_SEARCHER = 15_000_000
 """At least, if there are to be more than two."""
-_STAGE, _FEWEST_STAGES = 1_000_000, 6
+_STAGE, _FEWEST_STAGES = 1_000_000, 16
 """Work after which all searchers go on from the shortest layout. Most cuts fail, so they seldom find one at once."""
 _FIRST_CUT, _LAST_CUT = 0.02, 0.001
 """Of the length. The slices thin out as the work goes on."""

@@ -18,6 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline import tolerances
 from pipeline.compiled import hot_step, kernel, step
 from pipeline.model import Floats, Integers, Points
 from pipeline.pairing.hull.lookahead import LOOKAHEAD, edges_alike
@@ -254,10 +255,11 @@ def load_ring(points: Points, spare: Points, ring: Floats, opposite: Floats) -> 
             count += 1
     if count > 1 and spare[count - 1, X] == 0 and spare[count - 1, Y] == 0:
         count -= 1
-    twice_area = 0.0
+    twice_area = square = 0.0
     for i in range(count - 1):
+        square = max(square, spare[i + 1, X] ** 2 + spare[i + 1, Y] ** 2)
         twice_area += spare[i, X] * spare[i + 1, Y] - spare[i + 1, X] * spare[i, Y]
-    if not 0 < abs(twice_area) < np.inf:
+    if not tolerances.COLLINEAR * square < abs(twice_area) < np.inf:
         return 0
     if twice_area < 0:
         for i in range(1, (count + 1) // 2):

@@ -133,3 +133,15 @@ def test_matrix_holds_every_pair_on_any_number_of_threads(monkeypatch):
 def test_bad_shape_gets_a_clear_error(shape, words):
     with pytest.raises(ValueError, match=f"shape 2 .*{words}"):
         pipeline.minimal_hull(TRIANGLE, shape)
+
+
+@pytest.mark.parametrize(
+    "needle",
+    [
+        [(0, 0), (1e-19, 0), (1e-19, 3e-5), (0, 3e-5)],
+        [(2e-5, 9.999999999999986e-6), (2e-5, 1e-5), (1.0000000000000006e-5, 2.0000000000000005e-5), (0, 3e-5)],
+    ],
+)
+def test_shape_no_wider_than_rounding_is_refused(needle):
+    with pytest.raises(pipeline.InputError, match="shape 2 has no area"):
+        pipeline.minimal_hull([(0, 0), (2, 0), (2, 3), (0, 3)], needle)
