@@ -29,7 +29,7 @@ _MOST_PATTERNS_EXCHANGED, _MOST_KINDS_EXCHANGED = 40, 400
 """With more, each would get too little of the work."""
 _EXCHANGE_WORK, _EXCHANGE_UP_TO, _FREE_FACTOR = 600_000, 115_000_000, 3
 """Overlaps measured for each part at effort 1, and in all. Parts that turn freely have many more ways to fit."""
-_FOR_A_PART_ON_A_SHEET, _ENOUGH_FOR_FEW = 3_300_000, 35_000_000
+_FOR_A_PART_ON_A_SHEET, _ENOUGH_FOR_FEW = 5_000_000, 35_000_000
 """Sheets of few parts need less: so much for each part on a sheet, but this at least."""
 _FOR_A_FULL_SHEET = 40_000_000
 """More finds little on one sheet."""

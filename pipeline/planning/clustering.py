@@ -26,7 +26,7 @@ _ROW_WAVES = 3
 """A full grid, a smaller one of what is left, and one more."""
 _PAIRS_OF_PAIRS = (4, 8)
 """Most parts in a cluster after each further round of pairing."""
-_QUICK_EFFORT = 0.25
+_QUICK_EFFORT = 0.4
 _INSERT_WAVES = 6
 """Each doubles the number of rings that can lie in each other."""
 _LANES = (1, 2), (2, 1), (1, 3), (3, 1), (2, 2)

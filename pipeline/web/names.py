@@ -10,8 +10,6 @@ from pipeline.errors import InputError
 from pipeline.io.inputs import LISTS
 from pipeline.io.tables.columns import Finder, find_file
 
-DRAWINGS = (".dxf", ".svg", ".svgz")
-
 _LONGEST_STEM = 150
 """Bytes."""
 _DEVICES = r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?"

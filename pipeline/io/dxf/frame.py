@@ -20,6 +20,8 @@ _FIXED_VALUES = {
 _SOLID_LINES = ("", "continuous", "bylayer", "byblock")
 _UNIT_CODES = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6}
 _LONGEST_OLD_NAME = 31
+_VIEW, _SCREEN_SHAPE = 1.1, 1.5
+"""A CAD program opens the file with a little more than the sheet in a window this much wider than high."""
 
 
 class Frame(NamedTuple):
@@ -54,7 +56,7 @@ def frame_of(styles: Sequence[Style], width: float, height: float, unit: str, *,
     drawing.appids.add(APPLICATION)
     model = drawing.modelspace()
     model.reset_extents((0, 0, 0), (width, height, 0))
-    drawing.set_modelspace_vport(1.1 * max(height, width / 1.5), (width / 2, height / 2))
+    drawing.set_modelspace_vport(_VIEW * max(height, width / _SCREEN_SHAPE), (width / 2, height / 2))
     old_names = _old_names([style.layer for style in styles]) if is_r12 else {}
     layers: dict[str, Pen] = {}
     common = {}

@@ -18,6 +18,8 @@ Files = Iterator[tuple[str, bytes]]
 _DEAREST = 1_000_000
 """The cost of the dearest bin in PackingSolver's file. A free one costs 1."""
 _LONGEST_LABEL = 80
+_ROOM_TO_TURN = 1.1
+"""Of the longest cluster: the least height of a strip that is made up for want of a stock."""
 
 
 def export_files(result: Result) -> Files:
@@ -120,7 +122,7 @@ def _sparrow(stem: str, clusters: list[Cluster], result: Result) -> Files:
         height = max(rows, key=lambda own: own.area).size.height - 2 * result.margin
     else:
         side = math.sqrt(sum(cluster.width * cluster.height * cluster.quantity for cluster in clusters))
-        height = math.ceil(max(side, *(1.1 * max(cluster.width, cluster.height) for cluster in clusters)))
+        height = math.ceil(max(side, *(_ROOM_TO_TURN * max(cluster.width, cluster.height) for cluster in clusters)))
     instance = {"name": stem, "items": items, "strip_height": height + result.spacing}
     yield f"{stem}.json", json.dumps(instance).encode()
     yield f"{stem}-jagua2.json", json.dumps(instance | {"items": list(map(_with_orientation, items))}).encode()

@@ -32,6 +32,8 @@ _HAIRLINE = 0.1
 """mm."""
 _WIDEST_ARC = math.tau / 3
 """SVG finds an arc's centre from its ends, which is inexact near half a turn."""
+_BASELINES = 0, 0.3, -1 / 2, -1
+"""In text heights above an anchor on the baseline, at the bottom, in the middle and at the top."""
 
 
 class _Step(NamedTuple):
@@ -175,7 +177,7 @@ def _text(entity: Entity, color: str, tail: str) -> str:
         (along - anchor) * (-1 if int(flags) & BACKWARD else 1),
         (up - anchor) * (-1 if int(flags) & UPSIDE_DOWN else 1),
     )
-    height, start = abs(up), anchor + up * (0, 0.3, -1 / 2, -1)[int(row) % 4]
+    height, start = abs(up), anchor + up * _BASELINES[int(row) % 4]
     axes = along * (stretch or 1) / height, -(up + along * math.tan(math.radians(slant))) / height, start
     alignment, words = ("start", "middle", "end")[int(column) % 3], escape(_xml(texts.words(entity)))
     return (
