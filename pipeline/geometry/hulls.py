@@ -59,7 +59,7 @@ def are_apart(one: Points, other: Points, gap: float) -> bool:
     """Whether the line along some edge parts two rings by this much. Corners may be apart though none does."""
     for ring, rest in ((one, other), (other, one)):
         corners, others = ring.view(np.complex128)[:, 0], rest.view(np.complex128)
-        edges = np.concatenate((corners[1:], corners[:1])) - corners
+        edges = _edges(ring).view(np.complex128)[:, 0]
         if ((others - corners) * (edges / np.abs(edges)).conjugate()).imag.max(axis=0).min() <= -gap:
             return True
     return False
