@@ -5,6 +5,7 @@ Plain pairs need only a few, and do not wait for the others.
 
 import contextlib
 import gc
+import os
 import subprocess
 import sys
 from collections import Counter
@@ -27,6 +28,7 @@ from pipeline.packing.problem import Rectangles
 from pipeline.pairing import pieces, shortlist
 from pipeline.pairing.convex import convex_pairs
 from pipeline.pairing.graph import Proposal
+from pipeline.pairing.hull.minimal import added_area_curve
 from pipeline.pairing.matching import Round, match
 from pipeline.settings import Settings
 
@@ -90,19 +92,24 @@ def _pair_a_little() -> None:
 
 
 def _shortlist_a_little() -> None:
-    shortlist.promising_pairs([convex_ring(_ELL)] * 20, [[Pose()]] * 20, np.ones(20, np.int64))
+    shortlist.promising_pairs([convex_ring(_ELL)] * 20, [[Pose()]] * 20, np.ones(20, np.int64), 1)
+
+
+def _trace_a_curve() -> None:
+    added_area_curve(_ELL, _ELL)
 
 
 _HALVES: dict[str, tuple[list[Callable[[], object]], list[Callable[[], object]]]] = {
-    "pairs": ([_pair_a_little], [_shortlist_a_little]),
+    "pairs": ([_pair_a_little], [_shortlist_a_little, _trace_a_curve]),
     "all": (
         [
             _pair_a_little,
+            _trace_a_curve,
+            _shortlist_a_little,
             lambda: _cluster_a_little(interlocked_pairs),
             lambda: goals.cheapest(_SQUARE, [Bin(Stock(2.0, 2.0))], 0),
         ],
         [
-            _shortlist_a_little,
             lambda: packer.pack(_SQUARE, Stock(2.0, 2.0), 0),
             lambda: _cluster_a_little(filled_pieces),
             lambda: _cluster_a_little(lambda bodies, this_round: stock_tiles(bodies, lambda _: None, this_round)),
@@ -117,6 +124,7 @@ def compile_the_other_half(kind: str) -> None:
     gc.disable()  # This is a process of its own, and a short one.
     for rehearse in _HALVES[kind][1]:
         rehearse()
+    os._exit(0)  # The kernels are on disk, and taking the compiler apart would take another second.
 
 
 def _trade_a_little(bodies: Bodies, this_round: Round) -> list[Proposal]:

@@ -15,6 +15,7 @@ from numba.core import event
 
 from pipeline import progress
 from pipeline.compiled.cache import cache_folder
+from pipeline.compiled.shortcuts import KernelCache, KernelCompiler, StepCompiler
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -29,13 +30,15 @@ def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls, and cache it on disk."""
     if IS_PLAIN_PYTHON:
         return function
+    dispatcher = _dispatcher(function, pipeline_class=KernelCompiler)
     with _configuring:
-        folder = cache_folder()
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
-        try:
-            return cast(_Function, numba.njit(cache=bool(folder), **_OPTIONS)(function))
-        finally:
-            numba.config.CACHE_DIR = usual
+        if folder := cache_folder():
+            usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+            try:
+                dispatcher._cache = KernelCache(function)
+            finally:
+                numba.config.CACHE_DIR = usual
+    return cast(_Function, dispatcher)
 
 
 def step(function: _Function) -> _Function:
@@ -51,11 +54,16 @@ def hot_step(function: _Function) -> _Function:
 def _inner(function: _Function, *, inline: bool) -> _Function:
     if IS_PLAIN_PYTHON:
         return function
-    dispatcher = numba.njit(no_cpython_wrapper=True, forceinline=inline, **_OPTIONS)(function)
-    # Left to itself, Numba compiles a step once more for every constant that it is called with.
+    dispatcher = _dispatcher(function, pipeline_class=StepCompiler, no_cpython_wrapper=True, forceinline=inline)
+    return cast(_Function, dispatcher)
+
+
+def _dispatcher(function: Callable[..., Any], **options: object) -> Any:
+    dispatcher = numba.njit(**options, **_OPTIONS)(function)
+    # Left to itself, Numba compiles a function once more for every constant that another calls it with.
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda kinds, named: template(tuple(map(numba.types.unliteral, kinds)), named)
-    return cast(_Function, dispatcher)
+    return dispatcher
 
 
 @cache

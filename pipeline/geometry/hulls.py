@@ -1,6 +1,7 @@
 """Convex rings: (n, 2) float, counter-clockwise, no point repeated and no three on a line."""
 
 import math
+from itertools import chain
 
 import numpy as np
 import shapely
@@ -42,41 +43,44 @@ def convex_ring(points: Points) -> Points:
 
 def _plain_hull(points: Points) -> Points | None:
     """With its lowest point last, as GEOS has it. None if a vertex is nearly on a line with its neighbours."""
-    ordered = sorted(points.tolist())
-    ring = _left_turns(ordered)[:-1] + _left_turns(ordered[::-1])[:-1]
+    ring = points.tolist()
+    flat = tolerances.ROUNDING * max(map(abs, chain.from_iterable(ring))) ** 2
+    if (lowest := _lowest_if_convex(ring, flat)) is None:
+        ring.sort()
+        ring = _left_turns(ring)[:-1] + _left_turns(ring[::-1])[:-1]
+        if (lowest := _lowest_if_convex(ring, flat)) is None:
+            return None
+    return np.fromiter(chain(*ring[lowest + 1 :], *ring[: lowest + 1]), np.float64).reshape(-1, 2)
+
+
+def _lowest_if_convex(ring: list[list[float]], flat: float) -> int | None:
+    """The place of its lowest vertex, if it turns left by more than `flat` at each, and goes round only once."""
     if len(ring) < 3:
         return None
-    size = max(map(abs, (*ordered[0], *ordered[-1], *(y for _, y in ring))))
-    (ax, ay), (bx, by), lowest = ring[-2], ring[-1], 0
-    for k, (x, y) in enumerate(ring):
-        if (bx - ax) * (y - ay) - (by - ay) * (x - ax) < tolerances.ROUNDING * size * size:
+    (ax, ay), (bx, by), lowest = ring[-2], ring[-1], None
+    for k, (x, y) in enumerate(ring, -1):
+        if (bx - ax) * (y - ay) - (by - ay) * (x - ax) <= flat:
             return None
-        ax, ay, bx, by, lowest = bx, by, x, y, k if y < ring[lowest][1] else lowest
-    return np.array(ring[lowest + 1 :] + ring[: lowest + 1], np.float64)
-
-
-def are_apart(one: Points, other: Points, gap: float) -> bool:
-    """Whether the line along some edge parts two rings by this much. Corners may be apart though none does."""
-    for ring, rest in ((one, other), (other, one)):
-        corners, others = ring.view(np.complex128)[:, 0], rest.view(np.complex128)
-        edges = _edges(ring).view(np.complex128)[:, 0]
-        if ((others - corners) * (edges / np.abs(edges)).conjugate()).imag.max(axis=0).min() <= -gap:
-            return True
-    return False
+        if ay > by <= y:
+            if lowest is not None:
+                return None
+            lowest = k % len(ring)
+        ax, ay, bx, by = bx, by, x, y
+    return lowest
 
 
 def _left_turns(ordered: list[list[float]]) -> list[list[float]]:
     """One side of Andrew's monotone chain."""
-    chain: list[list[float]] = []
+    side: list[list[float]] = []
     for point in ordered:
         x, y = point
-        while len(chain) > 1:
-            (ax, ay), (bx, by) = chain[-2], chain[-1]
+        while len(side) > 1:
+            (ax, ay), (bx, by) = side[-2], side[-1]
             if (bx - ax) * (y - ay) > (by - ay) * (x - ax):
                 break
-            chain.pop()
-        chain.append(point)
-    return chain
+            side.pop()
+        side.append(point)
+    return side
 
 
 def posed_ring(ring: Points, pose: Pose) -> Points:
@@ -150,7 +154,8 @@ def long_edge_angles(ring: Points) -> list[float]:
 
 def tidy_angle(angle: float) -> float:
     """In [0, 360), and a whole number where it is one but for rounding."""
-    return float(round(angle) if abs(angle - round(angle)) < tolerances.ROUNDING else angle) % 360
+    whole = round(angle)
+    return float(whole if abs(angle - whole) < tolerances.ROUNDING else angle) % 360
 
 
 def least_rectangle_angle(ring: Points, spacing: float, room: Stock) -> float | None:

@@ -70,7 +70,7 @@ class Searcher:
     def run(self, goal: float, until: int) -> float:
         self.forest.tally[WORK] += _WORK_OF_A_CALL
         changed, self._changed = self._changed, -1
-        return ruin.search(self.forest, self.values, changed, goal, until)
+        return ruin.search(self.forest, self.values, changed, float(goal), until)
 
     def sheets(self) -> list[Tree]:
         states = self.forest.sheets[:, [LENGTH, BIN]].tolist()

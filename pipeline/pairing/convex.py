@@ -8,6 +8,7 @@ import numpy as np
 from pipeline import tolerances
 from pipeline.pairing.graph import Arrangement, Proposal
 from pipeline.pairing.matching import Round
+from pipeline.pairing.pieces import Piece
 from pipeline.pairing.scoring import Scorer
 
 
@@ -22,9 +23,10 @@ def scored_pairs(scorer: Scorer) -> Iterator[Proposal]:
         worthwhile.tolist(), pairs[worthwhile].tolist(), savings[worthwhile].tolist(), strict=True
     ):
         first, second = scorer.pieces[one], scorer.pieces[other]
-        yield Proposal({first: 2} if one == other else {first: 1, second: 1}, saving, partial(_arrange, scorer, row))
+        uses = {first: 2} if one == other else {first: 1, second: 1}
+        yield Proposal(uses, saving, partial(_arrange, scorer, row, first, second))
 
 
-def _arrange(scorer: Scorer, row: int) -> Arrangement | None:
+def _arrange(scorer: Scorer, row: int, first: Piece, second: Piece) -> Arrangement | None:
     poses = scorer.exact_poses(row)
-    return poses and [(scorer.pieces[k], pose) for k, pose in zip(scorer.scores().pairs[row, :2], poses, strict=True)]
+    return poses and [(first, poses[0]), (second, poses[1])]

@@ -50,7 +50,7 @@ def take_greedily(graph: nx.MultiGraph[Piece], rules: Rules) -> Pool:
         _, order, edge = heapq.heappop(queue)
         if not graph.has_edge(*edge):
             continue
-        facts = graph.edges[edge]
+        facts = graph.get_edge_data(*edge)
         proposal, estimate = facts["proposal"], facts["weight"]
         if not (times := _times_possible(graph, proposal)):
             continue
@@ -72,9 +72,10 @@ def unmatched(graph: nx.MultiGraph[Piece]) -> Pool:
 
 
 def _times_possible(graph: nx.MultiGraph[Piece], proposal: Proposal) -> int:
-    if not all(kind in graph for kind in proposal.uses):
-        return 0
-    return min(proposal.most, *(int(graph.nodes[kind]["quantity"]) // n for kind, n in proposal.uses.items()))
+    times, nodes = proposal.most, graph.nodes
+    for kind, count in proposal.uses.items():
+        times = min(times, nodes[kind]["quantity"] // count if kind in graph else 0)
+    return times
 
 
 def _worked_out(proposal: Proposal, rules: Rules) -> tuple[Piece | None, float]:
@@ -86,6 +87,7 @@ def _worked_out(proposal: Proposal, rules: Rules) -> tuple[Piece | None, float]:
 
 def _spend(graph: nx.MultiGraph[Piece], proposal: Proposal, times: int) -> None:
     for kind, count in proposal.uses.items():
-        graph.nodes[kind]["quantity"] -= times * count
-        if not graph.nodes[kind]["quantity"]:
+        facts = graph.nodes[kind]
+        facts["quantity"] -= times * count
+        if not facts["quantity"]:
             graph.remove_node(kind)

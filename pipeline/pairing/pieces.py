@@ -17,6 +17,7 @@ from pipeline import tolerances
 from pipeline.geometry import hulls
 from pipeline.geometry.clearance import clashes
 from pipeline.model import Bin, Member, Part, Points, Pose, Rotations, Stock, allows, bounds_of
+from pipeline.pairing.apart import are_apart
 
 QUARTER_TURNS = (0.0, 90.0, 180.0, 270.0)
 
@@ -118,9 +119,8 @@ class Piece:
     def frames(self) -> list[float]:
         """For a piece that is free to turn: as it lies, and with each long edge along the bottom."""
         angles = [0.0, *hulls.long_edge_angles(self.hull)]
-        return list({round(angle % 90, tolerances.FRAME_DECIMALS) % 90: angle for angle in reversed(angles)}.values())[
-            ::-1
-        ]
+        distinct = {round(angle % 90, tolerances.FRAME_DECIMALS) % 90: angle for angle in reversed(angles)}
+        return list(reversed(distinct.values()))
 
     def poses(self, frames: int = 1) -> tuple[Pose, ...]:
         """The allowed orientations or, where any is, the quarter turns of the first frames; mirrored ones last."""
@@ -185,7 +185,7 @@ def join(placed: Sequence[tuple[Piece, Pose]], rules: Rules, *, may_turn: bool =
         return None
     if len(members) == 2 == len(rings) and len(rings[0]) + len(rings[1]) <= _FEW_EDGES:
         hair = tolerances.CONTACT * min(max(own.width, own.height) for own in children) / 2
-        if hulls.are_apart(rings[0], rings[1], rules.spacing - hair):
+        if are_apart(rings[0], rings[1], rules.spacing - hair):
             return piece
     return None if clashes(piece.members, rules.spacing) else piece
 
@@ -213,14 +213,17 @@ def _squared(members: list[Member], hull: Points, rules: Rules, children: tuple[
 def _boxed(members: list[Member], hull: Points, turn: Pose, rules: Rules, children: tuple[Piece, ...]) -> Piece:
     hull = hull if turn == _AS_IT_IS else hulls.posed_ring(hull, turn)
     left, bottom, right, top = bounds_of(hull)
-    hull, home = hull - np.array((left, bottom)), Pose(turn.mirror, turn.angle, -left, -bottom)
-    posed = [(part, pose.then(home)) for part, pose in members]
-    members = [Member(part, Pose(mirror, hulls.tidy_angle(angle), x, y)) for part, (mirror, angle, x, y) in posed]
-    width, height = (tolerances.without_noise(side, tolerances.SIZE_DIGITS) for side in (right - left, top - bottom))
-    limits = frozenset((rules.freedom.rotations(part), pose.angle) for part, pose in members)
-    may_mirror = rules.freedom.mirror and all(part.mirror for part, _ in members)
-    turns = _common_turns(limits, -1), _common_turns(limits, 1) if may_mirror else ()
-    return Piece(tuple(members), hull, width, height, *turns, children)
+    home, posed, limits = Pose(turn.mirror, turn.angle, -left, -bottom), [], set()
+    may_mirror = rules.freedom.mirror
+    for part, pose in members:
+        mirror, angle, x, y = pose.then(home)
+        angle, may_mirror = hulls.tidy_angle(angle), may_mirror and part.mirror
+        posed.append(Member(part, Pose(mirror, angle, x, y)))
+        limits.add((rules.freedom.rotations(part), angle))
+    width = tolerances.without_noise(right - left, tolerances.SIZE_DIGITS)
+    height = tolerances.without_noise(top - bottom, tolerances.SIZE_DIGITS)
+    turns = _common_turns(frozenset(limits), -1), _common_turns(frozenset(limits), 1) if may_mirror else ()
+    return Piece(tuple(posed), hull - np.array((left, bottom)), width, height, *turns, children)
 
 
 @lru_cache(maxsize=1024)

@@ -1,6 +1,5 @@
 """The first, cheap score: every pair of pieces by their convex hulls, over the angles that they allow."""
 
-from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -16,6 +15,8 @@ from pipeline.pairing.shortlist import promising_pairs
 
 ALL_PAIRS_UP_TO = 250
 """Kinds of piece. Beyond this, each is scored with a shortlist of partners."""
+_PARTNERS, _ONE_PARTNER_FROM = 3, 4000
+"""On the shortlist. Among so many convex pieces, a second best is hardly ever taken, and is not worth a walk."""
 _FINE_PAIRS = 600
 _FINE_PARTNERS = 2
 """The relative angle is searched for this many pairs, and at least for each piece's few best."""
@@ -83,11 +84,13 @@ class Scorer:
         return [hulls.coarse_ring(piece.hull) for piece in self.pieces]
 
     @cached_property
+    def _grown_hulls(self) -> list[Points]:
+        return [hulls.offset_ring(hull, self._rules.spacing / 2) for hull in self._coarse_hulls]
+
+    @cached_property
     def _outlines(self) -> contact.Outlines:
         """Piece k is outline k, and mirrored it is outline k + len(pieces)."""
-        rings = [
-            ring for hull in self._coarse_hulls for ring in (hull, hulls.offset_ring(hull, self._rules.spacing / 2))
-        ]
+        rings = [ring for both in zip(self._coarse_hulls, self._grown_hulls, strict=True) for ring in both]
         if any(piece.mirror_turns != () for piece in self.pieces):
             rings += [hulls.posed_ring(ring, Pose(mirror=True)) for ring in rings]
         return contact.Outlines.of(rings)
@@ -115,10 +118,11 @@ class Scorer:
         if self.is_exhaustive:
             pairs = np.column_stack(np.triu_indices(count, 1))
         else:
-            points, starts = self._outlines
-            grown = [points[starts[2 * k + 1] : starts[2 * k + 2]] for k in range(count)]
+            poses = [piece.poses() for piece in self.pieces]
+            is_plain = not self._rules.true_shape and all(piece.turns is not None for piece in self.pieces)
+            kept = 1 if is_plain and count >= _ONE_PARTNER_FROM else _PARTNERS
             with progress.stage(_SHORTLIST_SHARE):
-                pairs = promising_pairs(grown, [piece.poses() for piece in self.pieces], self._counts)
+                pairs = promising_pairs(self._grown_hulls, poses, self._counts, kept)
         pairs = np.concatenate(
             [pairs[pairs[:, 0] != pairs[:, 1]], np.repeat(np.flatnonzero(self._counts > 1), 2).reshape(-1, 2)]
         )
@@ -198,46 +202,16 @@ class Scorer:
 
     def exact_poses(self, row: int) -> tuple[Pose, Pose] | None:
         """The poses of a scored pair, found again on the full hulls if the search used coarse ones."""
-        (one, other, mirrored), found = self.scores().pairs[row].tolist(), self.scores().contacts[row]
+        pairs, contacts, _ = self.scores()
+        (one, other, mirrored), found = pairs[row].tolist(), contacts[row].tolist()
         first, second = self.pieces[one], self.pieces[other]
         if self._coarse_hulls[one] is not first.hull or self._coarse_hulls[other] is not second.hull:
             both = first.hull, hulls.posed_ring(second.hull, Pose(mirror=bool(mirrored)))
             outlines = contact.Outlines.of(
                 [r for hull in both for r in (hull, hulls.offset_ring(hull, self._rules.spacing / 2))]
             )
-            lie = _square_lie(first, second)
-            found = contact.best_contacts(
-                outlines, np.array([[0, 1, lie]]), found[None, FIRST_ANGLE : SECOND_ANGLE + 1], self._goal
-            )[0]
-        if not np.isfinite(found[COST]):
+            task, angles = [0, 1, _square_lie(first, second)], [found[FIRST_ANGLE], found[SECOND_ANGLE]]
+            found = contact.best_contacts(outlines, np.array([task]), np.array([angles]), self._goal)[0].tolist()
+        if found[COST] == np.inf:
             return None
-        angle, other_angle, x, y = found[[FIRST_ANGLE, SECOND_ANGLE, SHIFT_X, SHIFT_Y]].tolist()
-        return Pose(angle=angle), Pose(bool(mirrored), other_angle, x, y)
-
-
-def least_hull_areas(pairs: Sequence[Piece]) -> list[float]:
-    """For pieces of two parts: the least hull of their bare hulls, over the angles allowed and the pair's own."""
-    rings: list[Points] = []
-    tasks = []
-    for k, pair in enumerate(pairs):
-        (one, other), (first, second) = pair.children, pair.members
-        ways = list(pose_pairs(one, other))
-        if one.turns is None and other.turns is None:
-            edges = [hulls.long_edge_angles(piece.hull) for piece in (one, other)]
-            ways += [(Pose(angle=a), Pose(angle=b + 180)) for a in edges[0] for b in edges[1]]
-        posed = [(one.members[0].pose.then(a), other.members[0].pose.then(b)) for a, b in ways]
-        # Outlines 3k and on: the first part, the second, and the second mirrored. Mirroring both changes no area.
-        for hull in (first.part.hull, second.part.hull, hulls.posed_ring(second.part.hull, Pose(mirror=True))):
-            rings += [hull, hull]
-        for a, b in [(first.pose, second.pose), *posed]:
-            sign = -1 if a.mirror else 1
-            partner = 3 * k + (1 if a.mirror == b.mirror else 2)
-            tasks.append((3 * k, partner, contact.FIXED, sign * a.angle, sign * b.angle))
-    least = np.full(len(pairs), np.inf)
-    if tasks:
-        rows, angles = np.array(tasks)[:, :3].astype(np.int64), np.array(tasks)[:, 3:]
-        contacts = contact.best_contacts(
-            contact.Outlines.of(rings), rows, angles, contact.Goal(0.0, np.inf, np.inf, True)
-        )
-        np.minimum.at(least, rows[:, 0] // 3, contacts[:, contact.LEAST_HULL])
-    return [float(area) for area in least]
+        return Pose(angle=found[FIRST_ANGLE]), Pose(bool(mirrored), found[SECOND_ANGLE], found[SHIFT_X], found[SHIFT_Y])

@@ -15,9 +15,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline import compiled, progress
+from pipeline import progress
 from pipeline.compiled import hot_step, kernel, step
-from pipeline.model import Integers, Points, Pose
+from pipeline.model import Floats, Integers, Points, Pose
+from pipeline.pairing.hull.contact import Outlines
 
 Singles = NDArray[np.float32]
 
@@ -28,15 +29,20 @@ _MOST_POSES = 8
 """The quarter turns in both hands."""
 _WINDOWS = (1, 768), (6, 384), (36, 256)
 """One piece in so many is taken, and of their poses so many neighbours."""
-_PARTNERS = 3
-"""Kept each time that a piece looks."""
-_SPENT_IN_A_ROUND = 0.25
-"""Of the free pieces. Then the windows are drawn again, without those."""
-_AT_A_TIME = 250
-"""Pieces that are measured together."""
+_SPENT_IN_A_ROUND, _LEAST_SPENT = 0.25, 96
+"""Of the free pieces, and in number. Then the windows are drawn again, without those."""
 
 _WIDTH, _HEIGHT, _REACHES = range(3)
 """Rows of a table of measures. A reach is from one corner along one normal, over the normal's a."""
+
+
+class _Ranking(NamedTuple):
+    """All poses in order of height, and then all again in order of width, with x and y exchanged."""
+
+    measures: Singles
+    """(rows, 2n)"""
+    pieces: Integers
+    """(2n,): whose those are."""
 
 
 class _Search(NamedTuple):
@@ -55,94 +61,98 @@ class _Search(NamedTuple):
     savings: Singles
 
 
-def promising_pairs(rings: Sequence[Points], poses: Sequence[Sequence[Pose]], counts: Integers) -> Integers:
-    """(m, 2): a few partners for each piece, the lower index first. `rings` include half the spacing.
+def promising_pairs(rings: list[Points], poses: Sequence[Sequence[Pose]], counts: Integers, kept: int) -> Integers:
+    """(m, 2), the lower index first: so many partners are `kept` each time that a piece looks for one.
 
     Each piece's own best partners would not do, since nearly all pieces want the same few. So the greedy matching
     is rehearsed on the bounds, by following best partners until two choose each other, and the partners kept are
-    those that were still free at the time.
+    those that were still free at the time. `rings` include half the spacing.
     """
     count, fan = len(rings), (np.arange(_LINES) + 1 / 2) * np.pi / 2 / _LINES
     tables = _measures(rings, poses, fan)
-    own, orders = np.ascontiguousarray(tables[:, :count]), np.argsort(tables[:, :, _HEIGHT], kind="stable")
+    own, ranking, slopes = tables[:, :count].copy(), _ranked(tables, count), np.tan(fan).astype(np.float32)
+    del tables
     left, found, chain = counts.copy(), list[Integers](), np.empty(count, np.int64)
-    space = (
-        np.empty((2, max(width for _, width in _WINDOWS)), np.float32),
-        np.empty(_PARTNERS, np.int64),
-        np.empty(_PARTNERS, np.float32),
-    )
     largest_first = np.argsort(-own[0, :, _WIDTH] * own[0, :, _HEIGHT], kind="stable")
+    widest = max(width for _, width in _WINDOWS)
+    space = np.empty((2, widest), np.float32), np.empty(kept, np.int64), np.empty(kept, np.float32)
     while len(free := largest_first[left[largest_first] > 0]):
         progress.advance(1 - len(free) / count)
-        search = _Search(own, *_windows(tables, orders, left, len(found)), np.tan(fan).astype(np.float32), left, *space)
-        pairs = np.empty((2 * _PARTNERS * (len(free) + 1), 2), np.int64)
-        found.append(
-            pairs[
-                : _rehearse(search, free, max(int(_SPENT_IN_A_ROUND * len(free)), _WINDOWS[0][1] // 8), chain, pairs)
-            ].copy()
-        )
+        search = _Search(own, *_windows(ranking, own, left, len(found)), slopes, left, *space)
+        pairs = np.empty((2 * kept * (len(free) + 1), 2), np.int64)
+        noted = _rehearse(search, free, max(int(_SPENT_IN_A_ROUND * len(free)), _LEAST_SPENT), chain, pairs)
+        found.append(pairs[:noted].copy())
     return np.column_stack(np.divmod(np.unique(np.sort(np.concatenate(found), axis=1) @ (count, 1)), count))
 
 
-def _measures(rings: Sequence[Points], poses: Sequence[Sequence[Pose]], fan: NDArray[np.float64]) -> Singles:
+def _measures(rings: list[Points], poses: Sequence[Sequence[Pose]], fan: Floats) -> Singles:
     """(2, poses, rows): all first poses, then all second ones, and so on."""
     count, variants = len(rings), min(_MOST_POSES, max(map(len, poses)))
-    kinds = {own: k for k, own in enumerate(dict.fromkeys(map(tuple, poses)))}
-    spread = np.array([[own[v * len(own) // variants][:2] for v in range(variants)] for own in kinds], np.float64)
-    mirrors, angles = spread[[kinds[tuple(own)] for own in poses]].T
+    kinds: dict[tuple[Pose, ...], int] = {}
+    kind_of = [kinds.setdefault(tuple(own), len(kinds)) for own in poses]
+    axes = np.array([[own[v * len(own) // variants].apply(np.eye(2)) for own in kinds] for v in range(variants)])
+    axes = np.ascontiguousarray(axes[:, kind_of]) / np.abs(rings[0]).max()
     normals = np.outer(_CORNERS.real, np.cos(fan)) + 1j * np.outer(_CORNERS.imag, np.sin(fan))
-    directions = np.append([1, -1, 1j, -1j], normals).astype(np.complex64).view(np.float32).reshape(-1, 2)
-    far, scale = np.empty((variants, count, len(directions)), np.float32), float(np.abs(rings[0]).max())
+    directions = np.append([1, -1, 1j, -1j], normals)
+    far = np.full((variants * count, len(directions)), -np.inf, np.float32)
+    _reach(Outlines.of(rings), axes, np.array([directions.real, directions.imag], np.float32), far)
 
-    def measure(share: slice) -> None:
-        sizes, (x, y) = np.array(list(map(len, rings[share]))), np.concatenate(rings[share]).T / scale
-        for v in range(variants):
-            z = np.where(mirrors[v, share].repeat(sizes), -x, x) + 1j * y
-            z = (z * np.exp(1j * np.radians(angles[v, share])).repeat(sizes)).astype(np.complex64)
-            along = np.outer(z.real, directions[:, 0]) + np.outer(z.imag, directions[:, 1])
-            far[v, share] = np.maximum.reduceat(along, np.cumsum(sizes) - sizes)
-
-    compiled.in_threads(measure, [slice(first, first + _AT_A_TIME) for first in range(0, count, _AT_A_TIME)])
-    right, left, top, bottom = far.reshape(variants * count, -1)[:, :4].T[..., None]
-    reaches, (cos, sin) = (
-        far.reshape(variants * count, -1)[:, 4:].reshape(-1, 4, len(fan)),
-        np.array([np.cos(fan), np.sin(fan)], np.float32),
-    )
+    right, left, top, bottom = far[:, :4].T[..., None]
+    reaches, (cos, sin) = far[:, 4:].reshape(-1, 4, _LINES), np.array([np.cos(fan), np.sin(fan)], np.float32)
     for k, corner in enumerate(_CORNERS):
         reaches[:, k] += cos * (left if corner.real > 0 else right) + sin * (bottom if corner.imag > 0 else top)
-    beside, above = ((own / cos).reshape(len(own), -1) for own in (reaches, reaches[..., ::-1]))
-    return np.array([np.hstack([left + right, bottom + top, beside]), np.hstack([bottom + top, left + right, above])])
+    tables = np.empty((2, len(far), _REACHES + 4 * _LINES), np.float32)
+    tables[0, :, :_REACHES] = np.hstack([left + right, bottom + top])
+    tables[1, :, :_REACHES] = tables[0, :, _HEIGHT::-1]
+    for table, own in zip(tables, (reaches, reaches[..., ::-1]), strict=True):
+        table[:, _REACHES:] = (own / cos).reshape(len(own), -1)
+    return tables
 
 
-def _windows(tables: Singles, orders: Integers, left: Integers, turn: int) -> tuple[Singles, Integers, Integers]:
+@kernel
+def _reach(rings: Outlines, axes: Floats, directions: Singles, far: Singles) -> None:
+    """How far each ring reaches in each direction, with its x and y along `axes`, which is (poses, rings, 2, 2)."""
+    count = axes.shape[1]
+    for row in range(len(far)):
+        ring, own, most = row % count, axes[row // count, row % count], far[row]
+        for k in range(rings.starts[ring], rings.starts[ring + 1]):
+            x = np.float32(rings.points[k, 0] * own[0, 0] + rings.points[k, 1] * own[1, 0])
+            y = np.float32(rings.points[k, 0] * own[0, 1] + rings.points[k, 1] * own[1, 1])
+            for direction in range(len(most)):
+                most[direction] = max(most[direction], x * directions[0, direction] + y * directions[1, direction])
+
+
+def _ranked(tables: Singles, count: int) -> _Ranking:
+    orders = np.argsort(tables[:, :, _HEIGHT], kind="stable")
+    rows = tables.reshape(-1, tables.shape[2]).take(np.append(orders[0], orders[1] + len(orders[0])), axis=0)
+    return _Ranking(np.ascontiguousarray(rows.T), orders.ravel() % count)
+
+
+def _windows(ranking: _Ranking, own: Singles, left: Integers, turn: int) -> tuple[Singles, Integers, Integers]:
     """`turn` chooses the samples."""
-    count, ranks = len(left), np.cumsum(left > 0)
-    others, pieces, windows, offset = list[Singles](), list[Integers](), list[Integers](), 0
-    for table, order in zip(tables, orders, strict=True):
-        free = order[left[order % count] > 0]
-        for thinning, width in _WINDOWS:
-            # A sample is of no use once the one before it has shown all.
-            is_needed = thinning == 1 or windows[-1][0, 1] - windows[-1][0, 0] < len(pieces[-1])
-            chosen = free[(ranks[free % count] + turn) % thinning == 0] if is_needed else free[:0]
-            others.append(table[chosen])
-            pieces.append(chosen % count)
+    is_free, ranks = left > 0, np.cumsum(left > 0) + turn
+    samples, offset = list[Integers](), 0
+    windows = np.zeros((len(left), 2, len(_WINDOWS), 2), np.int64)
+    for side, places in enumerate(np.arange(len(ranking.pieces)).reshape(2, -1)):
+        free = places[is_free[ranking.pieces[places]]]
+        for sample, (thinning, width) in enumerate(_WINDOWS):
+            samples.append(chosen := free[ranks[ranking.pieces[free]] % thinning == 0])
+            starts = np.searchsorted(ranking.measures[_HEIGHT, chosen], own[side, is_free, _HEIGHT]) - width // 2
             width = min(width, len(chosen))
-            starts = np.searchsorted(others[-1][:, _HEIGHT], table[:count, _HEIGHT]) - width // 2
-            windows.append(offset + starts.clip(0, len(chosen) - width)[:, None] + (0, width))
+            windows[is_free, side, sample] = offset + starts.clip(0, len(chosen) - width)[:, None] + (0, width)
             offset += len(chosen)
-    return np.ascontiguousarray(np.concatenate(others).T), np.concatenate(pieces), np.stack(windows, axis=1)
+            if width == len(chosen):
+                break  # This sample has shown all that a thinner one could.
+    chosen = np.concatenate(samples)
+    return ranking.measures.take(chosen, axis=1), ranking.pieces[chosen], windows.reshape(len(left), -1, 2)
 
 
 @hot_step
 def _savings_beside(search: _Search, own: Singles, first: int, count: int) -> None:
     """Into `space[1]`."""
     others, heights, needed = search.others, search.space[0], search.space[1]
-    width, height, other_widths, other_heights = (
-        own[_WIDTH],
-        own[_HEIGHT],
-        others[_WIDTH, first:],
-        others[_HEIGHT, first:],
-    )
+    width, height = own[_WIDTH], own[_HEIGHT]
+    other_widths, other_heights = others[_WIDTH, first:], others[_HEIGHT, first:]
     for k in range(count):
         heights[k], needed[k] = max(height, other_heights[k]), width + other_widths[k]
     for line in range(_LINES):
@@ -162,20 +172,18 @@ def _savings_beside(search: _Search, own: Singles, first: int, count: int) -> No
 def _look(search: _Search, piece: int) -> None:
     """Its best free partners, in order, into `partners` and `savings`."""
     partners, savings, samples = search.partners, search.savings, search.windows.shape[1]
-    found = search.space[1]
-    for at in range(_PARTNERS):
+    found, last = search.space[1], len(partners) - 1
+    for at in range(len(partners)):
         partners[at], savings[at] = -1, 0
     for sample in range(samples):
         first, end = search.windows[piece, sample, 0], search.windows[piece, sample, 1]
         _savings_beside(search, search.own[2 * sample // samples, piece], first, end - first)
         for k in range(end - first):
-            if found[k] > savings[_PARTNERS - 1] and search.left[search.pieces[first + k]] > (
-                search.pieces[first + k] == piece
-            ):
+            if found[k] > savings[last]:
                 other, at = search.pieces[first + k], 0
-                while at < _PARTNERS - 1 and partners[at] != other:
+                while at < last and partners[at] != other:
                     at += 1
-                if found[k] > savings[at]:
+                if found[k] > savings[at] and search.left[other] > (other == piece):
                     while at and savings[at - 1] < found[k]:
                         savings[at], partners[at] = savings[at - 1], partners[at - 1]
                         at -= 1
@@ -189,7 +197,7 @@ def _rehearse(search: _Search, starts: Integers, goal: int, chain: Integers, pai
     for start in starts:
         length = 0
         while left[start]:
-            if noted + _PARTNERS > len(pairs):
+            if noted + len(search.partners) > len(pairs):
                 return noted
             if not length:
                 chain[0], length = start, 1

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from pipeline.model import Cluster, Member, Part, Placement, Sheet, allows
+from pipeline.pairing.least_hulls import least_hull_areas
 from pipeline.pairing.pieces import Piece, Pool
-from pipeline.pairing.scoring import least_hull_areas
 from pipeline.planning.patterns import Pattern
 from pipeline.planning.rack import Rack
 

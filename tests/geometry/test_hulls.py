@@ -45,11 +45,18 @@ def test_long_bar_goes_slantwise_into_a_small_sheet():
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_hulls_are_apart_only_if_they_are(seed):
-    random, found = np.random.default_rng(seed), []
-    for _ in range(100):
-        one, other = (hulls.convex_ring(random.uniform(0, 10, (6, 2)) + random.uniform(0, 15, 2)) for _ in range(2))
-        distance = shapely.Polygon(one).distance(shapely.Polygon(other))
-        found.append(hulls.are_apart(one, other, 1))
-        assert distance >= 1 if found[-1] else distance < 4
-    assert 10 < sum(found) < 90
+def test_ring_that_is_already_convex_is_its_own_hull_from_any_start(seed):
+    ring = references.hull(np.random.default_rng(seed).uniform(-10, 10, (12, 2)))
+    for start in range(len(ring)):
+        for given in (np.roll(ring, start, axis=0), np.roll(ring[::-1], start, axis=0)):
+            found = hulls.convex_ring(given)
+            assert shapely.equals(shapely.Polygon(found), shapely.Polygon(ring))
+            assert shapely.LinearRing(found).is_ccw
+            assert found[-1, 1] == ring[:, 1].min()
+
+
+def test_star_that_only_turns_left_is_not_taken_for_convex():
+    corners = np.exp(2j * np.pi * np.array([0, 2, 4, 1, 3]) / 5)
+    hull = shapely.Polygon(hulls.convex_ring(np.column_stack([corners.real, corners.imag])))
+    assert hull.is_valid
+    assert hull.area == pytest.approx(5 / 2 * np.sin(2 * np.pi / 5))

@@ -1,0 +1,26 @@
+"""The quick way to see that two convex rings keep their distance."""
+
+import math
+
+import numpy as np
+
+from pipeline.compiled import kernel, step
+from pipeline.model import Points
+
+
+@step
+def _is_beyond_an_edge(ring: Points, other: Points, gap: float) -> bool:
+    for k in range(len(ring)):
+        x, y = ring[k - 1, 0], ring[k - 1, 1]
+        dx, dy, nearest = ring[k, 0] - x, ring[k, 1] - y, np.inf
+        for j in range(len(other)):
+            nearest = min(nearest, (other[j, 0] - x) * dy - (other[j, 1] - y) * dx)
+        if (dx or dy) and nearest >= gap * math.sqrt(dx * dx + dy * dy):
+            return True
+    return False
+
+
+@kernel
+def are_apart(one: Points, other: Points, gap: float) -> bool:
+    """Whether the line along some edge parts them by this much. Corners may be apart though none does."""
+    return _is_beyond_an_edge(one, other, gap) or _is_beyond_an_edge(other, one, gap)
