@@ -60,11 +60,13 @@ def bounds_of(points: Points) -> tuple[float, float, float, float]:
         x, y = points.T
         return float(x.min()), float(y.min()), float(x.max()), float(y.max())
     xs, ys = points.T.tolist()
-    return min(xs), min(ys), max(xs), max(ys)
+    xs.sort()  # Quicker than both min and max.
+    ys.sort()
+    return xs[0], ys[0], xs[-1], ys[-1]
 
 
 def without_repeats(ring: Points) -> Points:
-    if len(ring) <= FEW_POINTS and len(set(map(tuple, ring.tolist()))) == len(ring) > 1:
+    if len(ring) <= FEW_POINTS and len(set(zip(*ring.T.tolist(), strict=True))) == len(ring) > 1:
         return ring
     distinct: Points = ring[(ring != np.concatenate([ring[1:], ring[:1]])).any(axis=1)]
     return distinct

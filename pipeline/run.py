@@ -7,7 +7,7 @@ from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING, Unpack
 
-from pipeline import limits, progress, verify
+from pipeline import limits, progress
 from pipeline.errors import InputError, OptionError, refuse_all
 from pipeline.io.inputs import Inputs
 from pipeline.io.output import folder, ownership
@@ -116,7 +116,7 @@ def _paths(given: Files) -> list[Path]:
 
 
 def _place(output: Path, answers: list[Path], options: dict[str, object]) -> Result:
-    from pipeline import finishing
+    from pipeline import finishing, verify
     from pipeline.io.output import result_file
     from pipeline.io.output.contents import read_output
     from pipeline.io.packers.placements import read_placements

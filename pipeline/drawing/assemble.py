@@ -79,7 +79,7 @@ def _assembled(
     shapes = find_shapes(outlines, bites, palette, lines, settings, log)
     palette.tell(log)
     contacts.settle_contacts(shapes, frames, lines, settings, log)
-    shapes = sorted(loose.without_open_outlines(without_scrap(shapes, settings, log)), key=_drawing_order)
+    shapes = _in_drawing_order(loose.without_open_outlines(without_scrap(shapes, settings, log)))
     if annotated or loose.across:
         views.warn_of_side_views(shapes, log)
 
@@ -94,22 +94,26 @@ def _assembled(
 
 
 def _draft(shape: Shape, lines: Linework, source: str, stem: str) -> Draft:
-    def contour(loop: Chain, is_free: bool = True) -> Contour:
-        return Contour(loop.points, loop.length, lines.curves(loop), is_free)
-
-    holes = [contour(hole.loop, hole not in shape.unsure) for hole in shape.holes]
+    holes = [_contour(hole.loop, lines, is_free=hole not in shape.unsure) for hole in shape.holes]
     marks = [curve for chain in shape.marks for curve in lines.curves(chain)]
     overhangs = [region.loop.points for region in shape.overhangs]
-    return Draft(source, stem, contour(shape.outline.loop), holes, marks, overhangs)
+    return Draft(source, stem, _contour(shape.outline.loop, lines), holes, marks, overhangs)
+
+
+def _contour(loop: Chain, lines: Linework, *, is_free: bool = True) -> Contour:
+    return Contour(loop.points, loop.length, lines.curves(loop), is_free)
 
 
 def _blocks(loop: Chain, lines: Linework) -> list[Instance]:
-    paths = {item.instances for item in lines.items(loop)}
-    return [instance for instance in next(iter(paths), ()) if all(instance in path for path in paths)]
+    first, *others = {item.instances for item in lines.items(loop)}
+    return [instance for instance in first if all(instance in path for path in others)]
 
 
-def _drawing_order(shape: Shape) -> tuple[float, ...]:
+def _in_drawing_order(shapes: list[Shape]) -> list[Shape]:
     """By size and then by place, never by the order of the entities, so that names stay the same."""
-    left, bottom = shape.outline.loop.points.min(axis=0).round(1).tolist()
-    lengths = shape.outline.loop.length, sum(hole.loop.length for hole in shape.holes)
-    return -round(lengths[0], 2), -round(lengths[1], 2), -float(f"{shape.outline.area:.3g}"), bottom, left
+    corners = shapely.bounds([shape.outline.polygon for shape in shapes]).reshape(-1, 4)[:, :2].round(1).tolist()
+    keys = {}
+    for shape, (left, bottom) in zip(shapes, corners, strict=True):
+        outline, holes = shape.outline.loop.length, sum([hole.loop.length for hole in shape.holes])
+        keys[shape] = -round(outline, 2), -round(holes, 2), -float(f"{shape.outline.area:.3g}"), bottom, left
+    return sorted(shapes, key=keys.__getitem__)

@@ -2,6 +2,7 @@
 
 import math
 from itertools import pairwise
+from operator import sub
 
 import numpy as np
 from ezdxf.math import BSpline
@@ -34,8 +35,9 @@ def as_points(z: Complexes | tuple[complex, ...] | list[complex]) -> Points:
 
 def flatten(entity: Entity, tolerance: float) -> Stroke:
     """A polyline with its vertices on the curve. Congruent entities get congruent polylines."""
-    if len(entity.points) == 2 and not entity.values:
-        return Stroke(as_points(entity.points), abs(entity.points[1] - entity.points[0]))
+    if not entity.values:
+        z = entity.points
+        return Stroke(as_points(z), abs(z[1] - z[0]) if len(z) == 2 else sum(map(abs, map(sub, z[1:], z))))
     points, _, length, error = _sample(entity, tolerance)
     return Stroke(as_points(points), length, error)
 
@@ -50,14 +52,11 @@ def stroke_of(entity: Entity, tolerance: float) -> Stroke:
 
 
 def _sample(entity: Entity, tolerance: float) -> tuple[Complexes, Floats, float, float]:
-    """Points, their parameters, the true length and the error."""
+    """Of an entity that is not all straight: points, their parameters, the true length and the error."""
     if entity.kind in CONICS:
         return _sample_conic(entity, tolerance)
     if entity.kind == "spline":
         return _sample_spline(entity, tolerance)
-    points = np.array(entity.points)
-    if not entity.values:
-        return points, np.arange(len(points), dtype=float), float(np.abs(points[1:] - points[:-1]).sum()), 0.0
     pieces, parameters, length, error = [entity.points[0]], [0.0], 0.0, 0.0
     for k, ((start, end), bulge) in enumerate(zip(pairwise(entity.points), entity.values, strict=True)):
         if is_straight(start, end, bulge):

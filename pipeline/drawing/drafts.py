@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 import shapely
@@ -57,9 +57,12 @@ class Draft:
     material: Material = field(default=Material())
     details: tuple[tuple[str, str], ...] = ()
 
+    def copy(self) -> "Draft":
+        return Draft(**vars(self))
+
     @property
     def error(self) -> float:
-        return max(stroke.error for contour in (self.outline, *self.holes) for _, stroke in contour.curves)
+        return max([stroke.error for contour in (self.outline, *self.holes) for _, stroke in contour.curves])
 
     def curves(self) -> list[tuple[Entity, Stroke]]:
         return [*self.marks, *(curve for contour in (*self.holes, self.outline) for curve in contour.curves)]
@@ -74,23 +77,23 @@ def plain_contour(ring: Points) -> Contour:
 
 def merged(drafts: Sequence[Draft]) -> list[list[Draft]]:
     """The drafts in groups of congruent copies."""
-    kinds = [
-        (
-            d.identity,
-            d.details,
-            d.material,
-            d.grain,
-            d.mirror,
-            d.pose.mirror,
-            round(d.pose.angle, tolerances.ANGLE_DECIMALS),
-        )
-        for d in drafts
-    ]
-    groups = congruent_groups([_figure(draft) for draft in drafts], kinds, [draft.rotations for draft in drafts])
-    return [[drafts[index] for index in group] for group in groups]
+    figures, rotations = list(map(_figure, drafts)), [draft.rotations for draft in drafts]
+    return [[drafts[k] for k in group] for group in congruent_groups(figures, list(map(_kind, drafts)), rotations)]
+
+
+def _kind(draft: Draft) -> Hashable:
+    angle = round(draft.pose.angle, tolerances.ANGLE_DECIMALS)
+    return draft.identity, draft.details, draft.material, draft.grain, draft.mirror, draft.pose.mirror, angle
 
 
 def _figure(draft: Draft) -> Figure:
+    lengths = [draft.outline.length, *sorted([hole.length for hole in draft.holes])]
+    if draft.marks:
+        lengths.append(sum(stroke.length for _, stroke in draft.marks))
+    return Figure(lengths, max([draft.error, *[stroke.error for _, stroke in draft.marks]]), partial(_lines, draft))
+
+
+def _lines(draft: Draft) -> dict[Hashable, list[Points]]:
     def closed(contour: Contour) -> Points:
         return np.concatenate([contour.ring, contour.ring[:1]])
 
@@ -105,10 +108,7 @@ def _figure(draft: Draft) -> Figure:
         details = entity.values if entity.kind == "notch" else entity.values[3:] if entity.kind == "text" else ()
         key = style.layer, style.color, style.line_pen.linetype, entity.text, entity.kind == "fill", details
         lines.setdefault(key, []).append(stroke.points)
-    lengths = [draft.outline.length, *sorted(hole.length for hole in draft.holes)]
-    if draft.marks:
-        lengths.append(sum(stroke.length for _, stroke in draft.marks))
-    return Figure(lines, lengths, max([draft.error, *(stroke.error for _, stroke in draft.marks)]))
+    return lines
 
 
 def names(groups: Sequence[Sequence[Draft]], taken: set[str]) -> list[str]:
@@ -131,33 +131,36 @@ def names(groups: Sequence[Sequence[Draft]], taken: set[str]) -> list[str]:
 def as_part(name: str, copies: Sequence[Draft], multiplier: int, *, move_home: bool = True) -> Part:
     """The first copy stands for all. Moved home, its bounding box starts at the origin."""
     draft = copies[0]
-    pose = draft.pose
+    pose, ring = draft.pose, draft.outline.ring
     if move_home:
-        left, bottom, _, _ = bounds_of(pose.apply(draft.outline.ring))
+        left, bottom, _, _ = bounds_of(pose.apply(ring) if any(pose) else ring)
         pose = Pose(pose.mirror, pose.angle, -left, -bottom)
-    outline, holes = _valid_rings(pose.apply(draft.outline.ring), [pose.apply(hole.ring) for hole in draft.holes])
-    overhangs = [*draft.overhangs, *_engraved_past_the_edge(draft)]
+    posed = pose.apply(ring)
+    outline, holes = _valid_rings(posed, [pose.apply(hole.ring) for hole in draft.holes])
+    overhangs = draft.overhangs + _engraved_past_the_edge(draft) if draft.marks else draft.overhangs
+    reach = _reach(draft, overhangs)
 
     # Cutting order: markings while the part is held, then holes, then the outline.
-    uses = [(MARKING, draft.marks), *((HOLE if hole.is_free else UNSURE_HOLE, hole.curves) for hole in draft.holes)]
-    drawn = [_used_as(entity, use) for use, own in [*uses, (OUTLINE, draft.outline.curves)] for entity, _ in own]
+    uses = [(MARKING, draft.marks), *[(HOLE if hole.is_free else UNSURE_HOLE, hole.curves) for hole in draft.holes]]
+    uses.append((OUTLINE, draft.outline.curves))
     affine = Affine.from_pose(pose)
+    entities = [one for use, own in uses for e, _ in own for one in moved(e, affine, _style_for(e.style, use))]
     return Part(
         id=name,
-        quantity=multiplier * sum(copy.quantity for copy in copies),
+        quantity=multiplier * sum([copy.quantity for copy in copies]),
         outline=outline,
         holes=holes,
-        hull=convex_ring(pose.apply(_reach(draft, overhangs))),
+        hull=convex_ring(posed if reach is ring else pose.apply(reach)),
         rotations=draft.rotations,
         mirror=draft.mirror,
         material=draft.material,
         sources=tuple(dict.fromkeys(copy.source for copy in copies)),
         curve_error=draft.error,
-        footprint=_footprint(draft, pose, outline, holes, overhangs),
+        footprint=_footprint(draft, pose, outline, holes, overhangs) if holes or overhangs else None,
         grain=draft.grain,
         follows_any_grain=all(copy.follows_any_grain for copy in copies),
         details=draft.details,
-        entities=tuple(piece for entity in drawn for piece in moved(entity, affine)),
+        entities=tuple(entities),
     )
 
 
@@ -175,10 +178,6 @@ def _reach(draft: Draft, overhangs: list[Points]) -> Points:
     true = np.concatenate([plain, *(curves.bounds(entity, tolerances.CURVE) for entity, _ in beyond)])
     hull = shapely.Polygon(convex_ring(points))
     return np.vstack([plain, shapely.get_coordinates(shapely.clip_by_rect(hull, *true.min(axis=0), *true.max(axis=0)))])
-
-
-def _used_as(entity: Entity, use: str) -> Entity:
-    return Entity(entity.kind, entity.points, entity.values, _style_for(entity.style, use), entity.text)
 
 
 @lru_cache(maxsize=1024)
@@ -202,11 +201,12 @@ def _valid_rings(outline: Points, holes: list[Points]) -> tuple[Points, tuple[Po
         rings = shapely.get_rings(pieces[0]) if len(pieces) == 1 else [shapely.LinearRing(outline)]
         outline, *holes = (shapely.get_coordinates(ring)[:-1] for ring in rings)
 
-    def wound(ring: Points, sign: int) -> Points:
-        ring = without_repeats(ring)
-        return ring if sign * ring_area(ring) > 0 else ring[::-1].copy()
+    return _wound(outline, 1), tuple([_wound(hole, -1) for hole in holes])
 
-    return wound(outline, 1), tuple(wound(hole, -1) for hole in holes)
+
+def _wound(ring: Points, sign: int) -> Points:
+    ring = without_repeats(ring)
+    return ring if sign * ring_area(ring) > 0 else ring[::-1].copy()
 
 
 def _footprint(
@@ -217,13 +217,12 @@ def _footprint(
     if holes:
         spoilers += [shapely.Polygon(texts.box(entity)) for entity, _ in draft.marks if entity.kind in TEXTS]
         spoilers += [fills.as_polygon(entity) for entity, _ in draft.marks if entity.kind == "fill"]
-        spoilers += as_lines(
-            [own.points for e, own in draft.marks if e.kind != "fill" and e.kind not in TEXTS]
-        ).tolist()
+        lines = [own.points for entity, own in draft.marks if entity.kind != "fill" and entity.kind not in TEXTS]
+        spoilers += as_lines(lines).tolist()
     free = list(holes)
     if holes and spoilers:
-        tree = shapely.STRtree(shapely.transform(spoilers, pose.apply))
-        spaces = as_polygons(holes)
+        tree, back = shapely.STRtree(spoilers), pose.undone()
+        spaces = as_polygons([back.apply(hole) for hole in holes])
         met = np.unique(tree.query(spaces, "intersects")[0])
         spoilt = set(met[tree.query(shapely.buffer(spaces[met], -tolerances.GAP), "intersects")[0]].tolist())
         free = [hole for k, hole in enumerate(holes) if k not in spoilt]

@@ -137,14 +137,14 @@ def is_well_formed(entity: Entity) -> bool:
     return fits and cmath.isfinite(sum(points + values))
 
 
-def moved(entity: Entity, affine: Affine) -> list[Entity]:
+def moved(entity: Entity, affine: Affine, restyled: Style | None = None) -> list[Entity]:
     """One entity, except that a polyline whose arcs are squashed into ellipses falls apart."""
     kind, points, values, style, text = entity
-    turn, skew, shift = affine
+    (turn, skew, shift), style = affine, restyled or style
     if skew:
         if kind == "polyline" and values:
             if affine.distorts:
-                return [piece for segment in segments(entity) for piece in moved(segment, affine)]
+                return [piece for segment in segments(entity) for piece in moved(segment, affine, style)]
             values = tuple(-bulge for bulge in values) if abs(skew) > abs(turn) else values
         elif kind in CONICS and affine.distorts:
             kind = "ellipse"

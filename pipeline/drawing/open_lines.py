@@ -95,15 +95,16 @@ class OpenLines:
         rules = self._lines.rules
         edges = shapely.multilinestrings(shapely.get_rings(as_polygons([loop.points for loop in self._lines.loops])))
         shapely.prepare(edges)
-        tips = shapely.points(end_points([chain.points for chain in chains]))
-        landed = shapely.dwithin(edges, tips, rules.noise + rules.nearness)
+        tips, tip = np.unique(end_points([chain.points for chain in chains]) @ (1, 1j), return_inverse=True)
+        landed = shapely.dwithin(edges, shapely.points(tips.real, tips.imag), rules.noise + rules.nearness)[tip]
+        longest_speck = max(rules.noise, tolerances.SPECK)
 
         def doubles_a_loop(points: Points) -> bool:
             probes = shapely.points(np.concatenate([points, (points[1:] + points[:-1]) / 2]))
             return bool(shapely.dwithin(edges, probes, 2 * rules.nearness).all())
 
         for chain, attached in zip(chains, (landed[::2] & landed[1::2]).tolist(), strict=True):
-            if chain.length <= max(rules.noise, tolerances.SPECK):
+            if chain.length <= longest_speck:
                 self._drop("speck", chain)
             elif attached and doubles_a_loop(chain.points):
                 self._drop("doubled", chain)
@@ -158,12 +159,12 @@ class OpenLines:
         repeated = in_patterns([chain for chain, _ in chains])
         # A gap that closed nothing is not cut through: it may be a hinge's bridge, or a holding tab.
         lost = carrier.carry_chains([(chain.points, self._lines.curves(chain, tolerances.GAP)) for chain, _ in chains])
-        kept = []
+        kept, longest_slip = [], self._lines.rules.slip + tolerances.SAME
         for (chain, is_across), is_repeated, outside in zip(chains, repeated, lost, strict=True):
             is_slit = is_repeated and 0 < outside < chain.length - tolerances.LONE_SPECK and is_straight(chain)
             if outside and (chain.is_spike or is_slit or outside <= min(chain.length / 2, tolerances.OVERSHOOT)):
                 self._drop("overshoot", chain._replace(length=outside))
-            elif outside > self._lines.rules.slip + tolerances.SAME:
+            elif outside > longest_slip:
                 self._lines.told_of.append(chain.points)
                 strays.append((chain, outside))
                 continue

@@ -14,6 +14,7 @@ from pipeline.drawing.entities import Entity
 from pipeline.drawing.linework import outlines_in, rules_of
 from pipeline.drawing.log import Log, answer
 from pipeline.drawing.roles import BY_DEFAULT, CHAIN_LINE, DASHED, Role, Verdict, as_pattern, is_inner_layer
+from pipeline.geometry.strokes import all_bounds
 from pipeline.settings import Settings
 
 FRAME = Verdict(Role.IGNORE, "stock or border, by name")
@@ -145,8 +146,7 @@ def _areas(chosen: list[Fill], settings: Settings) -> list[Drawn]:
 def _by_area(drawn: list[Drawn], settings: Settings, log: Log) -> list[Drawn]:
     if not settings.mark_area and not settings.ignore_area:
         return drawn
-    strokes = [curves.stroke_of(item.entity, settings.tolerance).points for item in drawn]
-    bounds = np.array([[*points.min(axis=0), *points.max(axis=0)] for points in strokes]).reshape(-1, 4)
+    bounds = all_bounds([curves.stroke_of(item.entity, settings.tolerance).points for item in drawn])
     for role, areas in ((Role.MARK, settings.mark_area), (Role.IGNORE, settings.ignore_area)):
         for area in np.array(areas) * log.scale:
             inside = ((bounds[:, :2] >= area[:2]) & (bounds[:, 2:] <= area[2:])).all(axis=1).tolist()

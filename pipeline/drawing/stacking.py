@@ -5,7 +5,6 @@ from itertools import combinations, takewhile
 
 import shapely
 
-from pipeline.drawing import curves
 from pipeline.drawing.depths import depth_of
 from pipeline.drawing.drawn import Drawn
 from pipeline.drawing.linework import Linework
@@ -29,13 +28,17 @@ def are_stacked(lines: Linework, settings: Settings, log: Log) -> bool:
     """Whether each cut layer is to be read by itself."""
     if settings.stacked_layers != "auto":
         return settings.stacked_layers == "apart"
-    by_layer = _by_layer(list(lines.cuts))
     is_untidy = lines.contacts or any(finding.kind in ("doubled", "shared", "touching") for finding in lines.findings)
-    if not is_untidy or not 1 < len(by_layer) <= _MOST_LAYERS or any(item.group for item in lines.cuts):
+    if not is_untidy or any(item.group for item in lines.cuts):
+        return False
+    by_layer: dict[str, list[int]] = {}
+    for k, item in enumerate(lines.cuts):
+        by_layer.setdefault(item.entity.style.layer, []).append(k)
+    if not 1 < len(by_layer) <= _MOST_LAYERS:
         return False
     roots = {
-        layer: Linework(_without_hatching(items, settings), settings, log).roots
-        for layer, items in by_layer.items()
+        layer: Linework(_without_hatching(lines, chosen), settings, log).roots
+        for layer, chosen in by_layer.items()
         if not is_inner_layer(layer)
     }
     pairs = [both for both in combinations(roots, 2) if _lie_on_each_other(roots[both[0]], roots[both[1]])]
@@ -60,13 +63,11 @@ def are_stacked(lines: Linework, settings: Settings, log: Log) -> bool:
     return apart
 
 
-def _without_hatching(items: list[Drawn], settings: Settings) -> list[Drawn]:
-    if len(items) <= _LEAST_IN_A_HATCHING:
-        return items
-    strokes = [curves.flatten(item.entity, settings.tolerance) for item in items]
-    lone = sorted(lone_strokes(strokes, settings.gap), key=lambda k: -strokes[k].length)[_LONGEST_KEPT:]
-    hatching = set(lone) if len(lone) > _LEAST_IN_A_HATCHING else set()
-    return [item for k, item in enumerate(items) if k not in hatching]
+def _without_hatching(lines: Linework, chosen: list[int]) -> list[Drawn]:
+    strokes = [lines.strokes[k] for k in chosen]
+    lone = sorted(lone_strokes(strokes, lines.rules.gap), key=lambda k: -strokes[k].length)[_LONGEST_KEPT:]
+    hatching = {chosen[k] for k in lone} if len(lone) > _LEAST_IN_A_HATCHING else set()
+    return [lines.cuts[k] for k in chosen if k not in hatching]
 
 
 def _are_numbered(layers: list[str]) -> bool:

@@ -16,8 +16,8 @@ from pipeline.drawing.drafts import Draft
 from pipeline.drawing.drawn import Unit
 from pipeline.drawing.log import Log, answer
 from pipeline.geometry.hulls import sharp_turns
-from pipeline.geometry.strokes import segment_lengths
-from pipeline.model import Floats, bounds_of, ring_area
+from pipeline.geometry.strokes import all_bounds, segment_lengths
+from pipeline.model import Floats, ring_area
 from pipeline.units import MILLIMETRES, NAMES
 
 _UNSTATED = {"mm": 0.0, "in": -0.7, "cm": -1.7, "m": -2.0, "ft": -3.0}
@@ -72,8 +72,8 @@ _MOST_PARTS = 200
 def weigh_units(drafts: Sequence[Draft], stem: str, unit: Unit, log: Log) -> None:
     if unit.is_settled or not drafts:
         return
-    boxes = (bounds_of(draft.outline.ring) for draft in drafts)
-    largest = max(max(right - left, top - bottom) for left, bottom, right, top in boxes) / log.scale
+    boxes = all_bounds([draft.outline.ring for draft in drafts])
+    largest = float((boxes[:, 2:] - boxes[:, :2]).max()) / log.scale
     holes, edges, details = (own / log.scale for own in _measures(drafts[:_MOST_PARTS], largest * log.scale))
     own = unit.name or "mm"
     scales = MILLIMETRES | {own: log.scale}

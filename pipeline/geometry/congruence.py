@@ -1,7 +1,7 @@
 """Whether one part is another, turned and moved. Mirror images are never the same part."""
 
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -24,8 +24,13 @@ class Figure:
     Flattened curves cannot show a hundredth of a millimetre, so the true lengths are compared too.
     """
 
-    def __init__(self, lines: dict[Hashable, list[Points]], lengths: Sequence[float], error: float) -> None:
-        self.lines, self.lengths, self.error = lines, list(lengths), error
+    def __init__(self, lengths: list[float], error: float, draw: Callable[[], dict[Hashable, list[Points]]]) -> None:
+        """Most figures differ in their lengths, and are never drawn."""
+        self.lengths, self.error, self._draw = lengths, error, draw
+
+    @cached_property
+    def lines(self) -> dict[Hashable, list[Points]]:
+        return self._draw()
 
     @cached_property
     def _segments(self) -> tuple[NDArray[np.complex128], NDArray[np.complex128]]:
@@ -35,7 +40,8 @@ class Figure:
     @cached_property
     def centre(self) -> complex:
         starts, ends = self._segments
-        return complex(np.average((starts + ends) / 2, weights=np.abs(ends - starts)))
+        lengths = np.abs(ends - starts)
+        return complex(((starts + ends) * lengths).sum() / 2 / lengths.sum())
 
     @cached_property
     def radius(self) -> float:
@@ -84,9 +90,9 @@ class Figure:
 
 def _congruent(one: Figure, other: Figure, rotations: Rotations) -> bool:
     """Whether a turn that leaves the allowed angles as they are takes one figure onto the other."""
-    if one.lines.keys() != other.lines.keys():
-        return False
     if any(abs(a - b) > tolerances.SAME_OUTLINE for a, b in zip(one.lengths, other.lengths, strict=True)):
+        return False
+    if one.lines.keys() != other.lines.keys():
         return False
     tolerance = _FLATTENINGS_APART * max(one.error, other.error) + tolerances.SAME
     if abs(one.radius - other.radius) > 2 * tolerance:
@@ -113,14 +119,15 @@ def congruent_groups(
 ) -> list[list[int]]:
     """Indices of the figures, grouped. Only figures of equal kind and rotations are compared."""
     groups: list[list[int]] = []
-    shelves: dict[Hashable, list[list[int]]] = {}
+    racks: dict[Hashable, dict[int, list[list[int]]]] = {}
     for index, figure in enumerate(figures):
+        shelves = racks.setdefault((kinds[index], rotations[index], len(figure.lengths)), {})
         shelf = int(figure.lengths[0] / tolerances.SAME_OUTLINE)
-        kind = (kinds[index], rotations[index], len(figure.lengths))
-        nearby = (group for step in (0, -1, 1) for group in shelves.get((kind, shelf + step), []))
-        group = next((g for g in nearby if _congruent(figures[g[0]], figure, rotations[index])), None)
-        if group is None:
+        for group in (*shelves.get(shelf, ()), *shelves.get(shelf - 1, ()), *shelves.get(shelf + 1, ())):
+            if _congruent(figures[group[0]], figure, rotations[index]):
+                break
+        else:
             groups.append(group := [])
-            shelves.setdefault((kind, shelf), []).append(group)
+            shelves.setdefault(shelf, []).append(group)
         group.append(index)
     return groups

@@ -9,6 +9,7 @@ import shapely
 
 from pipeline import tolerances
 from pipeline.geometry.strokes import Chain, Finding, as_polygons, place_of
+from pipeline.model import bounds_of
 
 _DWARFS = 50
 """Beside something this many times its size, a thing is a slip or a speck."""
@@ -38,7 +39,8 @@ class Region:
     @property
     def size(self) -> float:
         """The longer side of its bounds."""
-        return float(np.ptp(self.loop.points, axis=0).max())
+        left, bottom, right, top = bounds_of(self.loop.points)
+        return max(right - left, top - bottom)
 
     def diameter(self) -> float | None:
         """Of a circle; None for any other shape."""
@@ -83,15 +85,15 @@ def nest_loops(loops: Sequence[Chain], nearness: float, sure_holes: Collection[i
     is_hole = np.isin(np.arange(len(loops)), list(sure_holes))
     order = np.argsort(-areas * np.where(is_hole, _HOLE_FIRST, 1), kind="stable")
     polygons, areas = polygons[order], areas[order]
-    regions = [Region(loops[k], *rest) for k, *rest in zip(order, polygons, areas.tolist(), strict=True)]
+    regions = list(map(Region, [loops[k] for k in order.tolist()], polygons.tolist(), areas.tolist()))
     bounds = shapely.bounds(polygons)
     sizes = (bounds[:, 2:] - bounds[:, :2]).max(axis=1)
     dropped = (sizes < tolerances.SPECK) | (areas < tolerances.SAME / 4 * sizes)
     findings = [Finding("speck", regions[k].place, regions[k].stroke) for k in np.flatnonzero(dropped)]
 
-    shapely.prepare(polygons)
     larger, smaller = shapely.STRtree(polygons).query(polygons)
     larger, smaller = larger[larger < smaller], smaller[larger < smaller]
+    shapely.prepare(polygons[larger])
     within = shapely.contains_properly(polygons[larger], polygons[smaller])
     # Rings of almost the same size need the closer look too: they may be one curve drawn twice.
     alike = np.abs(bounds[larger] - bounds[smaller]).max(axis=1) <= max(nearness, tolerances.GAP)
@@ -121,11 +123,12 @@ def nest_loops(loops: Sequence[Chain], nearness: float, sure_holes: Collection[i
     parents = np.full(len(regions), -1)
     within &= ~dropped[larger]
     np.maximum.at(parents, smaller[within], larger[within])
-    roots = []
-    for k in np.flatnonzero(~dropped).tolist():
-        if parents[k] >= 0:
-            regions[parents[k]].children.append(regions[k])
-        elif sizes[k] < min(tolerances.LONE_SPECK, sizes[0] / _DWARFS):
+    roots, kept = [], np.flatnonzero(~dropped)
+    is_tiny = sizes[kept] < min(tolerances.LONE_SPECK, sizes[0] / _DWARFS)
+    for k, parent, is_speck in zip(kept.tolist(), parents[kept].tolist(), is_tiny.tolist(), strict=True):
+        if parent >= 0:
+            regions[parent].children.append(regions[k])
+        elif is_speck:
             findings.append(Finding("speck", regions[k].place, regions[k].stroke))
         else:
             roots.append(regions[k])

@@ -87,11 +87,16 @@ def _end_points(strokes: Sequence[Stroke]) -> Points:
     return end_points([stroke.points for stroke in strokes])
 
 
+def _ends_of(strokes: Sequence[Stroke], owners: Integers, sides: Integers) -> Points:
+    """Side 0 is the start."""
+    return _end_points([strokes[k] for k in owners.tolist()]).take(2 * np.arange(len(owners)) + sides, axis=0)
+
+
 def lone_strokes(strokes: Sequence[Stroke], gap: float) -> list[int]:
     """Those with no other end near either of their own."""
     ends = _end_points(strokes)
-    is_met = np.zeros(len(ends), bool)
-    is_met[np.concatenate(near_pairs(ends, np.zeros(len(ends), np.int64), gap + tolerances.WELD))] = True
+    crowded, is_met = np.flatnonzero(_may_be_met(ends, gap + tolerances.WELD)), np.zeros(len(ends), bool)
+    is_met[crowded[np.concatenate(near_pairs(ends[crowded], np.zeros_like(crowded), gap + tolerances.WELD))]] = True
     return list(np.flatnonzero(~is_met[::2] & ~is_met[1::2]).tolist())
 
 
@@ -138,7 +143,7 @@ def _close_gaps(tracing: Tracing, nodes: Integers, copies: Integers, gap: float)
     owners = open_strokes[row]
     if len(owners) < 2:
         return nodes, copies
-    ends = _end_points(strokes)[2 * owners + side]
+    ends = _ends_of(strokes, owners, side)
     end_nodes = nodes[owners, side]
     families = connected(len(degrees), *nodes[open_strokes].T)
     lengths = np.bincount(families[nodes[open_strokes, 0]], [strokes[k].length for k in open_strokes])
@@ -232,7 +237,7 @@ def _untangle(tracing: Tracing, tangled: Integers, nodes: Integers, copies: Inte
     links = [np.column_stack([family[unbalanced][these], family[those]])[groups[unbalanced][these] == groups[those]]]
     reaching: dict[int, list[int]] = {}
     row, side = np.nonzero(degrees[nodes[tangled]] == 1)
-    tips = _end_points(strokes)[2 * tangled[row] + side]
+    tips = _ends_of(strokes, tangled[row], side)
     for tip, target, bridge in tangles.reach_across(tips, row, family, tree, rules):
         if groups[row[tip]] == groups[target]:
             links.append(family[[row[tip], target]][None])

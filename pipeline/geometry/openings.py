@@ -9,7 +9,8 @@ import shapely
 
 from pipeline import tolerances
 from pipeline.geometry.contours import pair_ends
-from pipeline.geometry.strokes import Chain, end_points, place_of
+from pipeline.geometry.strokes import Chain, end_points, end_to_end, place_of
+from pipeline.model import Floats, Points
 
 _MOST_MISSING = 0.55
 """Of the length drawn. Just enough for an oblong that lacks a long side."""
@@ -50,20 +51,20 @@ def _run_side_by_side(chains: Sequence[Chain]) -> bool:
 
 def in_patterns(chains: Sequence[Chain]) -> list[bool]:
     """For each chain, whether there are several of its shape."""
-    ends = end_points([chain.points for chain in chains])
-    shapes = np.round([chain.length for chain in chains], 1) + 1j * np.hypot(*(ends[1::2] - ends[::2]).T).round(1)
+    return _are_repeated(end_points([chain.points for chain in chains]), np.array([chain.length for chain in chains]))
+
+
+def _are_repeated(ends: Points, lengths: Floats) -> list[bool]:
+    shapes = lengths.round(1) + 1j * np.hypot(*(ends[1::2] - ends[::2]).T).round(1)
     _, shape, counts = np.unique(shapes, return_inverse=True, return_counts=True)
     return list((counts[shape] >= _LEAST_IN_A_PATTERN).tolist())
 
 
-def _through_junctions(chains: Sequence[Chain]) -> tuple[list[tuple[int, int]], list[int]]:
+def _through_junctions(tips: Points, neighbours: Points) -> tuple[list[tuple[int, int]], list[int]]:
     """Where a slit meets an outline, the outline is what runs on straightest. Returns those pairs, and free ends."""
-    z = np.concatenate([chain.points for chain in chains]) @ (1, 1j)
-    lasts = np.cumsum([len(chain.points) for chain in chains]) - 1
-    tips = np.column_stack([np.append(0, lasts[:-1] + 1), lasts])
-    steps = (z[tips + np.array([1, -1])] - z[tips]).ravel()
+    steps = (neighbours - tips) @ (1, 1j)
     steps /= np.where(steps, np.abs(steps), 1)
-    places = np.round(z[tips].ravel() / tolerances.WELD)
+    places = np.round(tips @ (1, 1j) / tolerances.WELD)
     _, firsts, place, counts = np.unique(places, return_index=True, return_inverse=True, return_counts=True)
     ends = np.argsort(firsts[place], kind="stable")
     meeting, through = counts[place[ends]], list[tuple[int, int]]()
@@ -76,10 +77,10 @@ def _through_junctions(chains: Sequence[Chain]) -> tuple[list[tuple[int, int]], 
 def find_openings(chains: Sequence[Chain]) -> list[Opening]:
     if not chains:
         return []
-    ends = end_points([chain.points for chain in chains])
-    lengths = np.repeat([chain.length for chain in chains], 2)
+    points, tips = end_to_end([chain.points for chain in chains])
+    ends, lengths = points[tips.ravel()], np.repeat([chain.length for chain in chains], 2)
     reach = min(float(np.hypot(*np.ptp(ends, axis=0))) + tolerances.WELD, lengths.max())
-    through, free_ends = _through_junctions(chains)
+    through, free_ends = _through_junctions(ends, points[np.add(tips, (1, -1)).ravel()])
     free = np.array(free_ends, int)
     gaps_between = pair_ends(ends[free], np.zeros_like(free), free // 2, lengths[free] * 2 * _MOST_MISSING, reach)
     pairs = [(*pair, 0.0) for pair in through] + [(free_ends[a], free_ends[b], width) for a, b, width in gaps_between]
@@ -87,21 +88,20 @@ def find_openings(chains: Sequence[Chain]) -> list[Opening]:
     for one, other, width in pairs:
         partners[one], partners[other] = (other, width), (one, width)
 
-    openings, repeated = [], in_patterns(chains)
+    openings, repeated = [], _are_repeated(ends, lengths[::2])
     seen = [False] * len(chains)
     for first in range(len(chains)):
-        end, members, pieces, gaps = 2 * first, [], [], []
+        end, entered = 2 * first, []
         while not seen[end // 2] and end ^ 1 in partners:
             seen[end // 2] = True
-            members.append(end // 2)
-            pieces.append(chains[end // 2].points[:: -1 if end % 2 else 1])
-            gaps.append((partners[end ^ 1][1], end ^ 1))
+            entered.append(end)
             end = partners[end ^ 1][0]
-        if not members or end != 2 * first:
+        if not entered or end != 2 * first:
             continue
+        members, gaps = [end // 2 for end in entered], [(partners[end ^ 1][1], end ^ 1) for end in entered]
         drawn = sum(chains[k].length for k in members)
         if 0 < sum(width for width, _ in gaps) <= _MOST_MISSING * drawn:
-            ring = np.concatenate(pieces)
+            ring = np.concatenate([chains[end // 2].points[:: -1 if end % 2 else 1] for end in entered])
             polygon = shapely.make_valid(shapely.Polygon(ring)) if len(ring) > 3 else shapely.Point()
             width, widest = max(gaps)
             if polygon.area > _LEAST_FULLNESS * width * drawn:

@@ -5,7 +5,7 @@ closed one is a *loop*. Chains remember their spans so that the user's own entit
 flattened copies.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -67,29 +67,39 @@ def whole(strokes: Sequence[Stroke], index: int) -> Span:
     return Span(index, 0, len(strokes[index].points) - 1)
 
 
-def end_points(point_lists: Sequence[Points]) -> Points:
+def end_to_end(lines: Sequence[Points]) -> tuple[Points, Integers]:
+    """All their points in one array, and (n, 2): where in it each line has its first and its last."""
+    sizes = np.fromiter(map(len, lines), np.int64, len(lines))
+    ends = np.cumsum(sizes)
+    return np.concatenate(lines) if lines else np.empty((0, 2)), np.column_stack([ends - sizes, ends - 1])
+
+
+def end_points(lines: Sequence[Points]) -> Points:
     """(2n, 2): each line's start, then its end."""
-    if not point_lists:
-        return np.empty((0, 2))
-    sizes = np.array(list(map(len, point_lists)))
-    lasts = np.cumsum(sizes) - 1
-    points: Points = np.concatenate(point_lists)
-    return points.take(np.column_stack([lasts - sizes + 1, lasts]).ravel(), axis=0)
+    points, tips = end_to_end(lines)
+    return points.take(tips.ravel(), axis=0)
 
 
-def as_lines(point_lists: Sequence[Points]) -> Geometries:
-    """One LineString for each array, made in one call."""
-    if not point_lists:
+def all_bounds(lines: Sequence[Points]) -> Floats:
+    """(n, 4): left, bottom, right and top of each."""
+    points, tips = end_to_end(lines)
+    return np.hstack([np.minimum.reduceat(points, tips[:, 0]), np.maximum.reduceat(points, tips[:, 0])])
+
+
+def _made(kind: Callable[..., Geometries], lines: Sequence[Points]) -> Geometries:
+    """One geometry for each array, made in one call."""
+    if not lines:
         return np.empty(0, object)
-    owners = np.repeat(np.arange(len(point_lists)), [len(points) for points in point_lists])
-    return np.asarray(shapely.linestrings(np.concatenate(point_lists), indices=owners))
+    points, tips = end_to_end(lines)
+    return kind(points, indices=np.repeat(np.arange(len(lines)), tips[:, 1] - tips[:, 0] + 1))
+
+
+def as_lines(lines: Sequence[Points]) -> Geometries:
+    return _made(shapely.linestrings, lines)
 
 
 def as_polygons(rings: Sequence[Points]) -> Geometries:
-    if not rings:
-        return np.empty(0, object)
-    owners = np.repeat(np.arange(len(rings)), [len(ring) for ring in rings])
-    return np.asarray(shapely.polygons(shapely.linearrings(np.concatenate(rings), indices=owners)))
+    return np.asarray(shapely.polygons(_made(shapely.linearrings, rings))) if rings else np.empty(0, object)
 
 
 def connected(count: int, these: Integers, those: Integers) -> Integers:

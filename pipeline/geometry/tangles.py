@@ -87,10 +87,8 @@ class _Sources:
     def __init__(self, strokes: Sequence[Stroke], drawn: dict[int, int], nearness: float) -> None:
         self._nearness, self._names = nearness, np.array(list(drawn))
         sizes = np.array([len(strokes[k].points) for k in drawn])
-        self._points, self._owners = (
-            np.concatenate([strokes[k].points for k in drawn]),
-            np.repeat(np.arange(len(drawn)), sizes),
-        )
+        self._points = np.concatenate([strokes[k].points for k in drawn])
+        self._owners = np.repeat(np.arange(len(drawn)), sizes)
         inner, steps = self._owners[1:] == self._owners[:-1], segment_lengths(self._points)
         self._stations = np.concatenate([[0], np.cumsum(np.where(inner, steps, 10 * nearness))])
         self._firsts, self._lasts = np.cumsum(sizes) - sizes, np.cumsum(sizes) - 1
@@ -106,12 +104,8 @@ class _Sources:
             return []
         points, line_of = np.concatenate(lines), np.repeat(np.arange(len(lines)), [len(line) for line in lines])
         first = np.flatnonzero(line_of[1:] == line_of[:-1])
-        middles, steps, line_of = (
-            (points[first] + points[first + 1]) / 2,
-            points[first + 1] - points[first],
-            line_of[first],
-        )
-        sizes = np.hypot(*steps.T)
+        middles, steps = (points[first] + points[first + 1]) / 2, points[first + 1] - points[first]
+        sizes, line_of = np.hypot(*steps.T), line_of[first]
         segment, source = self._tree.query(shapely.points(middles), "dwithin", distance=self._nearness)
         source = self._starts[source]
         along = self._points[source + 1] - self._points[source]
@@ -121,9 +115,8 @@ class _Sources:
         segment, source, distance, reach = segment[parallel], source[parallel], distance[parallel], reach[parallel]
         owner = self._owners[source]
         beside = (distance >= 0) & (distance < reach)
-        times = np.bincount(line_of[segment], beside * self._copies[owner] * sizes[segment], len(lines)) / np.bincount(
-            line_of, sizes
-        )
+        drawn = np.bincount(line_of[segment], beside * self._copies[owner] * sizes[segment], len(lines))
+        times = drawn / np.bincount(line_of, sizes)
 
         order = np.lexsort((np.abs(distance / reach - 0.5), owner, -self._lengths[owner], segment))
         best = order[np.diff(segment[order], prepend=-1) > 0]
@@ -143,28 +136,16 @@ class _Sources:
             return
         order = np.lexsort((centres, lines))
         lows, highs = (centres - halves)[order], (centres + halves)[order]
-        begins = np.flatnonzero(
-            np.concatenate(
-                [
-                    [True],
-                    (lows[1:] > highs[:-1] + self._nearness)
-                    | (np.diff(lines[order]) != 0)
-                    | (np.diff(owners[order]) != 0),
-                ]
-            )
-        )
+        is_other = (np.diff(lines[order]) != 0) | (np.diff(owners[order]) != 0)
+        begins = np.flatnonzero(np.append(True, is_other | (lows[1:] > highs[:-1] + self._nearness)))
         passed = np.minimum.reduceat(order, begins)
         lows, highs, owners = np.minimum.reduceat(lows, begins), np.maximum.reduceat(highs, begins), owners[passed]
         first, last = self._stations[self._firsts[owners]], self._stations[self._lasts[owners]]
-        lows, highs = (
-            np.where(lows < first + self._nearness, first, lows),
-            np.where(highs > last - self._nearness, last, highs),
-        )
+        lows = np.where(lows < first + self._nearness, first, lows)
+        highs = np.where(highs > last - self._nearness, last, highs)
         indices = np.interp([lows, highs], self._stations, np.arange(len(self._stations))) - self._firsts[owners]
-        starts, ends = (
-            np.where(lows == first, 0, indices[0]),
-            np.where(highs == last, (self._lasts - self._firsts)[owners], indices[1]),
-        )
+        starts = np.where(lows == first, 0, indices[0])
+        ends = np.where(highs == last, (self._lasts - self._firsts)[owners], indices[1])
         lengths = (highs - lows) / (last - first) * self._lengths[owners]
         order = np.argsort(passed)
         order = order[ends[order] > starts[order]]
@@ -223,15 +204,18 @@ def resolve(
     loose = []
     used = {span.stroke for loop in loops for span in loop.spans}
     spare, made_up = chains[len(rings) :], set(bridges)
-    tips = shapely.points(end_points([chain.points for chain, _ in spare]))
+    longest_slip = max(rules.slip, tolerances.OVERSHOOT)
+    short = [k for k, (chain, _) in enumerate(spare) if chain.length <= longest_slip]
+    tips = shapely.points(end_points([spare[k][0].points for k in short]))
     attachments = shapely.dwithin(boundary, tips, rules.nearness).reshape(-1, 2).sum(axis=1).tolist()
-    for (chain, times), attached in zip(spare, attachments, strict=True):
+    attached_ends = dict(zip(short, attachments, strict=True))
+    for k, (chain, times) in enumerate(spare):
         if made_up.issuperset([span.stroke for span in chain.spans]):
             continue
         # Where everything is drawn twice, so is a plain line, and it is no spike.
         if loops and times > _DRAWN_TWICE > chains[0][1]:
             chain = chain._replace(is_spike=True)
-        if attached and _is_slip(chain, attached, used, rules):
+        if (attached := attached_ends.get(k)) and _is_slip(chain, attached, used, rules):
             findings.append(Finding("overshoot", place_of(chain.points[0]), chain.spans[0].stroke, chain.length))
         else:
             loose.append(chain)
@@ -285,14 +269,12 @@ def _off_the_boundary(edges: Geometries, boundary: shapely.MultiLineString, near
     points, owners = shapely.get_coordinates(edges, return_index=True)
     inner = owners[1:] == owners[:-1]
     away = ~shapely.dwithin(boundary, shapely.points(((points[1:] + points[:-1]) / 2)[inner]), nearness)
-    spare = edges[np.unique(owners[1:][inner][away])]
-    if len(spare):
-        points, owners = shapely.get_coordinates(
-            shapely.get_parts(shapely.line_merge(shapely.multilinestrings(spare))), return_index=True
-        )
-        stops = shapely.dwithin(boundary, shapely.points(points), 2 * tolerances.GRID)
-        stops |= (np.diff(owners, prepend=-1) > 0) | (np.diff(owners, append=len(owners)) > 0)
-        yield from (points[a : b + 1] for a, b in pairwise(np.flatnonzero(stops).tolist()) if owners[a] == owners[b])
+    is_spare = np.bincount(owners[1:][inner][away], minlength=len(edges)) > 0
+    merged = shapely.line_merge(shapely.multilinestrings(edges[is_spare]))
+    points, owners = shapely.get_coordinates(shapely.get_parts(merged), return_index=True)
+    stops = (np.diff(owners, prepend=-1) > 0) | (np.diff(owners, append=len(owners)) > 0)
+    stops[~stops] = shapely.dwithin(boundary, shapely.points(points[~stops]), 2 * tolerances.GRID)
+    yield from (points[a : b + 1] for a, b in pairwise(np.flatnonzero(stops).tolist()) if owners[a] == owners[b])
 
 
 def _is_slip(chain: Chain, attached_ends: int, used: set[int], rules: Rules) -> bool:

@@ -88,7 +88,8 @@ class Inputs:
         spellings: dict[str, str] = {}
         for draft in self._drafts + self._items:
             name = spellings.setdefault(draft.material.name.casefold(), draft.material.name)
-            draft.material = Material(name, draft.material.thickness)
+            if name != draft.material.name:
+                draft.material = Material(name, draft.material.thickness)
         warn_of_near_twins((draft.material for draft in self._drafts), self._log("the job"))
         total = settings.copies * sum(draft.quantity for draft in self._drafts + self._items)
         if total > limits.PARTS:
@@ -140,8 +141,9 @@ class Inputs:
             self._strip_heights |= {height} if height else set()
             self._spacing = max(self._spacing, spacing)
         else:
-            drafts = self._drawing(path, self.settings)
-            self._drafts += [self._settled(replace(draft, mirror=self.settings.mirror)) for draft in drafts]
+            for draft in map(Draft.copy, self._drawing(path, self.settings)):
+                draft.mirror = self.settings.mirror
+                self._drafts.append(self._settled(draft))
 
     def _settled(self, draft: Draft) -> Draft:
         rows = stock.serving(draft.material, self._supplies, self.settings.margin) if draft.grain is not None else []

@@ -54,9 +54,7 @@ def load(path: Path, encoding: str | None = None) -> Document:
         if re.match(signature, data[:200]):
             raise InputError(f"{path}: this is {what}")
     binary = data.startswith(_BINARY)
-    # Counted in the bytes, since loading a million entities takes minutes and gigabytes.
-    if (count := sum(data.count((b"\0" if binary else b"\n") + name) for name in _COMMON_ENTITIES)) > limits.ENTITIES:
-        raise InputError(f"{path}: its {count:,} entities are past the limit of {limits.ENTITIES:,}; split the drawing")
+    _check_count(path, data, b"\0" if binary else b"\n")
     if binary and b"EOF" not in data[-16:]:
         raise _cut_short(path)
     text = "" if binary else _whole_text(path, data, encoding)
@@ -83,6 +81,14 @@ def load(path: Path, encoding: str | None = None) -> Document:
     return Document(drawing, stated("$INSUNITS"), stated("$MEASUREMENT"), repaired, losses, followers)
 
 
+def _check_count(path: Path, data: bytes, separator: bytes) -> None:
+    """In the bytes, since loading a million entities takes minutes and gigabytes."""
+    if data.count(separator) <= limits.ENTITIES:
+        return
+    if (count := sum(data.count(separator + name) for name in _COMMON_ENTITIES)) > limits.ENTITIES:
+        raise InputError(f"{path}: its {count:,} entities are past the limit of {limits.ENTITIES:,}; split the drawing")
+
+
 def _cut_short(path: Path) -> InputError:
     return InputError(f"{path}: the file is cut short, so parts may be missing; copy or export it again")
 
@@ -102,7 +108,9 @@ def _decoded(data: bytes, encoding: str | None) -> str:
 
 
 def _whole_text(path: Path, data: bytes, encoding: str | None) -> str:
-    text = _decoded(data, encoding).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").lstrip()
+    text = _decoded(data, encoding).lstrip()
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if re.search(r"SECTION[ \t]", text[:1000]):
         text = re.sub(r"[ \t]+$", "", text, flags=re.MULTILINE)
     if not _SECTION.search(text, 0, 100_000):

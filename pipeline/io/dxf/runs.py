@@ -8,6 +8,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from operator import itemgetter
 from typing import NamedTuple
 
 from pipeline.drawing.entities import Entity, Style, arc, line
@@ -38,8 +39,10 @@ class _Layout(NamedTuple):
 
     style: tuple[tuple[int, int], ...]
     numbers: dict[int, int]
-    vertices: tuple[tuple[int, int | None], ...]
-    """Each x, which y follows, and its bulge."""
+    vertices: Callable[[Sequence[str]], Sequence[str]] | None = None
+    """Picks each x and its y."""
+    bulges: tuple[int | None, ...] = ()
+    """Of each vertex, if any has one."""
 
 
 def without_followers(text: str) -> tuple[str, list[list[Follower]]]:
@@ -47,16 +50,14 @@ def without_followers(text: str) -> tuple[str, list[list[Follower]]]:
     if not (section := _SECTION.search(text)) or text.count("\n", section.end()) < _LEAST_LINES:
         return text, []
     lines = text[section.end() :].split("\n")
-    try:
-        codes, values = list(map(int, lines[: len(lines) // 2 * 2 : 2])), lines[1::2]
-    except ValueError:
-        return text, []
+    codes, values = lines[: len(lines) // 2 * 2 : 2], lines[1::2]
+    zero = codes[0]
     kept: list[str] = []
     runs: list[list[Follower]] = []
     start, leader, is_marked = 0, None, False
     try:
         while (kind := values[start]) != "ENDSEC":
-            end = codes.index(0, start + 1)
+            end = codes.index(zero, start + 1)
             layout, own = _layout(kind, tuple(codes[start:end])), values[start:end]
             make = layout and _maker(kind, layout, own)
             style = [(code, own[at]) for code, at in layout.style] if layout and make else None
@@ -76,21 +77,24 @@ def without_followers(text: str) -> tuple[str, list[list[Follower]]]:
 
 
 @lru_cache(maxsize=1024)
-def _layout(kind: str, codes: tuple[int, ...]) -> _Layout | None:
-    known = _OF_THE_KIND.get(kind)
+def _layout(kind: str, written: tuple[str, ...]) -> _Layout | None:
+    """Raises ValueError for a code that is no number, or a zero that is written in another way."""
+    known, codes = _OF_THE_KIND.get(kind), tuple(map(int, written))
+    if 0 in codes[1:]:
+        raise ValueError("these are several entities")
     if not known or not set(codes[1:]) <= known | _OF_THE_STYLE | _OF_NO_EFFECT:
         return None
     numbers = {code: at for at, code in enumerate(codes) if code in known}
     style = tuple((code, at) for at, code in enumerate(codes) if code in _OF_THE_STYLE)
     if kind != "LWPOLYLINE":
         is_whole = numbers.keys() >= known - {30, 31} and sum(code in known for code in codes) == len(numbers)
-        return _Layout(style, numbers, ()) if is_whole else None
+        return _Layout(style, numbers) if is_whole else None
     if not re.fullmatch(r"-*(xyb?){2,}-*", "".join({10: "x", 20: "y", 42: "b"}.get(code, "-") for code in codes)):
         return None
-    vertices = [
-        (at, at + 2 if codes[at + 2 : at + 3] == (42,) else None) for at, code in enumerate(codes) if code == 10
-    ]
-    return _Layout(style, {code: numbers[code] for code in (70, 43) if code in numbers}, tuple(vertices))
+    xs = [at for at, code in enumerate(codes) if code == 10]
+    vertices = itemgetter(*(at for x in xs for at in (x, x + 1)))
+    bulges = tuple(x + 2 if codes[x + 2 : x + 3] == (42,) else None for x in xs) if 42 in codes else ()
+    return _Layout(style, {code: numbers[code] for code in (70, 43) if code in numbers}, vertices, bulges)
 
 
 def _maker(kind: str, layout: _Layout, values: Sequence[str]) -> Maker | None:
@@ -98,9 +102,10 @@ def _maker(kind: str, layout: _Layout, values: Sequence[str]) -> Maker | None:
     own = {code: float(values[at]) for code, at in layout.numbers.items()}
     if not math.isfinite(sum(own.values())):
         return None
-    if kind == "LWPOLYLINE":
-        points = [complex(float(values[x]), float(values[x + 1])) for x, _ in layout.vertices]
-        bulges = [float(values[at]) if at else 0.0 for _, at in layout.vertices]
+    if layout.vertices:
+        numbers = map(float, layout.vertices(values))
+        points = list(map(complex, numbers, numbers))
+        bulges = [float(values[at]) if at else 0.0 for at in layout.bulges]
         is_closed = bool(int(own.get(70, 0)) & _CLOSED)
         return None if own.get(43) else lambda style: from_vertices(points, bulges, is_closed, style)
     first = complex(own[10], own[20])

@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import ROUND_CEILING, Decimal
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from pipeline.model import Cluster, Result, counted_names, ring_area
@@ -14,11 +15,13 @@ if TYPE_CHECKING:
 
 _LONGEST_CELL = 30_000
 """Spreadsheets hold 32,767 characters in a cell."""
+_SCALES = {unit: (Decimal(repr(size)), Decimal(10) ** -DECIMALS[unit]) for unit, size in MILLIMETRES.items()}
+"""Each unit in millimetres, and the step to which it is written."""
 
 
 def as_csv(rows: Sequence[Mapping[str, object]]) -> bytes:
-    columns = list(dict.fromkeys(column for row in rows for column in row))
-    return table_as_csv(columns, [[row.get(column) for column in columns] for row in rows])
+    columns = list(dict.fromkeys(chain.from_iterable(rows)))
+    return table_as_csv(columns, [list(map(row.get, columns)) for row in rows])
 
 
 def table_as_csv(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> bytes:
@@ -41,12 +44,12 @@ def as_text(text: str) -> str:
     """A spreadsheet would run a cell that starts like a formula, unless an apostrophe comes first."""
     text = " ".join(text.split())
     text = text if len(text) <= _LONGEST_CELL else text[:_LONGEST_CELL] + " ... (see result.json)"
-    return "'" + text if text.startswith(tuple("=+-@")) else text
+    return "'" + text if text.startswith(("=", "+", "-", "@")) else text
 
 
 def rounded_up(length: float, unit: str) -> str:
-    exact = Decimal(repr(length)) / Decimal(repr(MILLIMETRES[unit]))
-    return f"{exact.quantize(Decimal(10) ** -DECIMALS[unit], ROUND_CEILING).normalize():f}"
+    size, step = _SCALES[unit]
+    return f"{(Decimal(repr(length)) / size).quantize(step, ROUND_CEILING).normalize():f}"
 
 
 def contents(cluster: Cluster) -> str:
@@ -83,7 +86,10 @@ def pairs_report(result: Result) -> "pd.DataFrame":
 
 def pairs_csv(result: Result) -> bytes:
     rows = list(map(_pair_row, result.clusters))
-    return as_csv([{name: as_text(v) if isinstance(v, str) else v for name, v in row.items()} for row in rows])
+    for row in rows:
+        for column in ("cluster", "parts", "poses", "material"):
+            row[column] = as_text(str(row[column]))
+    return as_csv(rows)
 
 
 def _pair_row(cluster: Cluster) -> dict[str, object]:

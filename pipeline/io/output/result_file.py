@@ -103,7 +103,8 @@ def dump(result: Result, digests: Mapping[str, str]) -> bytes:
         "clusters": list(map(_cluster, result.clusters)),
         "sheets": [sheets[sheet] for sheet in result.sheets],
     }
-    return b"{" + b",\n ".join(b'"%b": %b' % (key.encode(), _as_json(value)) for key, value in record.items()) + b"}\n"
+    chunks = [chunk for key, value in record.items() for chunk in (b",\n ", b'"%b": ' % key.encode(), _as_json(value))]
+    return b"".join([b"{", *chunks[1:], b"}\n"])
 
 
 def _part(part: Part) -> Json:
@@ -123,10 +124,20 @@ def _part(part: Part) -> Json:
 
 
 def _cluster(cluster: Cluster) -> Json:
-    measures = ("id", "quantity", "width", "height", "can_turn", "boxed_area", "saving", "least_hull_area")
-    return {name: getattr(cluster, name) for name in measures} | {
+    return {
+        "id": cluster.id,
+        "quantity": cluster.quantity,
+        "width": cluster.width,
+        "height": cluster.height,
+        "can_turn": cluster.can_turn,
+        "boxed_area": cluster.boxed_area,
+        "saving": cluster.saving,
+        "least_hull_area": cluster.least_hull_area,
         "hull": cluster.hull,
-        "members": [{"part": part.id, **pose._asdict()} for part, pose in cluster.members],
+        "members": [
+            {"part": part.id, "mirror": mirror, "angle": angle, "x": x, "y": y}
+            for part, (mirror, angle, x, y) in cluster.members
+        ],
     }
 
 
