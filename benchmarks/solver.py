@@ -4,6 +4,7 @@ import argparse
 import itertools
 import os
 import runpy
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from pipeline.pairing.scoring import Scorer
 
 SIZES = (8, 16, 64, 256, 1024, 4096, 20_000, 100_000)
 BRUTE_FORCE_UP_TO = 1024
+TURNS = 9
 
 
 def main() -> None:
@@ -34,17 +36,16 @@ def main() -> None:
     for size in SIZES:
         polygons = [convex_polygon(random, size // 2) for _ in range(max(16, int((1e7 / size) ** 0.5)))]
         pairs = len(polygons) * (len(polygons) + 1) / 2
-        ours.append(best_time(partial(pipeline.minimal_hull_areas, polygons), 5) / pairs / size * 1e9)
-        if size <= BRUTE_FORCE_UP_TO:
-            some = list(itertools.pairwise(polygons[: 2 + 2000 // size]))
-            theirs.append(best_time(lambda some=some: [brute_force(p, q) for p, q in some], 5) / len(some) / size * 1e9)
-        row(
-            [
-                f"{size:,}",
-                ours[-1],
-                *([f"{theirs[-1]:,.0f}", f"{theirs[-1] / ours[-1]:,.0f}"] if size <= BRUTE_FORCE_UP_TO else ["", ""]),
-            ]
+        some = list(itertools.pairwise(polygons[: 2 + 2000 // size])) if size <= BRUTE_FORCE_UP_TO else []
+        walking, forcing = best_times(
+            partial(pipeline.minimal_hull_areas, polygons), lambda some=some: [brute_force(p, q) for p, q in some]
         )
+        ours.append(walking / pairs / size * 1e9)
+        beside = ["", ""]
+        if some:
+            theirs.append(forcing / len(some) / size * 1e9)
+            beside = [f"{theirs[-1]:,.0f}", f"{theirs[-1] / ours[-1]:,.0f}"]
+        row([f"{size:,}", ours[-1], *beside])
     print(f"\nSlowest over fastest time for a vertex: {max(ours) / min(ours):.2f}")
 
     polygons = [convex_polygon(random, 32) for _ in range(1000)]
@@ -63,6 +64,11 @@ def main() -> None:
         row([name, *times, f"{times[0] / times[1]:.2f}"])
     if arguments.plot:
         plot(ours, theirs, arguments.plot)
+
+
+def best_times(*works: Callable[[], object]) -> list[float]:
+    """They take turns, so that a busy spell of the machine slows all alike."""
+    return list(map(min, zip(*([best_time(work, 1) for work in works] for _ in range(TURNS)), strict=True)))
 
 
 def plot(ours: list[float], theirs: list[float], path: Path) -> None:

@@ -26,8 +26,8 @@ from pipeline.pairing.hull.lookahead import LOOKAHEAD, edges_alike
 X, Y, HEADING = 0, 1, 2
 LEVEL, SUMS = 2, 3
 """Rows of `Walk.edges`, after the normal: h_P − h_Q, and then those three summed over all earlier edges."""
-AREA, SLOPE_X, SLOPE_Y = 2, 3, 4
-"""Columns of `Walk.corners`, after the shift. A curve has the first of them too."""
+AREA, SLOPE_X, SLOPE_Y, FLOOR = 2, 3, 4, 5
+"""Rows of `Walk.corners`, after the shift. A curve has the shift and the area as columns."""
 REAR, FRONT = 0, 1
 
 
@@ -41,14 +41,15 @@ class Walk(NamedTuple):
     """The ends of the run at each corner."""
     curve: Floats
     """Refraction points: shift and hull area."""
+    dips: Integers
+    """The corners after which the least area may lie."""
 
 
 def new_walk(vertices: int) -> Walk:
     """Space for two polygons that have this many vertices between them."""
     rows = vertices + 1
-    return Walk(
-        np.empty((6, rows + LOOKAHEAD)), np.empty((rows, 5)), np.empty((rows, 2), np.int64), np.empty((4 * rows, 3))
-    )
+    runs, dips = np.empty((rows, 2), np.int64), np.empty(rows, np.int64)
+    return Walk(np.empty((6, rows + LOOKAHEAD)), np.empty((6, rows)), runs, np.empty((4 * rows, 3)), dips)
 
 
 @hot_step
@@ -101,13 +102,13 @@ def _merge_edges(p: Floats, q: Floats, opposite_q: Floats, walk: Walk) -> tuple[
         twice_area += p[i, X] * p[next_i, Y] - p[next_i, X] * p[i, Y]
         i, j = next_i, next_j
 
-        corners[k, X] = p[corner_i, X] + opposite_q[corner_j, X]
-        corners[k, Y] = p[corner_i, Y] + opposite_q[corner_j, Y]
+        corners[X, k] = p[corner_i, X] + opposite_q[corner_j, X]
+        corners[Y, k] = p[corner_i, Y] + opposite_q[corner_j, Y]
         along_p = _comes_first(p[corner_i, HEADING], opposite_q[corner_j, HEADING])
         corner_i, corner_j = corner_i + np.uint64(along_p), corner_j + np.uint64(not along_p)
     for k in range(LOOKAHEAD):
         edges[X, count + k], edges[Y, count + k], edges[LEVEL, count + k] = edges[X, k], edges[Y, k], edges[LEVEL, k]
-    corners[count, X], corners[count, Y] = corners[0, X], corners[0, Y]
+    corners[X, count], corners[Y, count] = corners[X, 0], corners[Y, 0]
     return twice_area / 2, sum_level
 
 
@@ -126,7 +127,7 @@ def _after(k: int, count: int) -> int:
 @hot_step
 def _first_run(walk: Walk, count: int) -> tuple[int, int]:
     """The run at the first corner. There Q hangs below P, so it holds the first edge or the last."""
-    edges, x, y = walk.edges, walk.corners[0, X], walk.corners[0, Y]
+    edges, x, y = walk.edges, walk.corners[X, 0], walk.corners[Y, 0]
     rear = 0 if _excess(edges, 0, x, y) > _excess(edges, count - 1, x, y) else count - 1
     front = _after(rear, count)
     while front != rear and _excess(edges, front, x, y) > 0:
@@ -144,9 +145,10 @@ def _follow(edges: Floats, end: int, x: float, y: float, joining: bool, count: i
     """
     for _ in range(count):
         passed = edges_alike(edges, end, x, y, joining)
-        end = end + passed - count * (end + passed >= count)
-        if passed < LOOKAHEAD:
+        end += passed
+        if (passed < LOOKAHEAD) & (end < count):
             break
+        end -= count * (end >= count)
     return end
 
 
@@ -158,15 +160,15 @@ def walk_corners(p: Floats, q: Floats, opposite_q: Floats, walk: Walk) -> int:
     area_of_p, all_levels = _merge_edges(p, q, opposite_q, walk)
     rear, front = _first_run(walk, count)
     for corner in range(count + 1):
-        x, y = corners[corner, X], corners[corner, Y]
+        x, y = corners[X, corner], corners[Y, corner]
         rear, front = _follow(edges, rear, x, y, False, count), _follow(edges, front, x, y, True, count)
         runs[corner, REAR], runs[corner, FRONT] = rear, front
         first, last = np.uint64(rear), np.uint64(front)
         slope_x = (edges[SUMS + X, last] - edges[SUMS + X, first]) / 2
         slope_y = (edges[SUMS + Y, last] - edges[SUMS + Y, first]) / 2
         level = edges[SUMS + LEVEL, last] - edges[SUMS + LEVEL, first] + all_levels * (front <= rear)
-        corners[corner, AREA] = area_of_p + slope_x * x + slope_y * y - level / 2
-        corners[corner, SLOPE_X], corners[corner, SLOPE_Y] = slope_x, slope_y
+        corners[AREA, corner] = area_of_p + slope_x * x + slope_y * y - level / 2
+        corners[SLOPE_X, corner], corners[SLOPE_Y, corner] = slope_x, slope_y
     return count
 
 
@@ -180,10 +182,10 @@ def _crossing(edges: Floats, k: int, x: float, y: float, dx: float, dy: float) -
 @hot_step
 def _refract(walk: Walk, count: int, corner: int, written: int, steepest: float) -> int:
     """Append a corner, and the refraction points after it until the slope reaches `steepest`, to the curve."""
-    edges, corners, runs, curve = walk
-    x, y, area = corners[corner, X], corners[corner, Y], corners[corner, AREA]
-    dx, dy = corners[corner + 1, X] - x, corners[corner + 1, Y] - y
-    slope = corners[corner, SLOPE_X] * dx + corners[corner, SLOPE_Y] * dy
+    edges, corners, runs, curve, _ = walk
+    x, y, area = corners[X, corner], corners[Y, corner], corners[AREA, corner]
+    dx, dy = corners[X, corner + 1] - x, corners[Y, corner + 1] - y
+    slope = corners[SLOPE_X, corner] * dx + corners[SLOPE_Y, corner] * dy
     rear, front = runs[corner, REAR], runs[corner, FRONT]
     share = 0.0
     while True:
@@ -216,25 +218,34 @@ def trace_curve(walk: Walk, count: int) -> int:
 
 
 @hot_step
+def _find_floors(corners: Floats, count: int) -> None:
+    """For each contact edge that falls and then rises: where the tangents at its ends meet, which is below the curve."""
+    for k in range(count):
+        dx, dy = corners[X, k + 1] - corners[X, k], corners[Y, k + 1] - corners[Y, k]
+        fall = corners[SLOPE_X, k] * dx + corners[SLOPE_Y, k] * dy
+        rise = corners[SLOPE_X, k + 1] * dx + corners[SLOPE_Y, k + 1] * dy
+        floor = (rise * (corners[AREA, k] + fall) - fall * corners[AREA, k + 1]) / (rise - fall)
+        corners[FLOOR, k] = floor if (fall < 0) & (rise > 0) else np.inf
+
+
+@hot_step
 def least_hull(walk: Walk, count: int) -> tuple[float, float, float]:
     """After `walk_corners`, the least hull area and its shift.
 
     The area is convex along a contact edge, so only an edge that falls and then rises, far enough, is looked into.
     """
-    corners, curve = walk.corners, walk.curve
-    best, area = 0, np.inf
+    corners, curve, dips = walk.corners, walk.curve, walk.dips
+    _find_floors(corners, count)
+    best, area, found = 0, np.inf, np.uint64(0)
     for corner in range(count):
-        best, area = corner if corners[corner, AREA] < area else best, min(area, corners[corner, AREA])
-    x, y = corners[best, X], corners[best, Y]
-    for corner in range(count):
-        dx, dy = corners[corner + 1, X] - corners[corner, X], corners[corner + 1, Y] - corners[corner, Y]
-        fall = corners[corner, SLOPE_X] * dx + corners[corner, SLOPE_Y] * dy
-        if corners[corner, AREA] + fall >= area:
-            continue
-        rise = corners[corner + 1, SLOPE_X] * dx + corners[corner + 1, SLOPE_Y] * dy
-        start, end = corners[corner, AREA], corners[corner + 1, AREA]
-        # The tangents at its ends meet below the curve; this is that height against `area`, times (rise - fall).
-        if (fall < 0) & (rise > 0) & (rise * (start + fall) - fall * end < area * (rise - fall)):
+        is_lower = corners[AREA, corner] < area
+        best, area = corner if is_lower else best, corners[AREA, corner] if is_lower else area
+    for corner in range(count):  # Without a branch, which no processor could predict.
+        dips[found] = corner
+        found += np.uint64(corners[FLOOR, corner] < area)
+    x, y = corners[X, best], corners[Y, best]
+    for corner in dips[:found]:
+        if corners[FLOOR, corner] < area:
             bottom = _refract(walk, count, corner, 0, 0.0) - 1
             x, y = (curve[bottom, X], curve[bottom, Y]) if curve[bottom, AREA] < area else (x, y)
             area = min(area, curve[bottom, AREA])
