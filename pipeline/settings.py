@@ -3,7 +3,7 @@
 import codecs
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -202,24 +202,29 @@ class Settings:
 
     def with_flags(self, words: Sequence[str]) -> "Settings":
         """As if these reading options were added to the command: lists grow, and anything else is replaced."""
-        settings, waiting = self, list(words)
-        while waiting:
-            flag, has_value, value = waiting.pop(0).partition("=")
-            name = _spelled(flag.lstrip("-").replace("-", "_").lower())
-            if name not in _OF_ONE_DRAWING:
-                known = ", ".join("--" + name.replace("_", "-") for name in _OF_ONE_DRAWING)
-                raise OptionError(f"{flag} is no option for reading a drawing; those are {known}")
-            if not has_value and not waiting:
-                raise OptionError(f"{flag} needs a value after it")
-            parsed = getattr(checked(**{name: value if has_value else waiting.pop(0)}), name)
-            settings = replace(
-                settings, **{name: getattr(settings, name) + parsed if type(parsed) is tuple else parsed}
-            )
+        settings = self
+        for name, text in reading_options(words):
+            value = getattr(checked(**{name: text}), name)
+            settings = replace(settings, **{name: getattr(settings, name) + value if type(value) is tuple else value})
         return settings
 
 
 _OF_THE_JOB = ("copies", "rotations", "mirror", "strict")
 _OF_ONE_DRAWING = [name for name in ReadOptions.__annotations__ if name not in _OF_THE_JOB]
+
+
+def reading_options(words: Sequence[str]) -> Iterator[tuple[str, str]]:
+    """Each name with its value, from words as they stand in a command."""
+    waiting = list(words)
+    while waiting:
+        flag, has_value, value = waiting.pop(0).partition("=")
+        name = _spelled(flag.lstrip("-").replace("-", "_").lower())
+        if name not in _OF_ONE_DRAWING:
+            known = ", ".join("--" + name.replace("_", "-") for name in _OF_ONE_DRAWING)
+            raise OptionError(f"{flag} is no option for reading a drawing; those are {known}")
+        if not has_value and not waiting:
+            raise OptionError(f"{flag} needs a value after it")
+        yield name, value if has_value else waiting.pop(0)
 
 
 def _spelled(name: str) -> str:

@@ -17,6 +17,7 @@ import typer
 from pipeline import interrupts
 from pipeline.errors import HullpairError, OptionError
 from pipeline.progress import COMMITTING, Progress
+from pipeline.wording import counted
 
 if TYPE_CHECKING:
     from pipeline.model import Job, Notice, Result
@@ -171,7 +172,6 @@ def show_job(job: Job, as_json: bool) -> None:
         print(parts_and_warnings(job.parts, job.warnings))
     else:
         from pipeline.io.papers.summary import left_out
-        from pipeline.io.papers.words import counted
 
         rows = []
         for part in job.parts:

@@ -36,6 +36,7 @@ TOP_DOWN = [
     "progress",
     "model",
     "units",
+    "wording",
     "errors",
     "limits",
     "tolerances",

@@ -17,7 +17,6 @@ from pipeline.drawing.markings import Markings
 from pipeline.drawing.marks import Carrier
 from pipeline.drawing.naming import name_parts
 from pipeline.drawing.palette import Palette
-from pipeline.drawing.roles import Role
 from pipeline.drawing.shapes import Shape, find_shapes, without_scrap
 from pipeline.geometry.strokes import Chain
 from pipeline.settings import Settings
@@ -34,8 +33,8 @@ class Assembly(NamedTuple):
 
 def assemble(drawn: Sequence[Drawn], stem: str, settings: Settings, log: Log, *, annotated: bool = False) -> Assembly:
     """`annotated` says that the drawing has dimensions, and so may have side views."""
-    cuts = _surest_first([item for item in drawn if _is_cut(item)])
-    others = [item for item in drawn if not _is_cut(item)]
+    cuts = _surest_first([item for item in drawn if item.is_cut])
+    others = [item for item in drawn if not item.is_cut]
     cuts = wide_lines.with_widths_settled(cuts, settings, log)
     if slits := open_lines.hinge_slits(cuts, settings, log):
         others += [cuts[k] for k in sorted(slits)]
@@ -48,10 +47,6 @@ def assemble(drawn: Sequence[Drawn], stem: str, settings: Settings, log: Log, *,
         plate = _assembled(Linework(own, settings, log), marks, f"{stem} {layer}", settings, log, annotated)
         whole = Assembly(whole.drafts + plate.drafts, whole.frames + plate.frames, whole.engraved | plate.engraved)
     return whole
-
-
-def _is_cut(item: Drawn) -> bool:
-    return item.verdict.role == Role.CUT and item.entity.is_curve
 
 
 def _surest_first(cuts: list[Drawn]) -> list[Drawn]:

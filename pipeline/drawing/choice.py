@@ -7,21 +7,16 @@ from pipeline.drawing.drafts import Draft, merged, names
 from pipeline.drawing.grain import settle_angles
 from pipeline.drawing.log import Log
 from pipeline.errors import InputError
-
-_MOST_NAMED = 6
+from pipeline.wording import some_of
 
 
 def _key(name: str) -> str:
     return " ".join(name.split())
 
 
-def _listed(names: Sequence[str]) -> str:
-    return ", ".join(names[:_MOST_NAMED]) + (", ..." if len(names) > _MOST_NAMED else "")
-
-
 class Choice:
     def __init__(self, drafts: Sequence[Draft]) -> None:
-        self.source, originals = drafts[0].source, {replace(draft): draft for draft in drafts}
+        self.source, originals = drafts[0].source, {draft.copy(): draft for draft in drafts}
         for draft in originals:
             settle_angles(draft, None, 0.0)
         groups = merged(list(originals))
@@ -31,10 +26,10 @@ class Choice:
     def of(self, name: str) -> Draft:
         """One copy."""
         if _key(name) not in self._kinds:
-            raise InputError(f"{self.source} has no part {name}; its parts are {_listed(list(self._kinds))}")
+            raise InputError(f"{self.source} has no part {name}; its parts are {some_of(list(self._kinds))}")
         self._taken.add(_key(name))
         return replace(self._kinds[_key(name)], quantity=1)
 
     def tell_of_the_rest(self, log: Log) -> None:
         if rest := [name for name in self._kinds if name not in self._taken]:
-            log.note("parts-not-chosen", f"left out {_listed(rest)}, which no row of the list names", len(rest))
+            log.note("parts-not-chosen", f"left out {some_of(rest)}, which no row of the list names", len(rest))

@@ -7,7 +7,6 @@ from pipeline.drawing import curves
 from pipeline.drawing.drawn import Content
 from pipeline.drawing.entities import Entity
 from pipeline.drawing.linework import outlines_in
-from pipeline.drawing.roles import Role
 from pipeline.geometry.strokes import place_of
 from pipeline.settings import Settings
 
@@ -51,9 +50,7 @@ class Clip:
         if hidden := len(items) + len(fills) - len(kept) - len(filled):
             log.note("clipped", f"left out {hidden} entities that the clipping of {self._what} hides")
         visible = (*kept, *(edge for fill in filled for edge in fill.edges))
-        crossing = (
-            i.entity for i in visible if i.verdict.role == Role.CUT and i.entity.is_curve and is_cut_off(i.entity)
-        )
+        crossing = (item.entity for item in visible if item.is_cut and is_cut_off(item.entity))
         if entity := next(crossing, None):
             place = place_of(curves.stroke_of(entity, tolerance).points[0])
             log.warn(

@@ -27,6 +27,10 @@ class Drawn(NamedTuple):
     group: int = 0
     """The number of its part, in a file that hullpair wrote."""
 
+    @property
+    def is_cut(self) -> bool:
+        return self.verdict.role == Role.CUT and self.entity.is_curve
+
 
 class Fill(NamedTuple):
     """A hatch, or a shape that is filled and has no outline."""

@@ -26,6 +26,9 @@ from pipeline.model import Pose, cos_sin
 CONICS = ("arc", "circle", "ellipse")
 TEXTS = ("text", "mtext")
 SPOTS = ("point", "notch")
+_NO_CURVES = {*TEXTS, *SPOTS, "fill"}
+_FIXED_SIZES = {"line": (2, 0), "point": (1, 0), "notch": (2, 3), **dict.fromkeys(CONICS, (3, 2))}
+"""How many points and values these kinds have."""
 BY_LAYER = 256
 BACKWARD, UPSIDE_DOWN = 2, 4
 MARKING, HOLE, UNSURE_HOLE, OUTLINE = USES = "mark", "hole", "unsure hole", "outline"
@@ -85,7 +88,7 @@ class Entity(NamedTuple):
     @property
     def is_curve(self) -> bool:
         """Anything with a length, straight lines included: not text, a point or a fill."""
-        return self.kind not in (*TEXTS, *SPOTS, "fill")
+        return self.kind not in _NO_CURVES
 
 
 class Affine(NamedTuple):
@@ -133,7 +136,7 @@ def is_well_formed(entity: Entity) -> bool:
     elif kind == "fill":
         fits = bool(values) and 0 < values[0] < len(values) and sum(values[1 : int(values[0]) + 1]) <= len(points)
     else:
-        fits = sizes == {"line": (2, 0), "point": (1, 0), "notch": (2, 3), **dict.fromkeys(CONICS, (3, 2))}.get(kind)
+        fits = sizes == _FIXED_SIZES.get(kind)
     return fits and cmath.isfinite(sum(points + values))
 
 

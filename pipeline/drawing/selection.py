@@ -95,7 +95,7 @@ def selections(content: Content, settings: Settings) -> Iterator[tuple[list[Draw
     bare = [fill for fill in content.fills if fill.edges[0].verdict.role in (Role.CUT, Role.STOCK)]
     edges = [edge._replace(verdict=BY_DEFAULT) for fill in bare for edge in fill.edges]
     engraved = _areas([fill for fill in content.fills if fill.edges[0].verdict.role == Role.MARK], settings)
-    drawn, has_lines = content.drawn + engraved, any(_is_cut(item) for item in content.drawn)
+    drawn, has_lines = content.drawn + engraved, any(item.is_cut for item in content.drawn)
 
     if settings.fills == "cut":
         yield _by_area(drawn + edges, settings, log := content.log.blank()), log
@@ -109,7 +109,7 @@ def selections(content: Content, settings: Settings) -> Iterator[tuple[list[Draw
         yield _by_area(drawn + _areas(solid, settings), settings, log), log
 
     dashed = [item for item in drawn if item.verdict in (DASHED, CHAIN_LINE)]
-    if sum(item.entity.is_curve for item in dashed) > sum(map(_is_cut, drawn)):
+    if sum(item.entity.is_curve for item in dashed) > sum(item.is_cut for item in drawn):
         log = content.log.blank()
         log.note("line-type", "no solid lines make a part, so the dashed and chain lines were read as cuts")
         solid_lines = [
@@ -120,10 +120,6 @@ def selections(content: Content, settings: Settings) -> Iterator[tuple[list[Draw
         log = content.log.blank()
         log.note("hatch", "no lines make a part, so the edges of the fills were read as cuts")
         yield _by_area(drawn + edges, settings, log), log
-
-
-def _is_cut(item: Drawn) -> bool:
-    return item.verdict.role == Role.CUT and item.entity.is_curve
 
 
 def _may_be_engraved(fill: Fill) -> bool:

@@ -13,6 +13,7 @@ from pipeline.drawing.roles import is_inner_layer
 from pipeline.geometry.containment import Region, descendants
 from pipeline.geometry.contours import lone_strokes
 from pipeline.settings import Settings
+from pipeline.wording import some_of
 
 _SHARED_AREA, _COMPARABLE = 0.5, 0.2
 """Two outlines are stacked if half of the smaller lies on the larger, and it is no mere pocket beside that."""
@@ -21,7 +22,9 @@ _LARGEST_COMPARED = 12
 _MOST_LAYERS = 200
 _LEAST_IN_A_HATCHING, _LONGEST_KEPT = 2000, 100
 """Lines that meet no other end to end are slow to untangle. The longest may be an outline with overshot corners."""
-_NAMED, _MANY = 4, 5
+_MOST_NAMED = 4
+_MANY = 5
+"""Plates. Among so many, one layer that is named like holes is a plate too."""
 
 
 def are_stacked(lines: Linework, settings: Settings, log: Log) -> bool:
@@ -47,11 +50,9 @@ def are_stacked(lines: Linework, settings: Settings, log: Log) -> bool:
     if not are_unlike and not _are_numbered(stacked):
         return False  # Nothing is stacked, or one plate was copied to another layer.
     with_holes = sum(any(root.children for root in roots[layer]) for layer in stacked)
-    # A layer of holes belongs with some other layer, unless it is one plate among many with an unlucky name.
     has_hole_layer = (len(by_layer) - len(roots)) * _MANY > len(stacked)
     apart = are_unlike and not has_hole_layer and (len(stacked) > 2 or with_holes == 2)
-    names = ", ".join(stacked[:_NAMED]) + (f" and {len(stacked) - _NAMED} more" if len(stacked) > _NAMED else "")
-    place = roots[stacked[0]][0].place
+    names, place = some_of(stacked, _MOST_NAMED), roots[stacked[0]][0].place
     log.warn(
         "layers-stacked",
         f"outlines on the layers {names} lie on each other at {log.at(place)}, and were read as "

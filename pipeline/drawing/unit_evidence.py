@@ -120,7 +120,8 @@ def _measures(drafts: Sequence[Draft], largest: float) -> tuple[Floats, Floats, 
             elif not any(contour.ring is ring for ring in (draft.outline.ring, *draft.overhangs)):
                 holes.append(contour.length / np.pi)
         edges += own
-        details += own if len(own) >= _LEAST_EDGES else []
+        if len(own) >= _LEAST_EDGES:
+            details += own
     return np.array(holes), np.array(edges), np.array(details)
 
 

@@ -88,7 +88,7 @@ def posed_ring(ring: Points, pose: Pose) -> Points:
     return moved[::-1].copy() if pose.mirror else moved
 
 
-def _edges(ring: Points) -> Points:
+def edges_of(ring: Points) -> Points:
     return np.concatenate([ring[1:], ring[:1]]) - ring
 
 
@@ -97,7 +97,7 @@ def _directions(angles: Floats) -> Points:
 
 
 def normal_angles(ring: Points) -> Floats:
-    dx, dy = _edges(ring).T
+    dx, dy = edges_of(ring).T
     angles: Floats = np.arctan2(-dx, dy)
     return angles
 
@@ -133,7 +133,7 @@ def coarse_ring(ring: Points) -> Points:
     """An enclosing ring of a few dozen vertices that keeps the longest edges and the bounding box."""
     if len(ring) <= _COARSE_DIRECTIONS + _COARSE_EDGES:
         return ring
-    longest = np.argsort(-np.hypot(*_edges(ring).T), kind="stable")[:_COARSE_EDGES]
+    longest = np.argsort(-np.hypot(*edges_of(ring).T), kind="stable")[:_COARSE_EDGES]
     even = np.arange(_COARSE_DIRECTIONS) * (2 * np.pi / _COARSE_DIRECTIONS)
     angles = np.sort(np.concatenate([even, normal_angles(ring)[longest] % (2 * np.pi)]))
     angles = angles[np.diff(angles, append=2 * np.pi) > tolerances.SAME_TANGENT]
@@ -145,7 +145,7 @@ def coarse_ring(ring: Points) -> Points:
 
 def long_edge_angles(ring: Points) -> list[float]:
     """The turns, in degrees, that lay each of the longest edges along the bottom."""
-    edges = _edges(ring)
+    edges = edges_of(ring)
     lengths = np.hypot(*edges.T)
     longest = np.argsort(-np.round(lengths / lengths.max(), _LENGTH_DECIMALS), kind="stable")[:LONG_EDGES]
     longest = longest[lengths[longest] > _SHORTEST_LONG_EDGE * lengths.sum()]
@@ -183,5 +183,5 @@ def corners_of(ring: Points) -> Points:
 
 
 def sharp_turns(ring: Points) -> np.typing.NDArray[np.bool_]:
-    leaving = _edges(ring) @ (1, 1j)
+    leaving = edges_of(ring) @ (1, 1j)
     return np.asarray(np.abs(np.angle(leaving * np.roll(leaving, 1).conjugate())) > _SHARP_TURN)

@@ -25,7 +25,7 @@ _MOST_JOINED = 64
 
 def straight_edges(ring: Points) -> list[int]:
     """Those of a convex ring that are worth a cut, the longest first."""
-    edges = np.diff(ring @ (1, 1j), append=complex(*ring[0]))
+    edges = hulls.edges_of(ring) @ (1, 1j)
     is_corner = np.abs(np.angle(edges / np.roll(edges, 1))) > _CORNER
     is_straight = (np.abs(edges) >= _SHORTEST_EDGE * np.abs(edges).sum()) | (is_corner & np.roll(is_corner, -1))
     return [k for k in np.argsort(-np.abs(edges), kind="stable").tolist() if is_straight[k]]
@@ -92,11 +92,9 @@ def _slants(rings: Sequence[Points], gap: float) -> Iterator[complex]:
     for count in range(1, min(len(rings), _MOST_JOINED)):
         one, other = (hulls.convex_ring(np.concatenate(group)) for group in (rings[:count], rings[count:]))
         angles = np.concatenate([hulls.normal_angles(one), hulls.normal_angles(other) + np.pi])
-        lengths = np.concatenate([np.hypot(*(np.roll(ring, -1, axis=0) - ring).T) for ring in (one, other)])
-        near, far = shapely.get_coordinates(shapely.shortest_line(shapely.Polygon(one), shapely.Polygon(other))) @ (
-            1,
-            1j,
-        )
+        lengths = np.concatenate([np.hypot(*hulls.edges_of(ring).T) for ring in (one, other)])
+        bridge = shapely.shortest_line(shapely.Polygon(one), shapely.Polygon(other))
+        near, far = shapely.get_coordinates(bridge) @ (1, 1j)
         # A cut along an edge serves as that edge's too.
         angles = np.append(angles[np.argsort(-lengths, kind="stable")], cmath.phase(far - near))
         if (parts := -hulls.reach(other, angles + np.pi) - hulls.reach(one, angles) >= gap).any():

@@ -29,11 +29,8 @@ _IDEOGRAPHS_OF_THE_TRADE = set(
 )
 _SYLLABLES_OF_THE_TRADE = set("판문짝선반서랍앞뒤뒷옆측상하좌우왼쪽틀받침칸막목철")
 _OF_THE_TRADE = 1 / 100
-_USUAL_INITIALS, _USUAL_VOWELS, _USUAL_FINALS = (
-    {0, 2, 3, 5, 6, 7, 9, 11, 12, 14, 15, 16, 17, 18},
-    {0, 1, 4, 5, 6, 8, 13, 18, 20},
-    {1, 4, 8, 16, 17, 21},
-)
+_USUAL_INITIALS = {0, 2, 3, 5, 6, 7, 9, 11, 12, 14, 15, 16, 17, 18}
+_USUAL_VOWELS, _USUAL_FINALS = {0, 1, 4, 5, 6, 8, 13, 18, 20}, {1, 4, 8, 16, 17, 21}
 """Of Hangul syllables, by their numbers in Unicode."""
 
 

@@ -138,7 +138,8 @@ class Inputs:
         elif path.suffix.lower() == ".json":
             items, height, spacing = read_instance(path, self._log(path.name))
             self._items += [self._settled(replace(item, mirror=item.mirror or self.settings.mirror)) for item in items]
-            self._strip_heights |= {height} if height else set()
+            if height:
+                self._strip_heights.add(height)
             self._spacing = max(self._spacing, spacing)
         else:
             for draft in map(Draft.copy, self._drawing(path, self.settings)):

@@ -76,10 +76,8 @@ class Exchange:
     def filled(self, counts: Integers, most: int) -> Integers:
         """One sheet with as many of these as go onto it in their order, each as far left as it can."""
         room = np.minimum(1 // self.sizes + 1, _MOST_FILLED).astype(np.int64)
-        kinds, stride = (
-            np.repeat(np.arange(len(counts)), np.minimum(counts, room))[:_MOST_TRIED],
-            squeeze.stride_of(self._board),
-        )
+        kinds = np.repeat(np.arange(len(counts)), np.minimum(counts, room))[:_MOST_TRIED]
+        stride = squeeze.stride_of(self._board)
         scene, placed, refused = self._board.scene_of(self._choices[kinds], self._heft[kinds]), list[int](), -1
         for item, kind in enumerate(kinds.tolist()):
             if kind != refused and len(placed) < min(most, _MOST_FILLED):

@@ -98,7 +98,8 @@ def _best_guests(hole: _Hole, spare: dict[Piece, int], room: int, bodies: Bodies
     choices = [grid for piece, count in spare.items() for grid in _grids(hole, piece, count, rules.spacing)]
     if is_window:
         square = {piece: count for piece, count in spare.items() if piece.turns is None or not hole.turn}
-        choices += _mixed(hole, square, rules.spacing) if sum(square.values()) > 1 else []
+        if sum(square.values()) > 1:
+            choices += _mixed(hole, square, rules.spacing)
     for guests in choices:
         filled = sum(bodies.hull(piece).area for piece, _ in guests) / hole.shape.area
         if filled <= max(best[0], _LEAST_FILLED) or sum(piece.size for piece, _ in guests) > room:

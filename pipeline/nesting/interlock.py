@@ -152,13 +152,10 @@ def _sweep(
                 break
             needed = scanlines.push(shapes, one, other, x, y)
             if not needed:
-                long, tall = (
-                    (length - room.spacing) * (1 - tolerances.CONTACT),
-                    (height - room.spacing) * (1 - tolerances.CONTACT),
-                )
-                if (long <= room.room_width and tall <= room.room_height) or (
-                    turnable and tall <= room.room_width and long <= room.room_height
-                ):
+                long = (length - room.spacing) * (1 - tolerances.CONTACT)
+                tall = (height - room.spacing) * (1 - tolerances.CONTACT)
+                fits_turned = turnable and tall <= room.room_width and long <= room.room_height
+                if fits_turned or (long <= room.room_width and tall <= room.room_height):
                     least, best_x, best_y = length * height, x, y
                 break
             x += needed
@@ -178,10 +175,8 @@ def _search(
             if axis:
                 a_cos, a_sin, b_cos, b_sin = -a_sin, a_cos, -b_sin, b_cos
                 room = Goal(goal.spacing, goal.room_height, goal.room_width, False)
-            a, b = (
-                scanlines.edge_bounds(first, a_cos, a_sin, a_flip),
-                scanlines.edge_bounds(second, b_cos, b_sin, b_flip),
-            )
+            a = scanlines.edge_bounds(first, a_cos, a_sin, a_flip)
+            b = scanlines.edge_bounds(second, b_cos, b_sin, b_flip)
             heights = a[3] - a[1], b[3] - b[1]
             # A whole number of rows in the difference, so that the tops can line up as well as the bottoms.
             row, difference = max(heights) / _ROWS, abs(heights[0] - heights[1])

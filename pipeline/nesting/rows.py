@@ -117,10 +117,8 @@ def _lattices(piece: Piece, edges: Edges, first: Pose, lift: float | None, stagg
             x=-float(Slider.of(body, posed_edges(edges, second), LEFT).room(np.zeros((1, 2)), from_afar=True)[0])
         )
         motif.append(second)
-        body, hull = (
-            np.concatenate([body, posed_edges(edges, second)]),
-            np.concatenate([hull, second.apply(piece.hull)]),
-        )
+        body = np.concatenate([body, posed_edges(edges, second)])
+        hull = np.concatenate([hull, second.apply(piece.hull)])
     pitch = -float(Slider.of(body, body, LEFT).room(np.zeros((1, 2)), from_afar=True)[0])
     reach = int(np.ptp(body[:, 0]) / pitch) + 1
     offsets = (np.concatenate([[0], staggers, -staggers])[:, None] + np.arange(-reach, reach + 1)) * pitch
@@ -174,17 +172,11 @@ def _best_grid(piece: Piece, available: int, lattice: _Lattice, rules: Rules, to
 
 
 def _arrange(piece: Piece, lattice: _Lattice, grid: _Grid) -> Arrangement:
-    return [
-        (
-            piece,
-            pose.then(
-                Pose(
-                    x=column * lattice.pitch + row % 2 * lattice.stagger,
-                    y=row // 2 * lattice.period + row % 2 * lattice.rise,
-                )
-            ),
-        )
-        for row in range(grid.rows)
-        for column in range(grid.columns - 1 if grid.short and row % 2 else grid.columns)
-        for pose in lattice.motif
-    ]
+    placed = []
+    for row in range(grid.rows):
+        pairs, is_staggered = divmod(row, 2)
+        y = pairs * lattice.period + is_staggered * lattice.rise
+        for column in range(grid.columns - 1 if grid.short and is_staggered else grid.columns):
+            shift = Pose(x=column * lattice.pitch + is_staggered * lattice.stagger, y=y)
+            placed += [(piece, pose.then(shift)) for pose in lattice.motif]
+    return placed

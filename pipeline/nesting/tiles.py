@@ -177,8 +177,6 @@ def _batch(among: Counter[Piece], areas: dict[Piece, float], size: float) -> tup
         shares, repeats = counts // divisors[best], int(divisors[best])
     else:
         # Too many kinds to repeat: every so-manieth piece, in order of size.
-        shares, repeats = (
-            np.diff(np.ceil(np.cumsum(counts) * max(size, _WHOLE_UP_TO / 2) / total), prepend=0).astype(np.int64),
-            1,
-        )
+        taken = np.ceil(np.cumsum(counts) * max(size, _WHOLE_UP_TO / 2) / total)
+        shares, repeats = np.diff(taken, prepend=0).astype(np.int64), 1
     return +Counter(dict(zip(among, shares.tolist(), strict=True))), repeats

@@ -67,8 +67,9 @@ def _searched(rectangles: Rectangles, bins: Sequence[Bin], sheets: int, work: in
             leader = min(searchers, key=lambda one: one.rank)
             if not may_shorten and leader.rank[0] <= least_cost:
                 break
-        for searcher in searchers if leader.best and not may_shorten else ():
-            searcher.resume(leader.best)
+        if leader.best and not may_shorten:
+            for searcher in searchers:
+                searcher.resume(leader.best)
     return [leader.packed(*sheet) for sheet in leader.best]
 
 

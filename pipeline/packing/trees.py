@@ -94,10 +94,8 @@ def measure(forest: Forest, sheet: int) -> None:
         token = tokens[k]
         if token >= 0:
             firsts[k] = k
-            nodes[k, WIDTH], nodes[k, HEIGHT] = (
-                forest.sizes[token >> 1, token & 1],
-                forest.sizes[token >> 1, ~token & 1],
-            )
+            kind, turn = token >> 1, token & 1
+            nodes[k, WIDTH], nodes[k, HEIGHT] = forest.sizes[kind, turn], forest.sizes[kind, turn ^ 1]
             empty -= nodes[k, WIDTH] * nodes[k, HEIGHT]
         else:
             other, along = firsts[k - 1] - 1, WIDTH if token == BESIDE else HEIGHT
@@ -173,11 +171,8 @@ def _save(forest: Forest, sheet: int) -> None:
     state, at = forest.sheets[sheet], forest.tally[SAVED]
     if not state[IS_SAVED]:
         state[IS_SAVED], forest.tally[SAVED] = 1, at + 1
-        forest.saved_sheets[at, 0], forest.saved_sheets[at, 1], forest.saved_sheets[at, 2] = (
-            sheet,
-            state[LENGTH],
-            state[BIN],
-        )
+        saved = forest.saved_sheets[at]
+        saved[0], saved[1], saved[2] = sheet, state[LENGTH], state[BIN]
         forest.room[sheet, GAP_BEFORE] = forest.room[sheet, LARGEST_GAP]
         forest.room[sheet, UNTIDINESS_BEFORE] = forest.room[sheet, UNTIDINESS]
         for k in range(state[LENGTH]):
@@ -192,10 +187,8 @@ def keep(forest: Forest, undo: bool) -> None:
         forest.sheets[sheet, IS_SAVED] = 0
         if undo:
             _charge(forest, sheet, -1)
-            forest.sheets[sheet, LENGTH], forest.sheets[sheet, BIN] = (
-                forest.saved_sheets[at, 1],
-                forest.saved_sheets[at, 2],
-            )
+            forest.sheets[sheet, LENGTH] = forest.saved_sheets[at, 1]
+            forest.sheets[sheet, BIN] = forest.saved_sheets[at, 2]
             _charge(forest, sheet, 1)
             for k in range(forest.sheets[sheet, LENGTH]):
                 forest.tokens[sheet, k] = forest.saved_tokens[at, k]
@@ -299,11 +292,8 @@ def _open(forest: Forest, sheet: int, kind: int) -> bool:
     forest.tally[WORK] += len(forest.bins) // _BINS_IN_A_UNIT
     if choices:
         _save(forest, sheet)
-        forest.tokens[sheet, 0], forest.sheets[sheet, LENGTH], forest.sheets[sheet, BIN] = (
-            2 * kind + chosen_turn,
-            1,
-            chosen,
-        )
+        forest.tokens[sheet, 0] = 2 * kind + chosen_turn
+        forest.sheets[sheet, LENGTH], forest.sheets[sheet, BIN] = 1, chosen
         _charge(forest, sheet, 1)
         measure(forest, sheet)
     return choices > 0

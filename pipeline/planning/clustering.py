@@ -17,6 +17,7 @@ from pipeline.pairing.convex import convex_pairs
 from pipeline.pairing.graph import Proposal
 from pipeline.pairing.matching import Proposer, match
 from pipeline.pairing.pieces import QUARTER_TURNS, Freedom, Pool, Rules, single
+from pipeline.wording import counted
 
 COMMON_ROTATIONS = ((0.0,), (0.0, 180.0), QUARTER_TURNS)
 
@@ -63,7 +64,7 @@ class Clustering:
         if rules.max_cluster > 2:
             times += [_TILE_TIME * rules.effort if rules.room.is_known else 0, _ROW_TIME, _GROWING_TIME]
         convex, interlocking, *larger = progress.shares(times)
-        with progress.stage(convex, f"Pairing {len(singles):,} kind{'' if len(singles) == 1 else 's'} of part"):
+        with progress.stage(convex, f"Pairing {counted(len(singles), 'kind')} of part"):
             self._offer(pairs := self._joined(singles, convex_pairs, most=2))
         if rules.true_shape:
             with progress.stage(interlocking, "Interlocking pairs"):
@@ -89,12 +90,10 @@ class Clustering:
 
     def _with_guests(self, pool: Pool, *, only_sure: bool) -> Pool:
         for _ in range(_INSERT_WAVES):
-            before, pool = (
-                pool,
-                self._briefly(pool, partial(inserted_pieces, self.bodies, only_sure=only_sure), waves=1),
-            )
-            if pool == before:
-                break
+            hosting = self._briefly(pool, partial(inserted_pieces, self.bodies, only_sure=only_sure), waves=1)
+            if hosting == pool:
+                return hosting
+            pool = hosting
         return pool
 
     def _beyond_pairs(self, pairs: Pool, tile_share: float, row_share: float, growing_share: float) -> None:
@@ -178,10 +177,11 @@ def lane_pairs(singles: Pool, rules: Rules) -> Iterator[Pool]:
 def variants(singles: Pool, rules: Rules, narrower: Sequence[tuple[float, ...]]) -> Iterator[tuple[Pool, Rules]]:
     """The job under each narrower freedom in which its parts still fit, and last as it is."""
     parts = [piece.members[0].part for piece in singles]
-    for freedom in _freedoms(parts, narrower)[:-1] if narrower and rules.max_cluster > 1 else ():
+    freedoms = _freedoms(parts, narrower) if narrower and rules.max_cluster > 1 else []
+    for freedom in freedoms[:-1]:
         own_rules = replace(rules, freedom=freedom)
-        counted = zip(parts, singles.values(), strict=True)
-        own = {piece: count for part, count in counted if (piece := single(part, own_rules))}
+        wanted = zip(parts, singles.values(), strict=True)
+        own = {piece: count for part, count in wanted if (piece := single(part, own_rules))}
         if len(own) == len(parts):
             yield own, own_rules
     yield singles, rules

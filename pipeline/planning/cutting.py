@@ -12,6 +12,7 @@ from pipeline.geometry.straight_cuts import edge_lines, straight_cuts, straight_
 from pipeline.geometry.through_cuts import Replay, clipped
 from pipeline.model import Cut, Notice, Part, Pose, Remedy, Result, Sheet, Stock, ring_area
 from pipeline.packing.division import can_divide, divide
+from pipeline.wording import counted, some_of
 
 _MOST_DRILLED = 0.1
 """Of a panel's area. With larger holes it is no plain rectangle."""
@@ -62,9 +63,9 @@ def _shavings(sheet: Sheet, kerf: float) -> Iterator[Cut]:
         rings = [np.array(box)[[[0, 1], [2, 1], [2, 3], [0, 3]]] for box in boxes]
     else:
         rings = [hulls.posed_ring(part.hull, pose) for part, pose in sheet.members()]
-    for piece in Replay(sheet, kerf).final_pieces():
+    for piece in (own for own in Replay(sheet, kerf).final_pieces() if own.holds):
         corners = piece.corners
-        for line in edge_lines(rings[piece.holds[0]], 0) if piece.holds else ():
+        for line in edge_lines(rings[piece.holds[0]], 0):
             if max(map(line.beyond, corners)) > _LEAST_SHAVED:
                 corners, ends = clipped(corners, line)
                 start, end = sorted((z + line.normal * kerf / 2 for z in ends), key=lambda z: (z / line.normal).imag)
@@ -74,11 +75,9 @@ def _shavings(sheet: Sheet, kerf: float) -> Iterator[Cut]:
 def _why_not(sheet: Sheet, result: Result) -> str:
     if result.cutting.style == "straight":
         return "no order of straight cuts from edge to edge was found that frees its parts"
-    if (
-        result.cutting.stages
-        and _cuts(sheet, replace(result, cutting=result.cutting._replace(stages=None))) is not None
-    ):
-        return f"it can be sawn, but not in {result.cutting.stages} stage{'s' if result.cutting.stages > 1 else ''}"
+    stages, unlimited = result.cutting.stages, replace(result, cutting=result.cutting._replace(stages=None))
+    if stages and _cuts(sheet, unlimited) is not None:
+        return f"it can be sawn, but not in {counted(stages, 'stage')}"
     return "it cannot be sawn: there is no order of cuts from edge to edge that frees its parts"
 
 
@@ -119,17 +118,16 @@ def _of_blanks(result: Result) -> Iterator[Notice]:
         parts = list(dict.fromkeys(part for cluster in blanks for part, _ in cluster.members))
         what = "in rectangular blanks, singly or in pairs"
     else:
-        parts = [
-            p
-            for p in result.parts
-            if not _fills(p, ring_area(p.hull)) or len(straight_edges(p.hull)) < len(p.hull) or p.curve_error
-        ]
+        parts = [part for part in result.parts if not _is_straight_and_convex(part)]
         what = "in convex blanks"
     if parts:
-        names = ", ".join(part.id for part in parts[:_MOST_NAMED]) + (
-            f" and {len(parts) - _MOST_NAMED} more" if len(parts) > _MOST_NAMED else ""
-        )
+        names = some_of([part.id for part in parts], _MOST_NAMED)
         yield Notice("blanks", f"the listed cuts leave {names} {what}; the sheet files have the true outlines")
+
+
+def _is_straight_and_convex(part: Part) -> bool:
+    hull = part.hull
+    return _fills(part, ring_area(hull)) and len(straight_edges(hull)) == len(hull) and not part.curve_error
 
 
 def _fills(part: Part, area: float) -> bool:

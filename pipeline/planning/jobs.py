@@ -67,9 +67,10 @@ def plan_sheets(parts: Sequence[Part], supplies: Sequence[Supply], settings: Set
     racks, problems = _racks(parts, supplies, settings)
     if not settings.partial or not racks:
         refuse_all(problems)
-    for rack in racks if settings.cuts != "any" else ():
-        count = sum(rack.singles.values())
-        check_crowding(count * min(1, math.prod(rack.rules().room) / rack.rules().area(rack.singles)))
+    if settings.cuts != "any":
+        for rack in racks:
+            count = sum(rack.singles.values())
+            check_crowding(count * min(1, math.prod(rack.rules().room) / rack.rules().area(rack.singles)))
     outcome, standings = partial(_sheets, parts, racks, problems), list[Standing | None]([None] * len(racks))
 
     def update(material: int, standing: Standing) -> None:
@@ -120,7 +121,7 @@ def _pair(rack: Rack, update: Callable[[Pool], None]) -> None:
 
     def consider(pool: Pool) -> None:
         nonlocal best
-        pool = _against(singles, pool, rules)
+        pool = pool if pool == singles else _against(singles, pool, rules)
         # Of equally good pools the last, and so the freest, wins.
         if tolerances.without_noise(rules.area(pool)) <= tolerances.without_noise(rules.area(best)):
             update(best := pool)
@@ -236,8 +237,8 @@ def _against(singles: Pool, pool: Pool, rules: Rules) -> Pool:
     own = {piece.members[0].part: piece for piece in singles}
     kept = Counter[Piece]()
     for piece, count in pool.items():
-        apart = tuple(own[part] for part, _ in piece.members)
-        if piece.size > 1:
+        apart = tuple([own[part] for part, _ in piece.members])
+        if piece.size > 1 and piece.children != apart:
             piece = replace(piece, children=apart)
         for one in [piece] if piece.size > 1 and pieces.saving(piece, rules) else apart:
             kept[one] += count

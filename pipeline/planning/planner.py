@@ -74,8 +74,9 @@ class Planner:
         clustering = Clustering(singles, rules, glance, is_quick=budget.starts_quickly)
         with progress.stage(_SEARCH_SHARE if rules.room.is_strip else _CLUSTERING_SHARE):
             clustering.run()
-            for pool in () if budget.are_boxes else lane_pairs(singles, rules):
-                glance(pool)
+            if not budget.are_boxes:
+                for pool in lane_pairs(singles, rules):
+                    glance(pool)
         if glanced:
             with progress.stage(1 if rules.room.is_strip else _PACKING_SHARE, "Packing"):
                 self._consider(best := best_of(best, judging.winner(glanced, budget.for_clusters(glanced))))

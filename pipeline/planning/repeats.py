@@ -25,6 +25,8 @@ _LEAST_GAIN = 1e-3
 """Of a sheet. A pattern that gains less is not taken in."""
 _WORK = 135_000_000
 """For rectangles, at effort 1."""
+_BESIDE_SHAPES = 0.25
+"""Of that work, where patterns are sought by true shape too."""
 _FIRST_CALL, _LONGEST_CALL, _GROWTH = 200_000, 20_000_000, 2
 """The work for one pattern. It grows each time that none is found, and at the longest the search ends."""
 _WORK_OF_A_ROUND = 300_000
@@ -69,7 +71,7 @@ def repeated(
         program = Program(Counter(left), remaining(bins, cut))
         program.add(patterns)
         with progress.stage(1 / 2):
-            _price_rectangles(program, kinds, priced, rules.spacing, effort / (4 if reshaper else 1))
+            _price_rectangles(program, kinds, priced, rules.spacing, effort * (_BESIDE_SHAPES if reshaper else 1))
         if reshaper and not cut:
             with progress.stage(3 / 4):
                 _price_shapes(program, reshaper, effort)

@@ -1,6 +1,5 @@
 """What to say when the stock does not take the job."""
 
-import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
@@ -9,6 +8,7 @@ import numpy as np
 from pipeline.model import Material, Notice, Part, Sheet, Supply
 from pipeline.planning.patterns import Pattern
 from pipeline.planning.rack import Rack
+from pipeline.wording import counted, some_of
 
 _MOST_NAMED = 5
 
@@ -23,14 +23,12 @@ def _area(square_millimetres: float) -> str:
 
 def listed(parts: Mapping[Part, int]) -> str:
     names = [part.id if count == 1 else f"{part.id} x{count}" for part, count in parts.items()]
-    total = sum(parts.values())
-    more = ", ..." if len(names) > _MOST_NAMED else ""
-    return f"{total:,} part{'' if total == 1 else 's'} ({', '.join(names[:_MOST_NAMED])}{more})"
+    return f"{counted(sum(parts.values()), 'part')} ({some_of(names, _MOST_NAMED)})"
 
 
 def no_stock(material: Material, parts: Sequence[Part], supplies: Sequence[Supply]) -> str:
     offered = list(dict.fromkeys(str(own.material) for own in supplies if any(own.material)))
-    has = f"; the stock has {', '.join(offered[: 2 * _MOST_NAMED])}" if offered else ""
+    has = f"; the stock has {some_of(offered, 2 * _MOST_NAMED)}" if offered else ""
     needs = listed({part: part.quantity for part in parts})
     return f"there is no stock{_of(material)} for {needs}{has}; add a row for it, or pass --sheet"
 
@@ -48,8 +46,10 @@ def too_large(part: Part, rack: Rack) -> str:
 
 def too_small_in_all(rack: Rack) -> list[str]:
     """What can be said before packing."""
+    if any(own.quantity is None for own in rack.supplies):
+        return []
     needed = sum(piece.part_area * count for piece, count in rack.singles.items())
-    there = sum(math.inf if own.quantity is None else own.area * own.quantity for own in rack.supplies)
+    there = sum(own.area * (own.quantity or 0) for own in rack.supplies)
     material = next(iter(rack.singles)).members[0].part.material
     message = f"the parts take {_area(needed)}, and there are {_area(there)}"
     return [f"the stock{_of(material)} is short: {message}"] if needed > there else []
@@ -60,7 +60,7 @@ def too_little(lacking: Mapping[Pattern, int], parts: Mapping[Part, int], rack: 
     for pattern, count in lacking.items():
         wanted[rack.supplies[pattern.bin.number]] += count
     more = " and ".join(
-        f"{count:,} more sheet{'' if count == 1 else 's'} of {own.size.width:g} x {own.size.height:g} mm"
+        f"{counted(count, 'more sheet')} of {own.size.width:g} x {own.size.height:g} mm"
         + ("" if own.is_offcut or not own.has_own_name else f" ({own.name})")
         for own, count in wanted.items()
     )

@@ -42,8 +42,11 @@ def sheet_faults(result: Result) -> Iterator[str]:
 
 
 def cut_order_faults(result: Result) -> Iterator[str]:
-    for sheet, numbers in result.distinct_sheets().items() if result.cutting.style != "any" else ():
-        faults = cut_faults(sheet, _rectangles(sheet.placements), result.spacing, result.cutting, _slack(result))
+    if result.cutting.style == "any":
+        return
+    slack = _slack(result)
+    for sheet, numbers in result.distinct_sheets().items():
+        faults = cut_faults(sheet, _rectangles(sheet.placements), result.spacing, result.cutting, slack)
         yield from (f"sheet {numbers[0]}: {fault}" for fault in islice(faults, _MOST_OVERLAPS))
 
 

@@ -1,12 +1,12 @@
 """The page's answers to doubts, as the options that the command takes."""
 
 import shlex
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pipeline.drawing.roles import as_pattern
 from pipeline.errors import InputError
-from pipeline.settings import Settings, checked
+from pipeline.settings import Settings, checked, reading_options
 from pipeline.web.rows import length_typed
 
 _SWITCHES = ("mirror", "labels", "common_lines", "split_layers", "no_parts_in_holes", "partial")
@@ -25,18 +25,11 @@ _OF_PLACE = (
 )
 
 
-def _pairs(words: Sequence[str]) -> Iterator[tuple[str, str]]:
-    waiting = list(words)
-    while waiting:
-        flag, has_value, value = waiting.pop(0).partition("=")
-        yield flag.lstrip("-").replace("-", "_").replace("colours", "colors"), value if has_value else waiting.pop(0)
-
-
 def keywords(words: Sequence[str]) -> dict[str, Any]:
     """Lists grow, and anything else is replaced."""
     Settings().with_flags(words)
     found: dict[str, Any] = {}
-    for name, value in _pairs(words):
+    for name, value in reading_options(words):
         is_list = isinstance(getattr(Settings(), name), tuple)
         found[name] = list(dict.fromkeys([*found.get(name, []), value])) if is_list else value
     return found
@@ -82,22 +75,21 @@ def job_options(old: Mapping[str, Any], typed: Mapping[str, Any]) -> dict[str, A
         new.pop(name, None)
         try:
             if given is not False and (text := str(given).strip()):
-                unit = new.get("output_units", "mm")
-                new[name] = (
-                    True
-                    if name in _SWITCHES
-                    else length_typed(text, unit)
-                    if name in _LENGTHS
-                    else int(text)
-                    if name in _COUNTS
-                    else text
-                )
+                new[name] = _value(name, text, new.get("output_units", "mm"))
         except ValueError:
             raise InputError(f"{str(given)!r} is not a {'length' if name in _LENGTHS else 'whole number'}") from None
     if new.get("cuts") != "saw":
         new.pop("stages", None)
     checked(**new)
     return new
+
+
+def _value(name: str, text: str, unit: str) -> object:
+    if name in _SWITCHES:
+        return True
+    if name in _LENGTHS:
+        return length_typed(text, unit)
+    return int(text) if name in _COUNTS else text
 
 
 def options_for(command: str, options: Mapping[str, Any], stock_list: str | None) -> dict[str, Any]:

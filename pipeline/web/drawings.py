@@ -16,6 +16,7 @@ from pipeline.web.rows import PART_FOLDER, REMNANT_FOLDER, PartRow, RackRow
 from pipeline.web.scenes import Json
 from pipeline.web.store import Job
 from pipeline.web.worker import Worker
+from pipeline.wording import some_of
 
 CACHE = ".cache"
 
@@ -23,7 +24,6 @@ _CODE = max(own.stat().st_mtime_ns for own in Path(pipeline.__file__).parent.rgl
 """A reading that another version has kept is not trusted."""
 _SAME_SHAPE = 1e-3
 """Relative. An outline that is read again is the same one if its measures agree so well."""
-_MOST_NAMED = 6
 
 
 class _Known(NamedTuple):
@@ -48,12 +48,6 @@ class _Known(NamedTuple):
                 quantity=row.quantity if rest else times * part["quantity"],
                 options=options,
             )
-
-
-def _listed(names: Sequence[str]) -> str:
-    return ", ".join(names[:_MOST_NAMED]) + (
-        f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    )
 
 
 class Drawings:
@@ -104,7 +98,8 @@ class Drawings:
         job.parts = [row for row in job.parts if row.file != file]
         job.parts[at:at] = rows
         job.waiting.pop(file, None)
-        job.waiting |= {} if rows else {file: list(waiting)}
+        if not rows:
+            job.waiting[file] = list(waiting)
 
     def read_again(self, file: str, before: Json, options: Sequence[str]) -> list[str]:
         """What was typed for a part stays with its shape, even while that is not read. Returns what to check."""
@@ -126,15 +121,18 @@ class Drawings:
                     matches[part["id"]] = old
         kept, new = list[PartRow](), list[str]()
         for part, fresh in zip(parts, _each_part(replace(whole, name="") if matches else whole, parts), strict=True):
-            kept += matches[part["id"]].rows_for(part, options) if part["id"] in matches else [fresh]
-            new += [] if part["id"] in matches else [fresh.name]
+            if part["id"] in matches:
+                kept += matches[part["id"]].rows_for(part, options)
+            else:
+                kept.append(fresh)
+                new.append(fresh.name)
         job.unseen[file] = list(map(list, unmatched))
         self._replace(file, kept or _each_part(whole, parts), [whole])
         gone = [row["name"] for own in unmatched if own in known for row in own.rows]
-        told = [f"{file}: no longer there: {_listed(gone)}."] if gone else []
-        return told + (
-            [f"{file}: check the quantity and material of what is new: {_listed(new)}."] if new and known else []
-        )
+        told = [f"{file}: no longer there: {some_of(gone)}."] if gone else []
+        if new and known:
+            told.append(f"{file}: check the quantity and material of what is new: {some_of(new)}.")
+        return told
 
     def settle(self) -> bool:
         """Whether anything had to be done: the list may have been edited by other means."""

@@ -69,7 +69,8 @@ class Runs:
             "fraction": 0,
             "previews": int(bool(earlier)),
         }
-        options |= {"effort": effort} if effort != 1 else {}
+        if effort != 1:
+            options["effort"] = effort
         threading.Thread(target=self._run, args=[job, job.digest(), command, options, earlier], daemon=True).start()
 
     def _run(self, job: Job, digest: str, command: str, options: dict[str, Any], earlier: Json | None) -> None:

@@ -56,12 +56,9 @@ def _notices(warnings: Sequence[Notice], notes: Sequence[Notice]) -> Json:
 
 
 def of_result(result: Result) -> Json:
-    artist, measure, spot = (
-        graphics.Artist(facts.numbers_of(result)),
-        words.Measure(result.writing.unit),
-        cache(spot_on),
-    )
-    views, budget = list[Json](), _MOST_PARTS
+    artist, measure = graphics.Artist(facts.numbers_of(result)), words.Measure(result.writing.unit)
+    views, budget, spot = list[Json](), _MOST_PARTS, cache(spot_on)
+    clusters = () if result.sheets else result.clusters
 
     def drawn(members: Sequence[Member]) -> list[list[object]]:
         """For each: its number and transform; and where its name goes, at what angle and how large."""
@@ -93,7 +90,7 @@ def of_result(result: Result) -> Json:
                 "files": [name for name in result.files if name.startswith(f"sheet-{numbers[0]:03}.")],
             }
         )
-    for cluster in () if result.sheets else pair_figures.by_saving(result.clusters)[:_MOST_VIEWS]:
+    for cluster in pair_figures.by_saving(clusters)[:_MOST_VIEWS]:
         size, saved = (cluster.width, cluster.height), f"saves {cluster.saving / cluster.boxed_area:z.0%}"
         views.append(
             {
@@ -117,7 +114,7 @@ def of_result(result: Result) -> Json:
             own.can_turn,
             measure.material(own.material),
         )
-        for own in (() if result.sheets else result.clusters[:_MOST_VIEWS])
+        for own in clusters[:_MOST_VIEWS]
     ]
     return {
         "headline": summary.headline(result),

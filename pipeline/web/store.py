@@ -81,8 +81,9 @@ class Job:
             rows, problems, _ = read(self.folder / name, self.folder / drawings)
         except InputError as error:
             rows, problems = [], [str(error)]
-        self.problems += problems
-        self._damaged |= {name} if problems else set()
+        if problems:
+            self.problems += problems
+            self._damaged.add(name)
         return rows
 
     @property

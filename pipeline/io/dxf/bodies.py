@@ -44,13 +44,8 @@ def r12_body(entity: Entity, common: str) -> tuple[str, str, str]:
     if entity.kind != "polyline":
         name, body = BODIES[entity.kind](entity)
         lines = body.split("\n")
-        return (
-            name,
-            "".join(
-                f"{code}\n{value}\n" for code, value in zip(lines[::2], lines[1::2], strict=False) if code != "100"
-            ),
-            "",
-        )
+        tags = zip(lines[::2], lines[1::2], strict=False)
+        return name, "".join(f"{code}\n{value}\n" for code, value in tags if code != "100"), ""
     vertices, closed, width = _vertices(entity)
     head = f" 66\n1\n{_point(0j)} 70\n{closed:d}\n" + (f" 40\n{width:.12g}\n 41\n{width:.12g}\n" if width else "")
     return "POLYLINE", head, "".join(f"  0\nVERTEX\n{common}{vertex}" for vertex in vertices) + f"  0\nSEQEND\n{common}"

@@ -76,7 +76,9 @@ def _contents(
     yield from (([name], content) for name, content in ready.items())
     plotter = Plotter(result.parts, result.writing)
     yield [CLUSTERS], DxfWriter().file(plotter.clusters(result.clusters))
-    for sheet_format in result.writing.formats if result.sheets else ():
+    if not result.sheets:
+        return
+    for sheet_format in result.writing.formats:
         write = _sheet_writer(sheet_format, plotter, result)
         for sheet, numbers in result.distinct_sheets().items():
             yield [sheet_file(number, sheet_format) for number in numbers], write(sheet)

@@ -48,11 +48,13 @@ def steps_of(sheet: Sheet, kerf: float) -> list[Step]:
             return Half(next(letters), piece.size)
         if parts := tuple(members[k].part for k in piece.holds):
             return Half(counted_names(parts), piece.size, parts)
+        if not piece.corners:
+            return Half(DUST, piece.size)
         left, bottom, right, top = piece.bounds
-        for row, x, y in sheet.offcuts if piece.corners and piece.is_rectangle else ():
-            if left <= x + tolerances.SAME < right and bottom <= y + tolerances.SAME < top:
+        for row, x, y in sheet.offcuts:
+            if left <= x + tolerances.SAME < right and bottom <= y + tolerances.SAME < top and piece.is_rectangle:
                 return Half(row.name, row.size)
-        return Half(WASTE if piece.corners else DUST, piece.size)
+        return Half(WASTE, piece.size)
 
     steps = []
     for cut, piece in zip(sheet.all_cuts, divided, strict=True):

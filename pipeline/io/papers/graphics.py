@@ -7,6 +7,10 @@ import numpy as np
 import shapely
 
 from pipeline.model import Member, Part, Points, Pose
+from pipeline.wording import counted
+
+_NO_CONTROLS = dict.fromkeys(range(32), " ")
+"""XML has no way to write them."""
 
 TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("pipeline.io.papers"),
@@ -14,9 +18,9 @@ TEMPLATES = jinja2.Environment(
     undefined=jinja2.StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,
-    # XML has no way to write control characters.
-    finalize=lambda value: value.translate(dict.fromkeys(range(32), " ")) if type(value) is str else value,
+    finalize=lambda value: value.translate(_NO_CONTROLS) if type(value) is str else value,
 )
+TEMPLATES.globals["counted"] = counted
 _COLORS = ("#b9d7ef", "#f9d8ac", "#bfe3ca", "#f3c6c8", "#d6cbea", "#ece1b0", "#b5e1e2", "#eacde0", "#d0d9e0", "#dbe6b4")
 """Pale, so that black writing on them reads in grey too."""
 _DETAIL = 1 / 1500

@@ -16,6 +16,8 @@ _LARGEST_TYPE, _NAME_TYPE, _LINE_PITCH = 4.6, 2.4, 1.25
 _ROOM = 0.86
 """Of a part, for writing."""
 _ARROW = 6.0
+_TAG_HEIGHT = 1.2
+"""Of the type's size: the patch under a cut's number."""
 _ALONG_A_CUT = 0.12, 0.88, 0.25, 0.75, 0.38, 0.62, 0.5, 0.05, 0.95, 0.18, 0.82, 0.31, 0.69
 """Places that are tried for its number."""
 
@@ -91,7 +93,7 @@ def cut_numbers(ends: Complexes, notes: Sequence[Note], paper: complex) -> list[
     """Number, place and width: on its line and clear of all other writing. One that finds no place is left out."""
     middles, reaches, placed = [note.at for note in notes], [note.reach for note in notes], []
     for number, (start, end) in enumerate(ends.tolist(), 1):
-        reach = complex(DIGIT_WIDTH * len(str(number)) + 1 / 2, 1.2) * SMALLEST_TYPE / 2
+        reach = complex(DIGIT_WIDTH * len(str(number)) + 1 / 2, _TAG_HEIGHT) * SMALLEST_TYPE / 2
         tried = start + np.array(_ALONG_A_CUT) * (end - start)
         gaps, needed = tried[:, None] - np.array(middles), np.array(reaches) + reach
         is_clear = ((np.abs(gaps.real) >= needed.real) | (np.abs(gaps.imag) >= needed.imag)).all(axis=1)

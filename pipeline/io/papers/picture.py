@@ -10,8 +10,8 @@ from pipeline.drawing.reading import Reading
 from pipeline.errors import InputError
 from pipeline.io.inputs import Inputs
 from pipeline.io.papers import graphics
-from pipeline.io.papers.words import counted
 from pipeline.model import Points
+from pipeline.wording import counted
 
 _WIDTH, _MOST_HEIGHT, _BORDER = 1200, 900, 40
 

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 from pipeline.io.papers import facts
-from pipeline.io.papers.words import Measure, counted, money, ranges
+from pipeline.io.papers.words import Measure, money, ranges
 from pipeline.model import Notice, Result
+from pipeline.wording import counted
 
 Lines = list[tuple[str, str]]
 

@@ -55,10 +55,6 @@ class Measure(NamedTuple):
         return f"{name} {self.length(thickness) if thickness else ''}".strip()
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def money(amount: float) -> str:
     """In whatever currency the stock list has."""
     return f"{amount:,.2f}"

@@ -37,6 +37,10 @@ _TALLEST_LABEL = 15.0
 _LABEL_FILL = 0.85
 """Of the room on a part."""
 _LONGEST_LABEL = 120
+_BETWEEN_CLUSTERS = 0.2
+"""Of a typical cluster's size."""
+_LABEL_DROP = 1.6
+"""In its own heights, from a cluster down to its label's baseline."""
 
 
 def _own_style(layer: str, color: int) -> Style:
@@ -89,7 +93,7 @@ class Plotter:
     def clusters(self, clusters: Sequence[Cluster]) -> Plot:
         """In rows, each cluster once, with its hull, its rectangle and a label under it."""
         size = math.sqrt(sum(cluster.width * cluster.height for cluster in clusters) / len(clusters))
-        gap, row_length = size / 5, 2 * size * math.sqrt(len(clusters))
+        gap, row_length = _BETWEEN_CLUSTERS * size, 2 * size * math.sqrt(len(clusters))
         own: list[Entity] = []
         members: list[Member] = []
         x = y = row_height = width = 0.0
@@ -100,10 +104,10 @@ class Plotter:
             times = "once" if cluster.quantity == 1 else f"{cluster.quantity} times"
             label = texts.as_content(f"{cluster.id}, cut {times}, holds {names}"[:_LONGEST_LABEL])
             height = min(gap / 3, (cluster.width + gap / 2) / len(label))
-            anchor = corner - 1.6j * height
+            anchor = corner - 1j * _LABEL_DROP * height
             own.append(Entity("text", (anchor, anchor + height, anchor + 1j * height), (0, 0, 1), _LABEL, label))
-            own.append(polygon([complex(*point) + corner for point in cluster.hull.tolist()], _HULL))
-            own += moved(_rectangle(cluster.width, cluster.height, _RECTANGLE), Affine(shift=corner))
+            own.append(polygon([complex(right, up) + corner for right, up in cluster.hull.tolist()], _HULL))
+            own.append(_rectangle(cluster.width, cluster.height, _RECTANGLE, corner))
             members += [Member(part, pose.then(Pose(x=x, y=y + gap))) for part, pose in cluster.members]
             x, row_height = x + cluster.width + gap, max(row_height, cluster.height)
             width = max(width, x)
@@ -150,8 +154,8 @@ def _free_spot(part: Part) -> Spot:
     return spot_on(part, shapely.union_all([shapely.multipoints(own).convex_hull for own in boxes]))
 
 
-def _rectangle(width: float, height: float, style: Style) -> Entity:
-    return polygon([0j, complex(width), complex(width, height), complex(0, height)], style)
+def _rectangle(width: float, height: float, style: Style, corner: complex = 0j) -> Entity:
+    return polygon([corner, corner + width, corner + complex(width, height), corner + 1j * height], style)
 
 
 def _rings(supply: Supply, style: Style) -> list[Entity]:

@@ -76,7 +76,7 @@ def _check_entities(path: Path, text: str) -> None:
     """Measure what the DOCTYPE's entities would expand to, before any is expanded."""
     values: dict[str, str] = {}
 
-    def declared(name: str, is_parameter: bool, value: str | None, *_: object) -> None:
+    def declared(name: str, _is_parameter: bool, value: str | None, *_: object) -> None:
         if value is None:
             raise InputError(
                 f"{path}: its entity {name} lies outside the file, and is not loaded; save it as plain SVG"

@@ -70,13 +70,8 @@ def _path_data(element: Element, kind: str, viewport: Viewport) -> str:
         for radius, side in zip(_radii(element, viewport), (size.real, size.imag), strict=True)
     )
     rx, ry = (rx, ry) if rx and ry else (0, 0)
-    left, top, right, bottom, turn = (
-        corner.real,
-        corner.imag,
-        (corner + size).real,
-        (corner + size).imag,
-        f"A {rx} {ry} 0 0 1",
-    )
+    left, top, right, bottom = corner.real, corner.imag, (corner + size).real, (corner + size).imag
+    turn = f"A {rx} {ry} 0 0 1"
     return (
         f"M {left + rx} {top} H {right - rx} {turn} {right} {top + ry} V {bottom - ry} {turn} {right - rx} {bottom} "
         f"H {left + rx} {turn} {left} {bottom - ry} V {top + ry} {turn} {left + rx} {top} Z"
@@ -114,12 +109,10 @@ def _subpaths(commands: Iterator[tuple[str, list[float]]], filled: bool) -> Iter
             pieces, end = [], start if kind == "Z" else end
             start = end
         elif kind in "LHV":
-            if kind != "L":
-                end = (
-                    complex(origin.real + values[0], here.imag)
-                    if kind == "H"
-                    else complex(here.real, origin.imag + values[0])
-                )
+            if kind == "H":
+                end = complex(origin.real + values[0], here.imag)
+            elif kind == "V":
+                end = complex(here.real, origin.imag + values[0])
             pieces += _line(here, end)
         elif kind == "A":
             end = origin + complex(*values[5:])

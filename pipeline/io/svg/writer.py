@@ -173,10 +173,8 @@ def _steps(entity: Entity, tolerance: float) -> Iterator[_Step]:
 def _text(entity: Entity, color: str, tail: str) -> str:
     (anchor, along, up), (column, row, stretch, *looks) = entity.points, entity.values
     slant, flags = looks or (0, 0)
-    along, up = (
-        (along - anchor) * (-1 if int(flags) & BACKWARD else 1),
-        (up - anchor) * (-1 if int(flags) & UPSIDE_DOWN else 1),
-    )
+    along = anchor - along if int(flags) & BACKWARD else along - anchor
+    up = anchor - up if int(flags) & UPSIDE_DOWN else up - anchor
     height, start = abs(up), anchor + up * _BASELINES[int(row) % 4]
     axes = along * (stretch or 1) / height, -(up + along * math.tan(math.radians(slant))) / height, start
     alignment, words = ("start", "middle", "end")[int(column) % 3], escape(_xml(texts.words(entity)))

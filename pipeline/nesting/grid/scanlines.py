@@ -195,13 +195,8 @@ def _store_layer(
             low, high = int(np.floor(slots[row, k, 0] + give)), int(np.ceil(slots[row, k, 1] - give))
         lows[offset + row], highs[offset + row] = low, high
         left, right = min(left, low), max(right, high)
-    layers[at, OFFSET], layers[at, BOTTOM], layers[at, TOP], layers[at, LEFT], layers[at, RIGHT] = (
-        offset,
-        bottom,
-        top,
-        left,
-        right,
-    )
+    layers[at, OFFSET], layers[at, BOTTOM], layers[at, TOP] = offset, bottom, top
+    layers[at, LEFT], layers[at, RIGHT] = left, right
 
 
 @hot_step

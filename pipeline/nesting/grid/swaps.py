@@ -34,7 +34,7 @@ _FIRST_PATIENCE, _PATIENCE, _FURTHER_TRIES = 10, 20, 3
 """Rounds without gain. The search goes on only while the overlap keeps halving."""
 _WORTH_GOING_ON = 0.1
 """Of a typical item's side: the side of a square of overlap that may yet be pulled apart."""
-_WORK_OF_A_SWAP, _WORK_OF_A_DRAW = 200, 4
+_WORK_OF_A_SWAP, _WORK_OF_A_DRAW, _ENDLESS_WORK = 200, 4, 2**62
 _NOWHERE = -(1 << 29)
 
 
@@ -99,15 +99,10 @@ def _draw(scene: Scene, market: Market, held: Integers, offers: int, reach: floa
     for k in range(LEAVING + COMING):
         swap[k, KIND] = -1
     for k in range(LEAVING, LEAVING + (2 if random_share(state, SEED) < _SECOND_NEWCOMER else 1)):
-        kind, other = (
-            market.offered[random_below(state, SEED, offers)],
-            market.offered[random_below(state, SEED, offers)],
-        )
-        kind = (
-            other
-            if k == LEAVING and values[other] > values[kind] and random_share(state, SEED) < _PREFER_LARGE
-            else kind
-        )
+        kind = market.offered[random_below(state, SEED, offers)]
+        other = market.offered[random_below(state, SEED, offers)]
+        if k == LEAVING and values[other] > values[kind] and random_share(state, SEED) < _PREFER_LARGE:
+            kind = other
         if kind == swap[LEAVING, KIND] and market.spare[kind] < 2:
             return np.nan
         swap[k, KIND], gain = kind, gain + values[kind]
@@ -214,7 +209,7 @@ def trade(scene: Scene, market: Market, held: Integers, until: int) -> int:
         overlap, hopeful = np.inf, _WORTH_GOING_ON * market.typical_heft**4
         for tries in range(1 + _FURTHER_TRIES):
             patience = _PATIENCE if tries else _FIRST_PATIENCE
-            overlap = separation.separate(scene, patience, 2**62, market.separated)
+            overlap = separation.separate(scene, patience, _ENDLESS_WORK, market.separated)
             if not overlap or overlap > hopeful / 2**tries:
                 break
         if not overlap:

@@ -219,7 +219,7 @@ def trace_curve(walk: Walk, count: int) -> int:
 
 @hot_step
 def _find_floors(corners: Floats, count: int) -> None:
-    """For each contact edge that falls and then rises: where the tangents at its ends meet, which is below the curve."""
+    """For each contact edge that falls and then rises: where the tangents at its ends meet, below the curve."""
     for k in range(count):
         dx, dy = corners[X, k + 1] - corners[X, k], corners[Y, k + 1] - corners[Y, k]
         fall = corners[SLOPE_X, k] * dx + corners[SLOPE_Y, k] * dy
