@@ -1,12 +1,14 @@
 """Speed beside an earlier release, in one run. Each time is the best of a few, and the two programs take turns."""
 
 import argparse
+import compileall
 import json
 import shutil
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import pipeline
 from benchmarks.common import Run, graded_parts, hullpair, row, table, write_bricks, write_drawing
 
 QUARTER_TURNS = "--rotations", "0,90,180,270"
@@ -28,7 +30,7 @@ class Race:
     def beside(self, name: str, command: str, *arguments: object, compiling: bool = False) -> Run:
         turns = [
             [self.run(program, command, *arguments, compiling=compiling) for program in (self._earlier, None)]
-            for _ in range(1 if compiling else self._repeats)
+            for _ in range(self._repeats)
         ]
         earlier, now = map(min, zip(*turns, strict=True))
         row([name, earlier.seconds, now.seconds, f"{earlier.seconds / now.seconds:.2f}"])
@@ -46,6 +48,7 @@ def main() -> None:
     parser.add_argument("drawings", type=Path, nargs="*", help="further drawings to inspect")
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
+    compileall.compile_dir(Path(pipeline.__file__).parent, quiet=1)  # As pip has done for the other release.
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         race = Race(arguments.earlier, folder, arguments.repeats)
@@ -55,9 +58,9 @@ def main() -> None:
             race.run(program, "nest", *sample, "--sheet", "1000x600")  # Compiles, if need be.
 
         table("run", "earlier, seconds", "now, seconds", "times as fast")
-        race.beside("`pair` on a sample, the first run, which compiles", "pair", *sample, compiling=True)
-        race.beside("`pair` on a sample", "pair", *sample)
-        race.beside("`nest` on a sample", "nest", *sample, "--sheet", "1000x600")
+        for command, stock in (("pair", ()), ("nest", ("--sheet", "1000x600"))):
+            race.beside(f"`{command}` on a sample", command, *sample, *stock)
+            race.beside("the same as the first run, which compiles", command, *sample, *stock, compiling=True)
         for drawing in arguments.drawings:
             race.beside(f"`inspect` on {drawing.name}", "inspect", drawing)
         bricks = race.beside("`inspect` on 3,000 bricks", "inspect", write_bricks(folder / "bricks.dxf", 3000))

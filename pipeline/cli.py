@@ -2,37 +2,25 @@
 
 import atexit
 import gc
-import inspect as signatures
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 import pipeline
 from pipeline import terminal
 
-app = typer.Typer(
-    help="Pairs irregular parts into tight clusters for a rectangle packer, and writes sheets to cut.\n\n"
-    "Lengths are millimetres unless they name a unit, as in 48x96in.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-)
-
-Inputs = Annotated[
-    list[Path], typer.Argument(metavar="INPUT...", help="DXF and SVG files, folders, job lists or strip instances.")
-]
-Output = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")]
+_PATH = click.Path(path_type=Path, readable=False)
+"""Unchecked, since the commands have better words for a file that is missing."""
+_SEVERAL = list[str]
 
 # Name, type, the word for its value, and help. Defaults and checks are in settings.py.
 _Option = tuple[str, Any, str | None, str]
 _STOCK: list[_Option] = [
-    ("sheet", list[str], "WxH[:COUNT]", "Sheet size, such as 2500x1250 or 48x96in:4. Repeat it for several."),
-    ("stock", Path, "FILE", "A stock list: sheets and offcuts, with materials, quantities and costs."),
+    ("sheet", _SEVERAL, "WxH[:COUNT]", "Sheet size, such as 2500x1250 or 48x96in:4. Repeat it for several."),
+    ("stock", _PATH, "FILE", "A stock list: sheets and offcuts, with materials, quantities and costs."),
     ("strip", str, "H", "Height of a strip or roll, in place of sheets."),
     (
         "cuts",
@@ -45,7 +33,7 @@ _STOCK: list[_Option] = [
 ]
 _WRITING: list[_Option] = [
     ("output_units", str, "UNIT", "Of the sheet files, the report and the summary, such as in. Default: mm."),
-    ("sheet_format", list[str], "dxf|dxf-r12|svg", "Of the sheet files. Repeat it for two. Default: dxf."),
+    ("sheet_format", _SEVERAL, "dxf|dxf-r12|svg", "Of the sheet files. Repeat it for two. Default: dxf."),
     ("labels", bool, None, "Write each part's name on it, on the layer HULLPAIR_LABEL."),
     ("common_lines", bool, None, "At spacing 0, write a straight stretch that two parts share once."),
     ("split_layers", bool, None, "Put outlines and holes on the layers OUTLINES and HOLES."),
@@ -65,7 +53,7 @@ _PAIRING: list[_Option] = [
     ("max_cluster", int, "N", "Most parts in a cluster; 1 turns pairing off. Default: 2 for pair, no limit for nest."),
     ("no_parts_in_holes", bool, None, "No part is put in a hole of another. Outlines may still interlock."),
     ("effort", float, "FACTOR", "Multiplies the length of the search. Default: 1."),
-    ("export", list[str], "FORMAT", "Also write for packingsolver, cutlist-optimizer or sparrow."),
+    ("export", _SEVERAL, "FORMAT", "Also write for packingsolver, cutlist-optimizer or sparrow."),
     ("cut_list_units", str, "UNIT", "Unit of the cut lists, such as in. Default: that of --output-units."),
     *_WRITING,
 ]
@@ -76,17 +64,17 @@ _READING: list[_Option] = [
     ("mirror", bool, None, "Parts may be flipped."),
     ("units", str, "UNIT", "The unit of DXF drawings (mm, cm, m, in, ft), whatever their headers say."),
     ("dpi", float, "N", "Of an SVG that states no size. Default: that of its editor."),
-    ("layers", list[str], "NAMES", "Cut these layers and no others. Names may have wildcards."),
-    ("mark_layers", list[str], "NAMES", "Carry these layers along with their parts."),
-    ("ignore_layers", list[str], "NAMES", "Leave these layers out."),
-    ("linetypes", list[str], "NAMES", "Cut these line types, though they are dashed."),
-    ("mark_linetypes", list[str], "NAMES", "Carry these line types along."),
-    ("ignore_linetypes", list[str], "NAMES", "Leave these line types out."),
-    ("colors", list[str], "COLORS", "Cut these colours and no others: names, index numbers or #rrggbb."),
-    ("mark_colors", list[str], "COLORS", "Carry these colours along, as engraving."),
-    ("ignore_colors", list[str], "COLORS", "Leave these colours out."),
-    ("mark_area", list[str], "X0,Y0,X1,Y1", "Carry along what lies wholly in this area of the drawing."),
-    ("ignore_area", list[str], "X0,Y0,X1,Y1", "Leave out what lies wholly in this area of the drawing."),
+    ("layers", _SEVERAL, "NAMES", "Cut these layers and no others. Names may have wildcards."),
+    ("mark_layers", _SEVERAL, "NAMES", "Carry these layers along with their parts."),
+    ("ignore_layers", _SEVERAL, "NAMES", "Leave these layers out."),
+    ("linetypes", _SEVERAL, "NAMES", "Cut these line types, though they are dashed."),
+    ("mark_linetypes", _SEVERAL, "NAMES", "Carry these line types along."),
+    ("ignore_linetypes", _SEVERAL, "NAMES", "Leave these line types out."),
+    ("colors", _SEVERAL, "COLORS", "Cut these colours and no others: names, index numbers or #rrggbb."),
+    ("mark_colors", _SEVERAL, "COLORS", "Carry these colours along, as engraving."),
+    ("ignore_colors", _SEVERAL, "COLORS", "Leave these colours out."),
+    ("mark_area", _SEVERAL, "X0,Y0,X1,Y1", "Carry along what lies wholly in this area of the drawing."),
+    ("ignore_area", _SEVERAL, "X0,Y0,X1,Y1", "Leave out what lies wholly in this area of the drawing."),
     ("frame", str, "stock|part", "What a rectangle round other shapes is. Default: guess and warn."),
     ("concentric", str, "countersink|part", "What a circle in a round hole is. Default: guess and warn."),
     ("shared_lines", str, "split|keep", "Whether a line across a shape divides it. Default: guess and warn."),
@@ -95,83 +83,89 @@ _READING: list[_Option] = [
     ("stacked_layers", str, "apart|together", "Whether each layer is a plate of its own. Default: guess and warn."),
     ("wide_lines", str, "centre|edges", "Where a wide or outlined line is cut. Default: centre, and warn."),
     ("fills", str, "cut|mark|ignore", "What a fill without an outline is. Default: a marking, unless all is fills."),
-    ("sizes", list[str], "S:2,M:3", "Which sizes of a graded garment file, and how many of each."),
+    ("sizes", _SEVERAL, "S:2,M:3", "Which sizes of a graded garment file, and how many of each."),
     ("encoding", str, "NAME", "Code page of job lists and drawings that are not Unicode. Default: guess."),
-    ("accept", list[str], "CODES", "Take the reading as it is, and make notes of these warnings."),
+    ("accept", _SEVERAL, "CODES", "Take the reading as it is, and make notes of these warnings."),
     ("gap", str, "LENGTH", "Widest gap that is closed. Default: 0.1."),
     ("tolerance", str, "LENGTH", "Error of flattened curves. Default: 0.01."),
     ("strict", bool, None, "A warning is an error."),
 ]
+_INPUTS = "INPUT is a DXF or SVG file, a folder, a job list or a strip instance."
+_ANSWERS = "DIR is the folder that pair wrote. PLACEMENTS is sheet,cluster,x,y,turned, or PackingSolver's answer."
+_inputs = click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=_PATH)
+_output = click.option("--output", "-o", metavar="DIR", required=True, type=_PATH, help="The folder to write.")
 
 
-def _flags(name: str) -> list[str]:
-    flag = "--" + name.replace("_", "-")
-    return list(dict.fromkeys([flag, flag.replace("colors", "colours")]))
+class _InTheirOrder(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
 
 
-def _command(*options: _Option) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Register a command whose `**options` are the given ones."""
+@click.group(cls=_InTheirOrder, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(pipeline.__version__, message="hullpair %(version)s", help="Show the version.")
+def app() -> None:
+    """Pairs irregular parts into tight clusters for a rectangle packer, and writes sheets to cut.
 
-    def register(function: Callable[..., None]) -> Callable[..., None]:
-        *own, _ = signatures.signature(function).parameters.values()
-        added = [
-            signatures.Parameter(
-                name,
-                signatures.Parameter.KEYWORD_ONLY,
-                default=None,
-                annotation=Annotated[
-                    kind | None,
-                    typer.Option(*_flags(name), metavar=word, help=text, show_default=False),
-                ],
-            )
-            for name, kind, word, text in options
-        ]
-        function.__signature__ = signatures.Signature(own + added)  # type: ignore[attr-defined]
-        function.__annotations__ = {parameter.name: parameter.annotation for parameter in own + added}
-        return app.command()(function)
-
-    return register
+    Lengths are millimetres unless they name a unit, as in 48x96in.
+    """
 
 
-@_command(*_READING)
-def inspect(
-    inputs: Inputs,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the parts and the warnings as JSON.")] = False,
-    draw: Annotated[
-        Path | None, typer.Option(metavar="FILE.svg", help="Draw the parts, with trouble spots ringed.")
-    ] = None,
-    **options: Any,
-) -> None:
+def _options(*options: _Option) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """The command gets None for each that is not given."""
+
+    def given(_: click.Context, __: click.Parameter, value: object) -> object:
+        return None if value is False or value == () else value
+
+    def add(function: Callable[..., None]) -> Callable[..., None]:
+        for name, kind, word, text in reversed(options):
+            flag = "--" + name.replace("_", "-")
+            flags = dict.fromkeys([flag, flag.replace("colors", "colours")])
+            manner: dict[str, Any] = {bool: {"is_flag": True}, _SEVERAL: {"multiple": True}}.get(kind, {"type": kind})
+            function = click.option(*flags, name, metavar=word, help=text, callback=given, **manner)(function)
+        return function
+
+    return add
+
+
+@app.command(epilog=_INPUTS)
+@_inputs
+@click.option("--json", "as_json", is_flag=True, help="Print the parts and the warnings as JSON.")
+@click.option("--draw", metavar="FILE.svg", type=_PATH, help="Draw the parts, with trouble spots ringed.")
+@_options(*_READING)
+def inspect(inputs: tuple[Path, ...], as_json: bool, draw: Path | None, **options: Any) -> None:
     """Show what was read: parts, layers, colours and doubts."""
     with terminal.working() as watcher:
         job = pipeline.inspect(inputs, draw=draw, listener=watcher, **options)
     terminal.show_job(job, as_json)
 
 
-@_command(*_PAIRING, *_READING)
-def pair(inputs: Inputs, output: Output, **options: Any) -> None:
+@app.command(epilog=_INPUTS)
+@_inputs
+@_output
+@_options(*_PAIRING, *_READING)
+def pair(inputs: tuple[Path, ...], output: Path, **options: Any) -> None:
     """Make clusters and a cut list for a rectangle packer."""
     with terminal.working() as watcher:
         result = pipeline.pair(inputs, output, listener=watcher, stop=watcher.stop, **options)
     terminal.show_result(result, output)
 
 
-@_command(*_PAIRING, _PARTIAL, *_READING)
-def nest(inputs: Inputs, output: Output, **options: Any) -> None:
+@app.command(epilog=_INPUTS)
+@_inputs
+@_output
+@_options(*_PAIRING, _PARTIAL, *_READING)
+def nest(inputs: tuple[Path, ...], output: Path, **options: Any) -> None:
     """Make clusters, pack them, and write sheets to cut."""
     with terminal.working() as watcher:
         result = pipeline.nest(inputs, output, listener=watcher, stop=watcher.stop, **options)
     terminal.show_result(result, output)
 
 
-@_command(*_STOCK, *_WRITING, ("units", str, "UNIT", "Unit of the placements. Default: that of the cut list."))
-def place(
-    output: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that pair wrote.")],
-    placements: Annotated[
-        list[Path], typer.Argument(metavar="PLACEMENTS...", help="sheet,cluster,x,y,turned, or PackingSolver's answer.")
-    ],
-    **options: Any,
-) -> None:
+@app.command(epilog=_ANSWERS)
+@click.argument("output", metavar="DIR", type=_PATH)
+@click.argument("placements", metavar="PLACEMENTS...", nargs=-1, required=True, type=_PATH)
+@_options(*_STOCK, *_WRITING, ("units", str, "UNIT", "Unit of the placements. Default: that of the cut list."))
+def place(output: Path, placements: tuple[Path, ...], **options: Any) -> None:
     """Turn another packer's answer into sheets to cut."""
     with terminal.working() as watcher:
         result = pipeline.place(output, placements, listener=watcher, **options)
@@ -179,15 +173,10 @@ def place(
 
 
 @app.command()
-def serve(
-    port: Annotated[
-        int | None, typer.Option(metavar="N", min=0, max=65535, help="0 is any free one. Default: 8765, if free.")
-    ] = None,
-    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
-    folder: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where jobs are kept. Default: hullpair, in your documents.")
-    ] = None,
-) -> None:
+@click.option("--port", metavar="N", type=click.IntRange(0, 65535), help="0 is any free one. Default: 8765, if free.")
+@click.option("--no-browser", is_flag=True, help="Only print the address.")
+@click.option("--folder", metavar="DIR", type=_PATH, help="Where jobs are kept. Default: hullpair, in your documents.")
+def serve(port: int | None, no_browser: bool, folder: Path | None) -> None:
     """Do the whole job in a browser, on this computer."""
     with terminal.reporting():
         from pipeline.web.server import serve
@@ -196,28 +185,14 @@ def serve(
 
 
 @app.command()
-def samples(folder: Annotated[Path, typer.Argument(metavar="DIR")] = Path("sample_sheets")) -> None:
-    """Write sample jobs to try."""
+@click.argument("folder", metavar="[DIR]", type=_PATH, default="sample_sheets")
+def samples(folder: Path) -> None:
+    """Write sample jobs to try, by default into sample_sheets."""
     with terminal.working():
         from pipeline.io.samples import write_samples
 
         jobs = write_samples(folder)
     print(f"Wrote {', '.join(job.name for job in jobs)} to {folder}. Try:\n  hullpair pair {jobs[0]} -o out")
-
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"hullpair {pipeline.__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _main_options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
-    pass
 
 
 def main() -> None:
@@ -226,4 +201,4 @@ def main() -> None:
     # Nearly everything made here lives to the end, so looking for garbage, also on the way out, only costs time.
     gc.set_threshold(2_000_000, 2, 100)
     atexit.register(gc.freeze)
-    app(prog_name="hullpair")
+    app(prog_name="hullpair", windows_expand_args=False)  # A wildcard may be meant for layers.

@@ -12,7 +12,7 @@ from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING
 
-import typer
+import click
 
 from pipeline import interrupts
 from pipeline.errors import HullpairError, OptionError
@@ -36,7 +36,7 @@ def _printable(text: str) -> str:
 
 def _say(kind: str, message: str) -> None:
     color = {"error": "red", "warning": "yellow"}.get(kind)
-    typer.echo(f"{typer.style(kind + ':', fg=color, bold=bool(color))} {_printable(message)}", file=sys.stderr)
+    click.echo(f"{click.style(kind + ':', fg=color, bold=bool(color))} {_printable(message)}", file=sys.stderr)
 
 
 class Watcher:
@@ -133,18 +133,18 @@ def reporting() -> Iterator[None]:
         yield
         interrupts.release()
     except KeyboardInterrupt:
-        interrupts.note()  # Typer would end the process without a word.
-        raise
+        interrupts.note()  # It is raised again beyond Click, which would put its own words and status on it.
+        raise SystemExit from None
     except HullpairError as error:
         for line in str(error).split("\n"):
             _say("error", line)
-        raise typer.Exit(2 if isinstance(error, OptionError) else 1) from None
+        raise SystemExit(2 if isinstance(error, OptionError) else 1) from None
     except OSError as error:
         _say("error", f"{error.filename or 'the system'}: {error.strerror}; earlier output is unchanged")
-        raise typer.Exit(1) from None
+        raise SystemExit(1) from None
     except MemoryError:
         _say("error", "out of memory; earlier output is unchanged; split the job, or pass a larger --tolerance")
-        raise typer.Exit(1) from None
+        raise SystemExit(1) from None
 
 
 def _show_notices(notes: Sequence[Notice], warnings: Sequence[Notice]) -> None:

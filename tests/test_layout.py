@@ -51,7 +51,7 @@ LIBRARIES = {
     "jinja2": "io",
     "networkx": "pairing",
     "highspy": "planning",
-    "typer": "cli terminal",
+    "click": "cli terminal",
     "rich": "terminal",
     "starlette": "web",
     "uvicorn": "web",

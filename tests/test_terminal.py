@@ -35,7 +35,7 @@ main()
     ("module", "reaction"),
     [
         ("pipeline.interrupts", "raise"),
-        ("typer", "raise"),
+        ("click", "raise"),
         ("numpy", "raise"),
         ("numpy", "sys.excepthook(*sys.exc_info()); raise ImportError"),
         ("ezdxf", "pass"),

@@ -224,8 +224,8 @@ def _find_floors(corners: Floats, count: int) -> None:
         dx, dy = corners[X, k + 1] - corners[X, k], corners[Y, k + 1] - corners[Y, k]
         fall = corners[SLOPE_X, k] * dx + corners[SLOPE_Y, k] * dy
         rise = corners[SLOPE_X, k + 1] * dx + corners[SLOPE_Y, k + 1] * dy
-        floor = (rise * (corners[AREA, k] + fall) - fall * corners[AREA, k + 1]) / (rise - fall)
-        corners[FLOOR, k] = floor if (fall < 0) & (rise > 0) else np.inf
+        weighted = rise * (corners[AREA, k] + fall) - fall * corners[AREA, k + 1]
+        corners[FLOOR, k] = weighted / (rise - fall) if (fall < 0) & (rise > 0) else np.inf
 
 
 @hot_step

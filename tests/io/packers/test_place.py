@@ -54,20 +54,24 @@ def test_answer_to_an_inch_cut_list_is_in_inches(samples, tmp_path):
     assert references.checked(tmp_path)["sheets"][0]["width"] == pytest.approx(2438.4)
 
 
+def through_packingsolver(solver, folder, answer):
+    module = importlib.import_module(f"packingsolver.{solver}")
+    builder = module.InstanceBuilder()
+    builder.read_item_types(str(folder / "packingsolver-items.csv"))
+    builder.read_bin_types(str(folder / "packingsolver-bins.csv"))
+    builder.read_parameters(str(folder / "packingsolver-parameters.csv"))
+    parameters = module.OptimizeParameters()
+    parameters.time_limit, parameters.verbosity_level = 4, 0
+    module.optimize(builder.build(), parameters).solution.write(str(answer))
+
+
 @pytest.mark.skipif(sys.version_info < (3, 12), reason="PyPI's packingsolver needs Python 3.12")
 @pytest.mark.parametrize("solver", ["rectangle", "rectangleguillotine"])
 @pytest.mark.parametrize("rotations", ["any", "0,180"])
 def test_job_goes_through_packingsolver(samples, tmp_path, solver, rotations):
-    module = importlib.import_module(f"packingsolver.{solver}")
     options = {"spacing": 2.345, "margin": 5.5, "sheet": "48x30in", "rotations": rotations, "copies": 3}
     job = pipeline.pair(samples / "brackets.csv", tmp_path, export="packingsolver", **options)
-    builder = module.InstanceBuilder()
-    builder.read_item_types(str(tmp_path / "packingsolver-items.csv"))
-    builder.read_bin_types(str(tmp_path / "packingsolver-bins.csv"))
-    builder.read_parameters(str(tmp_path / "packingsolver-parameters.csv"))
-    parameters = module.OptimizeParameters()
-    parameters.time_limit, parameters.verbosity_level = 4, 0
-    module.optimize(builder.build(), parameters).solution.write(str(tmp_path / "answer.csv"))
+    through_packingsolver(solver, tmp_path, tmp_path / "answer.csv")
     pipeline.place(tmp_path, tmp_path / "answer.csv", sheet="48x30in")
     references.checked(tmp_path)
     assert totals(sheets_of(tmp_path)) == pytest.approx(totals(job), rel=1e-5)
@@ -77,7 +81,7 @@ def test_job_goes_through_packingsolver(samples, tmp_path, solver, rotations):
 @pytest.mark.parametrize("solver", ["rectangle", "rectangleguillotine"])
 def test_packingsolver_chooses_among_the_rows_of_a_stock_list(tmp_path, solver):
     """Six doors: two on the offcut, whose grain runs along y, and four on the small sheet."""
-    module, out = importlib.import_module(f"packingsolver.{solver}"), tmp_path / "out"
+    out = tmp_path / "out"
     job = table(tmp_path / "job.csv", "name,length,width,qty,grain", "door,700,400,6,length")
     rack = table(
         tmp_path / "rack.csv",
@@ -86,13 +90,7 @@ def test_packingsolver_chooses_among_the_rows_of_a_stock_list(tmp_path, solver):
     )
     rack.write_text(rack.read_text().replace("offcut", "offcut,grain").replace("yes", "yes,width"))
     pipeline.pair(job, out, stock=rack, spacing=3, margin=5, export="packingsolver", cuts="saw", stages=3)
-    builder = module.InstanceBuilder()
-    builder.read_item_types(str(out / "packingsolver-items.csv"))
-    builder.read_bin_types(str(out / "packingsolver-bins.csv"))
-    builder.read_parameters(str(out / "packingsolver-parameters.csv"))
-    parameters = module.OptimizeParameters()
-    parameters.time_limit, parameters.verbosity_level = 3, 0
-    module.optimize(builder.build(), parameters).solution.write(str(tmp_path / "answer.csv"))
+    through_packingsolver(solver, out, tmp_path / "answer.csv")
     result = pipeline.place(out, tmp_path / "answer.csv")
     assert all(sheet["cuts"] for sheet in references.checked(out)["sheets"])
     assert Counter(sheet.stock for sheet in result.sheets) == {"end": 1, "small": 1}
