@@ -105,15 +105,15 @@ _HALVES: dict[str, tuple[list[Callable[[], object]], list[Callable[[], object]]]
         [
             _pair_a_little,
             _trace_a_curve,
-            _shortlist_a_little,
-            lambda: _cluster_a_little(interlocked_pairs),
+            lambda: packer.pack(_SQUARE, Stock(2.0, 2.0), 0),
             lambda: goals.cheapest(_SQUARE, [Bin(Stock(2.0, 2.0))], 0),
         ],
         [
-            lambda: packer.pack(_SQUARE, Stock(2.0, 2.0), 0),
             lambda: _cluster_a_little(filled_pieces),
             lambda: _cluster_a_little(lambda bodies, this_round: stock_tiles(bodies, lambda _: None, this_round)),
             lambda: _cluster_a_little(_trade_a_little),
+            lambda: _cluster_a_little(interlocked_pairs),  # Late, since it needs the first of the other half.
+            _shortlist_a_little,
         ],
     ),
 }
