@@ -27,14 +27,19 @@ class Race:
         cache = {"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=self._folder)} if compiling else {}
         return hullpair(command, *arguments, *output, program=program, **cache)
 
-    def beside(self, name: str, command: str, *arguments: object, compiling: bool = False) -> Run:
+    def beside(self, name: str, command: str, *arguments: object, compiling: bool = False) -> None:
         turns = [
             [self.run(program, command, *arguments, compiling=compiling) for program in (self._earlier, None)]
             for _ in range(self._repeats)
         ]
         earlier, now = map(min, zip(*turns, strict=True))
         row([name, earlier.seconds, now.seconds, f"{earlier.seconds / now.seconds:.2f}"])
-        return now
+
+    def growth(self, name: str, command: str, drawings: tuple[Path, Path], *options: object) -> None:
+        """The smaller and the larger drawing take turns, as the releases do."""
+        turns = [[self.run(None, command, drawing, *options) for drawing in drawings] for _ in range(self._repeats)]
+        smaller, larger = map(min, zip(*turns, strict=True))
+        row([name, larger.seconds, larger.seconds / smaller.seconds, f"{larger.megabytes:,.0f}"])
 
     def savings(self) -> Iterator[float]:
         for program in (self._earlier, None):
@@ -63,19 +68,17 @@ def main() -> None:
             race.beside("the same as the first run, which compiles", command, *sample, *stock, compiling=True)
         for drawing in arguments.drawings:
             race.beside(f"`inspect` on {drawing.name}", "inspect", drawing)
-        bricks = race.beside("`inspect` on 3,000 bricks", "inspect", write_bricks(folder / "bricks.dxf", 3000))
-        drawing = write_drawing(folder / "parts.dxf", graded_parts(10_000))
-        parts = race.beside("`pair` on 10,000 different parts", "pair", drawing, *QUARTER_TURNS)
+        bricks = write_bricks(folder / "bricks.dxf", 3000)
+        race.beside("`inspect` on 3,000 bricks", "inspect", bricks)
+        parts = write_drawing(folder / "parts.dxf", graded_parts(10_000))
+        race.beside("`pair` on 10,000 different parts", "pair", parts, *QUARTER_TURNS)
         earlier_saving, saving = race.savings()
         print(f"\nSaving on the 10,000, over the earlier release's: {saving / earlier_saving:.1%}")
 
         table("ten times the size", "seconds", "times as long", "MB at most")
-        for name, smaller, *command in (
-            ("`inspect` on 30,000 bricks", bricks, "inspect", write_bricks(folder / "bricks.dxf", 30_000)),
-            ("`pair` on 100,000 parts", parts, "pair", write_drawing(drawing, graded_parts(100_000)), *QUARTER_TURNS),
-        ):
-            run = race.run(None, *command)
-            row([name, run.seconds, run.seconds / smaller.seconds, f"{run.megabytes:,.0f}"])
+        race.growth("`inspect` on 30,000 bricks", "inspect", (bricks, write_bricks(folder / "wall.dxf", 30_000)))
+        many_parts = write_drawing(folder / "many.dxf", graded_parts(100_000))
+        race.growth("`pair` on 100,000 parts", "pair", (parts, many_parts), *QUARTER_TURNS)
 
 
 if __name__ == "__main__":

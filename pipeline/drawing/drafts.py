@@ -90,7 +90,8 @@ def _figure(draft: Draft) -> Figure:
     lengths = [draft.outline.length, *sorted([hole.length for hole in draft.holes])]
     if draft.marks:
         lengths.append(sum(stroke.length for _, stroke in draft.marks))
-    return Figure(lengths, max([draft.error, *[stroke.error for _, stroke in draft.marks]]), partial(_lines, draft))
+    error = max([draft.error, *[stroke.error for _, stroke in draft.marks]])
+    return Figure(lengths, draft.outline.ring, error, partial(_lines, draft))
 
 
 def _lines(draft: Draft) -> dict[Hashable, list[Points]]:

@@ -49,7 +49,7 @@ def hinge_slits(cuts: list[Drawn], settings: Settings, log: Log) -> set[int]:
     if settings.gap <= tolerances.GAP:
         return set()
     lines = Linework(cuts, replace(settings, gap=tolerances.GAP), log)
-    openings = [opening for opening in find_openings(lines.loose) if not opening.are_slits]
+    openings = find_openings(lines.loose)
     in_outlines = {k for opening in openings for k in opening.chains}
     parts = shapely.STRtree([region.polygon for region in lines.roots] + [opening.polygon for opening in openings])
     middles = shapely.line_interpolate_point(as_lines([chain.points for chain in lines.loose]), 1 / 2, normalized=True)
@@ -114,7 +114,7 @@ class OpenLines:
     def without_open_outlines(self, shapes: list[Shape]) -> list[Shape]:
         """An open outline is no part, and neither are its holes. An open hole is cut as drawn."""
         # What is still open after a gap as wide has been closed cannot be closed, and is told as a stray line.
-        openings = [o for o in find_openings(self._free) if not o.are_slits and o.width > self._settings.gap]
+        openings = [opening for opening in find_openings(self._free) if opening.width > self._settings.gap]
         if not openings:
             return shapes
         tree = shapely.STRtree([shape.outline.polygon for shape in shapes])

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from pipeline import tolerances
 from pipeline.geometry.strokes import as_lines
-from pipeline.model import Points, Pose, Rotations, allows
+from pipeline.model import Points, Pose, Rotations, allows, ring_area
 
 _FLATTENINGS_APART = 1.25
 """In curve errors. Two flattenings of one curve lie no farther apart, with their centres' own error."""
@@ -24,9 +24,15 @@ class Figure:
     Flattened curves cannot show a hundredth of a millimetre, so the true lengths are compared too.
     """
 
-    def __init__(self, lengths: list[float], error: float, draw: Callable[[], dict[Hashable, list[Points]]]) -> None:
-        """Most figures differ in their lengths, and are never drawn."""
-        self.lengths, self.error, self._draw = lengths, error, draw
+    def __init__(
+        self, lengths: list[float], outline: Points, error: float, draw: Callable[[], dict[Hashable, list[Points]]]
+    ) -> None:
+        """The first length is the outline's. Most figures differ in a length or in area, and are never drawn."""
+        self.lengths, self.error, self._outline, self._draw = lengths, error, outline, draw
+
+    @cached_property
+    def area(self) -> float:
+        return abs(ring_area(self._outline))
 
     @cached_property
     def lines(self) -> dict[Hashable, list[Points]]:
@@ -92,10 +98,10 @@ def _congruent(one: Figure, other: Figure, rotations: Rotations) -> bool:
     """Whether a turn that leaves the allowed angles as they are takes one figure onto the other."""
     if any(abs(a - b) > tolerances.SAME_OUTLINE for a, b in zip(one.lengths, other.lengths, strict=True)):
         return False
-    if one.lines.keys() != other.lines.keys():
-        return False
     tolerance = _FLATTENINGS_APART * max(one.error, other.error) + tolerances.SAME
-    if abs(one.radius - other.radius) > 2 * tolerance:
+    if abs(one.area - other.area) > 2 * tolerance * one.lengths[0]:
+        return False
+    if one.lines.keys() != other.lines.keys() or abs(one.radius - other.radius) > 2 * tolerance:
         return False
     return any(
         one.lies_on(other, turn, tolerance) and other.lies_on(one, -turn, tolerance)

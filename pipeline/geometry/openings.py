@@ -1,5 +1,6 @@
 """Outlines that stayed open: which loose chains would form a loop, and how wide a gap that takes."""
 
+import math
 from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
@@ -29,24 +30,21 @@ class Opening(NamedTuple):
     width: float
     """Of the widest gap."""
     place: tuple[float, float]
-    are_slits: bool
-    """The ends of a living hinge's slits lie near each other too, but those were never meant to meet."""
-
-
-def _chord(chain: Chain) -> complex:
-    at = chain.points.item
-    return complex(at(-2) - at(0), at(-1) - at(1))
 
 
 def is_straight(chain: Chain) -> bool:
-    return abs(_chord(chain)) > _STRAIGHT * chain.length
+    return math.dist(chain.points[0], chain.points[-1]) > _STRAIGHT * chain.length
 
 
-def _run_side_by_side(chains: Sequence[Chain]) -> bool:
-    if not all(map(is_straight, chains)):
-        return False
-    directions = [_chord(chain) / abs(_chord(chain)) for chain in chains]
-    return all(abs((direction / directions[0]).real) > tolerances.PARALLEL for direction in directions)
+def _directions(ends: Points, lengths: Floats) -> list[complex]:
+    """Of unit length for the chains that are straight, and 0 for the others."""
+    chords = (ends[1::2] - ends[::2]) @ (1, 1j)
+    return list((chords / np.where(np.abs(chords) > _STRAIGHT * lengths, np.abs(chords), np.inf)).tolist())
+
+
+def _run_side_by_side(directions: Sequence[complex]) -> bool:
+    across = directions[0].conjugate()
+    return all(abs((direction * across).real) > tolerances.PARALLEL for direction in directions)
 
 
 def in_patterns(chains: Sequence[Chain]) -> list[bool]:
@@ -75,6 +73,7 @@ def _through_junctions(tips: Points, neighbours: Points) -> tuple[list[tuple[int
 
 
 def find_openings(chains: Sequence[Chain]) -> list[Opening]:
+    """Not those of a living hinge: the ends of its slits lie near each other too, but were never meant to meet."""
     if not chains:
         return []
     points, tips = end_to_end([chain.points for chain in chains])
@@ -88,7 +87,7 @@ def find_openings(chains: Sequence[Chain]) -> list[Opening]:
     for one, other, width in pairs:
         partners[one], partners[other] = (other, width), (one, width)
 
-    openings, repeated = [], _are_repeated(ends, lengths[::2])
+    openings, repeated, directions = [], _are_repeated(ends, lengths[::2]), _directions(ends, lengths[::2])
     seen = [False] * len(chains)
     for first in range(len(chains)):
         end, entered = 2 * first, []
@@ -99,16 +98,14 @@ def find_openings(chains: Sequence[Chain]) -> list[Opening]:
         if not entered or end != 2 * first:
             continue
         members, gaps = [end // 2 for end in entered], [(partners[end ^ 1][1], end ^ 1) for end in entered]
-        drawn = sum(chains[k].length for k in members)
-        if 0 < sum(width for width, _ in gaps) <= _MOST_MISSING * drawn:
-            ring = np.concatenate([chains[end // 2].points[:: -1 if end % 2 else 1] for end in entered])
-            polygon = shapely.make_valid(shapely.Polygon(ring)) if len(ring) > 3 else shapely.Point()
-            width, widest = max(gaps)
-            if polygon.area > _LEAST_FULLNESS * width * drawn:
-                # An outline's gaps are small beside its breadth; slits lie as far apart as their ends do.
-                is_loose = width * polygon.length > polygon.area
-                are_slits = _run_side_by_side([chains[k] for k in members]) or (
-                    is_loose and len(members) > 1 and all(repeated[k] for k in members)
-                )
-                openings.append(Opening(members, polygon, width, place_of(ends[widest]), are_slits))
+        drawn, missing = sum(chains[k].length for k in members), sum(width for width, _ in gaps)
+        if not 0 < missing <= _MOST_MISSING * drawn or _run_side_by_side([directions[k] for k in members]):
+            continue
+        ring = np.concatenate([chains[end // 2].points[:: -1 if end % 2 else 1] for end in entered])
+        polygon = shapely.make_valid(shapely.Polygon(ring)) if len(ring) > 3 else shapely.Point()
+        width, widest = max(gaps)
+        # An outline's gaps are small beside its breadth; slits lie as far apart as their ends do.
+        are_slits = len(members) > 1 and all(repeated[k] for k in members) and width * polygon.length > polygon.area
+        if polygon.area > _LEAST_FULLNESS * width * drawn and not are_slits:
+            openings.append(Opening(members, polygon, width, place_of(ends[widest])))
     return openings
