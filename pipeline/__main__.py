@@ -1,5 +1,6 @@
 """The command's entry. It catches Ctrl-C before anything slow is imported."""
 
+import os
 import sys
 
 _INTERRUPTED = 130
@@ -14,8 +15,8 @@ def main() -> None:
 
             cli.main()
     except KeyboardInterrupt:
-        print("error: interrupted; earlier output is unchanged", file=sys.stderr)
-        sys.exit(_INTERRUPTED)
+        print("error: interrupted; earlier output is unchanged", file=sys.stderr, flush=True)
+        os._exit(_INTERRUPTED)  # A compiler that was stopped half way may crash if it is taken apart.
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import re
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -16,6 +17,12 @@ _PATH = click.Path(path_type=Path, readable=False)
 """Unchecked, since the commands have better words for a file that is missing."""
 _SEVERAL = list[str]
 
+
+def _count(text: str) -> int | str:
+    """It may come from a spreadsheet as 2.0. What is no whole number is refused by the settings."""
+    return int(whole[1]) if (whole := re.fullmatch(r"\s*\+?(\d+)(\.0*)?\s*", text)) else text
+
+
 # Name, type, the word for its value, and help. Defaults and checks are in settings.py.
 _Option = tuple[str, Any, str | None, str]
 _STOCK: list[_Option] = [
@@ -28,7 +35,7 @@ _STOCK: list[_Option] = [
         "any|saw|straight",
         "saw: edge to edge, parallel to the sides. straight: at any angle. Default: any.",
     ),
-    ("stages", int, "N", "For a saw: the most rounds of cuts, each across the last. Default: no limit."),
+    ("stages", _count, "N", "For a saw: the most rounds of cuts, each across the last. Default: no limit."),
     ("min_offcut", str, "WxH", "The least offcut that is worth keeping. Default: 200x100."),
 ]
 _WRITING: list[_Option] = [
@@ -50,7 +57,12 @@ _PAIRING: list[_Option] = [
         "convex|true",
         "Keep hulls apart, or let outlines interlock. Default: convex for pair, true for nest.",
     ),
-    ("max_cluster", int, "N", "Most parts in a cluster; 1 turns pairing off. Default: 2 for pair, no limit for nest."),
+    (
+        "max_cluster",
+        _count,
+        "N",
+        "Most parts in a cluster; 1 turns pairing off. Default: 2 for pair, no limit for nest.",
+    ),
     ("no_parts_in_holes", bool, None, "No part is put in a hole of another. Outlines may still interlock."),
     ("effort", float, "FACTOR", "Multiplies the length of the search. Default: 1."),
     ("export", _SEVERAL, "FORMAT", "Also write for packingsolver, cutlist-optimizer or sparrow."),
@@ -59,7 +71,7 @@ _PAIRING: list[_Option] = [
 ]
 _PARTIAL: _Option = ("partial", bool, None, "With too little stock, nest what fits and list the rest.")
 _READING: list[_Option] = [
-    ("copies", int, "N", "Multiplies every quantity."),
+    ("copies", _count, "N", "Multiplies every quantity."),
     ("rotations", str, "ANGLES", "any, or a list such as 0,180. A part's own setting wins. Default: any."),
     ("mirror", bool, None, "Parts may be flipped."),
     ("units", str, "UNIT", "The unit of DXF drawings (mm, cm, m, in, ft), whatever their headers say."),

@@ -50,6 +50,16 @@ def caught() -> Iterator[None]:
         check()
 
 
+@contextmanager
+def expected() -> Iterator[None]:
+    """For a block whose proper end is a Ctrl-C."""
+    global _pressed
+    try:
+        yield
+    except KeyboardInterrupt:
+        _pressed = False
+
+
 def release() -> None:
     """There is nothing left to tidy up or to say, so the system may simply end the process."""
     if signal.getsignal(signal.SIGINT) is _handle:

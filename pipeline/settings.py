@@ -236,14 +236,14 @@ def checked(**options: object) -> Settings:
     values = {}
     if options.get("kerf") is not None and options.get("spacing") is not None:
         raise OptionError("--kerf is another name for --spacing; give one of them")
-    for name, given in zip(map(_spelled, options), options.values(), strict=True):
-        if name not in _PARSERS:
+    for written, given in options.items():
+        if (name := _spelled(written)) not in _PARSERS:
             raise OptionError(f"there is no option {name!r}; the options are {', '.join(_PARSERS)}")
         try:
             if given is not None:
                 values[name] = _PARSERS[name](given)
         except (ValueError, TypeError) as error:
-            raise OptionError(f"--{name.replace('_', '-')}: {error}") from None
+            raise OptionError(f"--{written.replace('_', '-')}: {error}") from None
     return Settings(**values)
 
 

@@ -1,10 +1,11 @@
 """Counts and lists, as messages put them."""
 
+import re
 from collections.abc import Sequence
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {noun if count == 1 else re.sub(r'(?<![aeiou])y$', 'ie', noun) + 's'}"
 
 
 def some_of(names: Sequence[str], most: int = 6) -> str:

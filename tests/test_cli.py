@@ -99,3 +99,13 @@ def test_help_needs_no_heavy_import():
 
 def test_every_public_name_exists():
     assert all(getattr(pipeline, name).__doc__ for name in pipeline.__all__)
+
+
+def test_whole_number_may_be_written_with_a_point(command, sketch):
+    (part,) = json.loads(command("inspect", sketch.plate().save(), "--json", "--copies", "2.0").stdout)["parts"]
+    assert part["quantity"] == 2
+    assert "not a whole number" in command("inspect", sketch.path, "--copies", "2.5").stderr
+
+
+def test_error_names_the_option_as_it_was_given(command, sketch, tmp_path):
+    assert "--kerf: " in command("pair", sketch.plate().save(), "-o", tmp_path / "out", "--kerf", "-1").stderr

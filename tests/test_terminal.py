@@ -5,6 +5,9 @@ import select
 import signal
 import subprocess
 import sys
+from contextlib import closing
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -56,6 +59,38 @@ def test_ctrl_c_while_importing_is_one_line(samples, tmp_path, module, reaction)
     done = subprocess.run(call, capture_output=True, text=True, check=False)
     assert (done.returncode, done.stderr.strip()) == (130, "error: interrupted; earlier output is unchanged")
     assert not (tmp_path / "out").exists()
+
+
+INTERRUPTED_LINKER = """
+import signal
+from llvmlite.binding import ffi
+link = ffi.lib.LLVMPY_LinkModules
+def interrupted(*arguments):
+    link(*arguments)
+    signal.raise_signal(signal.SIGINT)
+ffi.lib._fntab["LLVMPY_LinkModules"] = interrupted
+signal.signal(signal.SIGINT, signal.default_int_handler)
+from pipeline.__main__ import main
+main()
+"""
+
+
+def test_ctrl_c_in_the_middle_of_compiling_is_no_crash(samples, tmp_path):
+    call = [sys.executable, "-c", INTERRUPTED_LINKER, "pair", samples / "stairs.dxf", "-o", tmp_path / "out"]
+    done = subprocess.run(call, capture_output=True, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, check=False)
+    assert done.returncode == 130
+
+
+def test_ctrl_c_is_the_proper_end_of_the_page(tmp_path):
+    entry = "import signal; signal.signal(2, signal.default_int_handler); from pipeline.__main__ import main; main()"
+    call = [sys.executable, "-c", entry, "serve", "--no-browser", "--port", "0", "--folder", tmp_path]
+    with subprocess.Popen(call, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as server:
+        address = urlsplit(server.stdout.readline())
+        with closing(HTTPConnection(address.netloc)) as connection:
+            connection.request("GET", f"/?{address.query}")
+            connection.getresponse().read()
+        server.send_signal(signal.SIGINT)
+        assert (server.communicate()[1], server.returncode) == ("", 0)
 
 
 @pytest.mark.parametrize(("answer", "status"), [(b"y\n", 0), (b"\n", 130)])

@@ -9,6 +9,7 @@ from pipeline.drawing.entities import Entity
 from pipeline.drawing.linework import outlines_in
 from pipeline.geometry.strokes import place_of
 from pipeline.settings import Settings
+from pipeline.wording import counted
 
 
 class Clip:
@@ -48,7 +49,7 @@ class Clip:
         content.drawn[self._first_drawn :] = kept = [item for item in items if shows(item.entity)]
         content.fills[self._first_fill :] = filled = [f for f in fills if any(shows(e.entity) for e in f.edges)]
         if hidden := len(items) + len(fills) - len(kept) - len(filled):
-            log.note("clipped", f"left out {hidden} entities that the clipping of {self._what} hides")
+            log.note("clipped", f"left out {counted(hidden, 'entity')} that the clipping of {self._what} hides")
         visible = (*kept, *(edge for fill in filled for edge in fill.edges))
         crossing = (item.entity for item in visible if item.is_cut and is_cut_off(item.entity))
         if entity := next(crossing, None):

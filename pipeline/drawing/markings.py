@@ -16,6 +16,7 @@ from pipeline.drawing.marks import Carrier
 from pipeline.drawing.roles import CHAIN_LINE, COLOR_BY_OPTION, DASHED, Role, as_pattern
 from pipeline.geometry.strokes import as_polygons, place_of
 from pipeline.settings import Settings
+from pipeline.wording import counted
 
 _LARGEST_ARROWHEAD = 10.0
 """mm²."""
@@ -148,7 +149,7 @@ class Markings:
                 carry = answer("Carry it along as a marking", mark_layers=as_pattern(layer), needs_trial=True)
                 answers = [self._to_cut(items[0]), carry]
             place = place_of(shapely.get_coordinates(outlines[0])[0])
-            message = f"{what}, and with that {len(outlines)} closed shape(s), first at {self._log.at(place)}"
+            message = f"{what}, and with that {counted(len(outlines), 'closed shape')}, first at {self._log.at(place)}"
             self._log.warn("layer-left-out", message, *answers, place=place, left_out=len(outlines))
 
 

@@ -16,6 +16,7 @@ from pipeline.geometry.openings import Opening, find_openings, in_patterns, is_s
 from pipeline.geometry.strokes import Chain, Finding, as_lines, as_polygons, end_points, place_of
 from pipeline.model import Points
 from pipeline.settings import Settings
+from pipeline.wording import counted
 
 CLOSE_GAPS = "Close gaps up to"
 
@@ -126,7 +127,7 @@ class OpenLines:
                 self._warn_of(opening, "hole", "it is cut as drawn", closing, 0)
                 continue
             inside = tree.query(opening.polygon, "covers").tolist()
-            fate = f"it is left out, with the {len(inside)} hole(s) in it" if inside else "it is left out"
+            fate = f"it is left out, with the {counted(len(inside), 'hole')} in it" if inside else "it is left out"
             self._warn_of(opening, "outline", fate, closing, 0 if lost_chains.issuperset(opening.chains) else 1)
             lost_shapes.update(inside)
             lost_chains.update(opening.chains, free.query(opening.polygon, "covers").tolist())

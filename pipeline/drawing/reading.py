@@ -18,6 +18,9 @@ from pipeline.drawing.roles import BY_DEFAULT, COLOR_BY_OPTION, Role, Verdict, c
 from pipeline.errors import InputError
 from pipeline.model import ColorUse, LayerUse
 from pipeline.settings import Settings
+from pipeline.wording import counted
+
+LETTERING = "looks like lettering"
 
 
 class Reading(NamedTuple):
@@ -84,7 +87,7 @@ def _color_uses(content: Content, drawn: list[Drawn], assembly: Assembly, settin
         if verdict.role == Role.CUT and color_role(style.color, settings):
             verdict = Verdict(Role.CUT, COLOR_BY_OPTION)
         elif verdict == BY_DEFAULT and style.color in assembly.engraved:
-            verdict = Verdict(Role.MARK, "looks like lettering")
+            verdict = Verdict(Role.MARK, LETTERING)
         reason = verdict.reason.replace("by name", "by its layer's name")
         counts[style.color, _shown(verdict.role), reason] += count
     counts.update({(color, "ignore", verdict.reason): n for (color, verdict), n in content.ignored_colors.items()})
@@ -101,12 +104,12 @@ def _tell_of_the_rest(content: Content) -> None:
         point, layer = content.tilted[0].points[0], content.tilted[0].style.layer
         log.warn(
             "not-flat",
-            f"{len(content.tilted)} entities, first on layer {layer} at {log.at((point.real, point.imag))}, "
+            f"lines ({len(content.tilted):,} in all), first on layer {layer} at {log.at((point.real, point.imag))}, "
             "slope out of the XY plane and were read as seen from above; export the flat face or the flat pattern",
             place=(point.real, point.imag),
         )
     left_out = [f"{count} × {kind}" for kind, count in sorted((+content.annotations).items())] + [
-        f"{count} entities on layer {layer} ({verdict.reason})"
+        f"{counted(count, 'entity')} on layer {layer} ({verdict.reason})"
         for (layer, verdict), count in sorted(content.uses.items())
         if _shown(verdict.role) == Role.IGNORE
     ]

@@ -16,6 +16,7 @@ from pipeline.drawing.log import Log, answer
 from pipeline.drawing.roles import BY_DEFAULT, CHAIN_LINE, DASHED, Role, Verdict, as_pattern, is_inner_layer
 from pipeline.geometry.strokes import all_bounds
 from pipeline.settings import Settings
+from pipeline.wording import counted
 
 FRAME = Verdict(Role.IGNORE, "stock or border, by name")
 
@@ -146,7 +147,7 @@ def _by_area(drawn: list[Drawn], settings: Settings, log: Log) -> list[Drawn]:
     for role, areas in ((Role.MARK, settings.mark_area), (Role.IGNORE, settings.ignore_area)):
         for area in np.array(areas) * log.scale:
             inside = ((bounds[:, :2] >= area[:2]) & (bounds[:, 2:] <= area[2:])).all(axis=1).tolist()
-            log.note(f"{role}-area", f"{sum(inside)} entities lie in the area given by --{role}-area")
+            log.note(f"{role}-area", f"the area given by --{role}-area holds {counted(sum(inside), 'entity')}")
             verdict = Verdict(role, "by area")
             drawn = [item._replace(verdict=verdict) if hit else item for item, hit in zip(drawn, inside, strict=True)]
     return [item for item in drawn if item.verdict.role != Role.IGNORE]

@@ -10,6 +10,7 @@ from pipeline.drawing.drafts import Draft
 from pipeline.drawing.log import Log, answer
 from pipeline.drawing.shapes import Shape
 from pipeline.geometry.strokes import as_polygons
+from pipeline.wording import counted
 
 _MOST_VIEWS = 50
 """Shapes. A drawing of more is a layout, and no technical drawing."""
@@ -62,8 +63,8 @@ def warn_of_repeated_sheets(drafts: Sequence[Draft], frames: Sequence[shapely.Po
             bounds = shapely.total_bounds([sheets[own], *on_sheet[own]])
             log.warn(
                 "sheet-repeated",
-                f"the sheet at {log.at(corner)} holds the same {len(areas) - 1} part(s) as the one at {log.at(twin)}, "
-                "and both were counted; it may be another view of that sheet",
+                f"the sheet at {log.at(corner)} holds the same {counted(len(areas) - 1, 'part')} as the one at "
+                f"{log.at(twin)}, and both were counted; it may be another view of that sheet",
                 answer("Leave the repeat out", ignore_area=log.area(bounds, tolerances.OVERSHOOT)),
                 place=corner,
             )

@@ -9,6 +9,7 @@ import numpy as np
 
 from pipeline import colors, limits, progress, stock
 from pipeline.drawing import drafts as drafting
+from pipeline.drawing import job_wide
 from pipeline.drawing.choice import Choice
 from pipeline.drawing.drafts import Draft
 from pipeline.drawing.grain import settle_angles
@@ -64,7 +65,7 @@ class Inputs:
 
     def findings(self) -> Job:
         """All but the parts."""
-        logs = self._logs + [reading.log for reading in self.readings.values()]
+        logs = [*self._logs, *job_wide.logs_of(list(self.readings.values()))]
         return Job(
             (),
             tuple(dict.fromkeys(warning for log in logs for warning in log.warnings)),

@@ -11,6 +11,7 @@ from pathlib import Path
 import platformdirs
 import uvicorn
 
+from pipeline import interrupts
 from pipeline.errors import OptionError, OutputError
 from pipeline.web.guards import Guard
 from pipeline.web.routes import Site
@@ -37,7 +38,7 @@ def serve(port: int | None, folder: Path | None, *, opens_browser: bool) -> None
         config = uvicorn.Config(
             Guard(site.app, key, port), log_level="error", lifespan="off", ws="none", timeout_graceful_shutdown=1
         )
-        with contextlib.suppress(KeyboardInterrupt):
+        with interrupts.expected():
             uvicorn.Server(config).run([listener])
 
 

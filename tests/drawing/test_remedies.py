@@ -171,3 +171,38 @@ def test_command_takes_the_remedies_as_they_are_printed_and_the_summary_counts_w
     for remedy, is_whole in zip(warning["remedies"], (True, False), strict=True):
         done = command("inspect", sketch.path, "--strict", "--mark-colours", "red", *remedy["options"])
         assert (done.returncode, "Left out" not in done.stdout) == (0, is_whole)
+
+
+def shapes_of(job):
+    return {part.sources[0]: (len(part.holes), len(part.entities)) for part in job.parts if "other" in part.sources[0]}
+
+
+@pytest.mark.parametrize(
+    ("code", "make"),
+    [
+        ("color-role", three_colours),
+        ("stock-frame", lambda s: s.ring(box(100, 50), layer="Border").circle(30, 25, 10)),
+    ],
+)
+def test_remedy_for_one_drawing_takes_nothing_from_the_others_of_the_job(sketch, code, make):
+    make(sketch)
+    other = Sketch(sketch.path.with_name("other.dxf")).ring(box(90, 70), layer="Outer, 3 mm", color=6)
+    for x in range(10, 80, 15):
+        other.circle(x, 20, 3, layer="Holes", color=4)
+    given = sketch.save(), other.save()
+    before = pipeline.inspect(given)
+    assert list(shapes_of(before).values()) == [(5, 6)]
+    remedies = [remedy for warning in before.warnings if warning.code == code for remedy in warning.remedies]
+    assert any({"--layers", "--colors"} & set(remedy.options) for remedy in remedies)
+    for remedy in remedies:
+        after = pipeline.inspect(given, **keywords(remedy.options))
+        assert code not in codes(after.warnings)
+        assert shapes_of(after) == shapes_of(before), remedy
+
+
+def test_remedy_that_would_change_another_drawing_says_so(sketch):
+    three_colours(sketch)
+    other = Sketch(sketch.path.with_name("other.dxf")).ring(box(90, 70), color=BLUE)
+    alone, together = (pipeline.inspect(given).warnings[0] for given in (sketch.save(), [sketch.path, other.save()]))
+    assert "other drawings" not in alone.message
+    assert "other drawings cut blue" in together.message

@@ -15,7 +15,7 @@ from pipeline.drawing.reading import Reading
 from pipeline.io.dxf import document, garment
 from pipeline.io.dxf.expand import Expander, check_size
 from pipeline.settings import Settings
-from pipeline.units import MILLIMETRES
+from pipeline.units import MILLIMETRES, NAMES
 
 _HEADER_UNITS = {
     **{1: ("in", 25.4), 2: ("ft", 304.8), 4: ("mm", 1.0), 5: ("cm", 10.0), 6: ("m", 1000.0)},
@@ -46,7 +46,7 @@ def _content(path: Path, loaded: document.Document, settings: Settings) -> Conte
     for loss in loaded.losses:
         log.warn("damaged", f"part of the file could not be repaired ({loss}); check the parts, or export it again")
     pieces = garment.piece_blocks(drawing)
-    unit, log.scale = _unit(loaded, bool(pieces), settings)
+    unit, log.scale = _unit(loaded, bool(pieces), settings, log)
     layout = _choose_layout(drawing, pieces, log)
     check_size(path, drawing, layout)
     content = Content(path, log, unit, is_garment=bool(pieces))
@@ -74,9 +74,12 @@ def _choose_layout(drawing: Drawing, pieces: list[str], log: Log) -> list[DXFGra
     return list(papers[-1])
 
 
-def _unit(loaded: document.Document, is_garment: bool, settings: Settings) -> tuple[Unit, float]:
+def _unit(loaded: document.Document, is_garment: bool, settings: Settings, log: Log) -> tuple[Unit, float]:
+    stated, scale = _HEADER_UNITS.get(loaded.unit_code or 0, (None, 1.0))
+    if stated and settings.units and stated != settings.units:
+        reading = f"states {NAMES.get(stated, stated)}, but was read in {NAMES[settings.units]}, as --units says"
+        log.note("units-overruled", f"{reading}; --output-units is the unit of the results")
     if name := settings.units or (is_garment and garment.stated_unit(loaded.drawing)):
         return Unit(name, is_chosen=True, is_settled=bool(settings.units)), MILLIMETRES[name]
-    stated, scale = _HEADER_UNITS.get(loaded.unit_code or 0, (None, 1.0))
     is_ours = stated is not None and APPLICATION in loaded.drawing.appids and SHEET_LAYER in loaded.drawing.layers
     return Unit(stated, None if loaded.measurement is None else bool(loaded.measurement), is_ours, is_ours), scale

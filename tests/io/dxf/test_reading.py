@@ -252,3 +252,10 @@ def test_tag_without_a_value_is_no_reason_to_refuse(sketch):
     sketch.path.write_text(sketch.plate().save().read_text().replace("424242", ""))
     job = pipeline.inspect(sketch.path)
     assert (totals(job), job.warnings, codes(job.notes)) == (PLATE, (), {"repaired"})
+
+
+def test_unit_that_overrules_the_header_is_noted(tmp_path):
+    inches = Sketch(tmp_path / "a.dxf", units=1).ring(box(40, 20))
+    assert not inches.read(units="in").notes
+    (note,) = inches.read(units="mm").notes
+    assert "states inches, but was read in millimetres" in note.message
