@@ -20,8 +20,10 @@ def logs_of(readings: Sequence[Reading]) -> Iterator[Log]:
     kept = [dict.fromkeys(_as_read(reading), 1) for reading in readings]
     drawings = Counter(option for own in kept for option in own)
     for reading, own in zip(readings, kept, strict=True):
-        others = drawings - Counter(own) if reading.log.doubts else Counter()
-        yield replace(reading.log, doubts=[_among(others.keys(), doubt) for doubt in reading.log.doubts])
+        log = reading.log
+        if log.doubts and (others := drawings - Counter(own)):
+            log = replace(log, doubts=[_among(others.keys(), doubt) for doubt in log.doubts])
+        yield log
 
 
 def _as_read(reading: Reading) -> Iterator[_Option]:

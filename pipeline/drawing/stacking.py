@@ -1,6 +1,7 @@
 """Plates that are drawn on top of each other, one to a layer, as the layers of a case often are."""
 
 import re
+from collections.abc import Sequence
 from itertools import combinations, takewhile
 
 import shapely
@@ -34,9 +35,7 @@ def are_stacked(lines: Linework, settings: Settings, log: Log) -> bool:
     is_untidy = lines.contacts or any(finding.kind in ("doubled", "shared", "touching") for finding in lines.findings)
     if not is_untidy or any(item.group for item in lines.cuts):
         return False
-    by_layer: dict[str, list[int]] = {}
-    for k, item in enumerate(lines.cuts):
-        by_layer.setdefault(item.entity.style.layer, []).append(k)
+    by_layer = _by_layer(lines.cuts)
     if not 1 < len(by_layer) <= _MOST_LAYERS:
         return False
     roots = {
@@ -65,6 +64,8 @@ def are_stacked(lines: Linework, settings: Settings, log: Log) -> bool:
 
 
 def _without_hatching(lines: Linework, chosen: list[int]) -> list[Drawn]:
+    if len(chosen) <= _LEAST_IN_A_HATCHING:
+        return [lines.cuts[k] for k in chosen]
     strokes = [lines.strokes[k] for k in chosen]
     lone = sorted(lone_strokes(strokes, lines.rules.gap), key=lambda k: -strokes[k].length)[_LONGEST_KEPT:]
     hatching = {chosen[k] for k in lone} if len(lone) > _LEAST_IN_A_HATCHING else set()
@@ -76,10 +77,10 @@ def _are_numbered(layers: list[str]) -> bool:
     return len(stems) == 1 and all(stems) and not any(map(depth_of, layers))
 
 
-def _by_layer(items: list[Drawn]) -> dict[str, list[Drawn]]:
-    layers: dict[str, list[Drawn]] = {}
-    for item in items:
-        layers.setdefault(item.entity.style.layer, []).append(item)
+def _by_layer(items: Sequence[Drawn]) -> dict[str, list[int]]:
+    layers: dict[str, list[int]] = {}
+    for k, item in enumerate(items):
+        layers.setdefault(item.entity.style.layer, []).append(k)
     return layers
 
 
@@ -102,11 +103,11 @@ def _lie_on_each_other(these: list[Region], those: list[Region]) -> bool:
 
 def plates(cuts: list[Drawn], others: list[Drawn]) -> dict[str, tuple[list[Drawn], list[Drawn]]]:
     """Each cut layer with its markings: those on it, and those on layers whose names start most like its own."""
-    found = {layer: (items, list[Drawn]()) for layer, items in _by_layer(cuts).items()}
-    for layer, items in _by_layer(others).items():
+    found = {layer: ([cuts[k] for k in chosen], list[Drawn]()) for layer, chosen in _by_layer(cuts).items()}
+    for layer, chosen in _by_layer(others).items():
         likeness = {name: (name == layer, _common_start(name, layer), len(own)) for name, (own, _) in found.items()}
         if likeness:
-            found[max(likeness, key=likeness.__getitem__)][1].extend(items)
+            found[max(likeness, key=likeness.__getitem__)][1].extend(others[k] for k in chosen)
     return found
 
 

@@ -16,6 +16,7 @@ from pipeline.geometry.strokes import (
     Stroke,
     as_lines,
     end_points,
+    end_to_end,
     place_of,
     segment_lengths,
 )
@@ -86,12 +87,11 @@ class _Sources:
 
     def __init__(self, strokes: Sequence[Stroke], drawn: dict[int, int], nearness: float) -> None:
         self._nearness, self._names = nearness, np.array(list(drawn))
-        sizes = np.array([len(strokes[k].points) for k in drawn])
-        self._points = np.concatenate([strokes[k].points for k in drawn])
-        self._owners = np.repeat(np.arange(len(drawn)), sizes)
+        self._points, tips = end_to_end([strokes[k].points for k in drawn])
+        self._firsts, self._lasts = tips.T
+        self._owners = np.repeat(np.arange(len(drawn)), self._lasts - self._firsts + 1)
         inner, steps = self._owners[1:] == self._owners[:-1], segment_lengths(self._points)
         self._stations = np.concatenate([[0], np.cumsum(np.where(inner, steps, 10 * nearness))])
-        self._firsts, self._lasts = np.cumsum(sizes) - sizes, np.cumsum(sizes) - 1
         self._lengths, self._copies = np.array([strokes[k].length for k in drawn]), np.array(list(drawn.values()))
         self._starts = np.flatnonzero(inner & (steps > 0))
         self._tree = shapely.STRtree(
