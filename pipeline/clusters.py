@@ -242,6 +242,13 @@ def join(placed: Sequence[tuple[Piece, Pose]], rules: Rules, *, may_turn: bool =
     return None if clashes(piece.members, rules.spacing) else piece
 
 
+def as_laid(placed: Sequence[tuple[Piece, Pose]], rules: Rules) -> Piece:
+    """The posed pieces as one, unturned and unchecked: for those whose places are given, and not proposed."""
+    members = [Member(part, inner.then(pose)) for piece, pose in placed for part, inner in piece.members]
+    hull = hulls.convex_ring(np.concatenate([hulls.posed_ring(piece.hull, pose) for piece, pose in placed]))
+    return _boxed(members, hull, _AS_IT_IS, rules, tuple(piece for piece, _ in placed))
+
+
 def saving(piece: Piece, rules: Rules) -> float:
     """The area saved against packing its children one by one, spacing included; 0 if that is no more than noise."""
     costs = [rules.rectangle_area(child.width, child.height) for child in piece.children]

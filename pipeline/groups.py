@@ -1,15 +1,19 @@
-"""Fronts that are cut from one board, so that the grain runs on.
+"""Parts that lie in fixed places to each other: the fronts of a group, and the parts of a drawing kept together.
 
-The searches see each group as one rectangular part, a *board*. The result has the fronts in its place.
+The searches see each such set as one part, a *composite*: a group's rectangular *board*, or a kit's convex hull. The
+result has the members in its place.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from pipeline import tolerances
 from pipeline.errors import InputError
+from pipeline.geometry.hulls import convex_ring
 from pipeline.model import Member, Part, Pose, Size, allows, bounds_of
 from pipeline.wording import some_of
 
@@ -20,19 +24,51 @@ _MOST_NAMED = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Board(Part):
-    """One row of a group, along x, as a part. Its quantity is the number of rows."""
+class Composite(Part):
+    """Posed parts as one part. Its quantity is the number of such sets."""
 
-    fronts: tuple[Member, ...] = ()
+    members: tuple[Member, ...] = ()
 
 
-def with_boards(parts: Sequence[Part], spacing: float) -> list[Part]:
-    """The parts, with a board in place of each group. Raises InputError if a group's angles allow no row."""
+@dataclass(frozen=True, eq=False)
+class Board(Composite):
+    """One row of a group, along x. Its members are its fronts."""
+
+
+def with_composites(parts: Sequence[Part], spacing: float) -> list[Part]:
+    """The parts, with a composite in place of each group and kit. Raises InputError if a group can make no row."""
     groups: dict[str, list[Part]] = {}
     for part in sorted((part for part in parts if part.group), key=lambda part: part.group or ()):
         groups.setdefault(part.group.name if part.group else "", []).append(part)
-    boards = {fronts[0]: _board(name, fronts, spacing) for name, fronts in groups.items()}
-    return [boards.get(part, part) for part in parts if part in boards or not part.group]
+    kits: dict[str, list[Member]] = {}
+    for part in parts:
+        if part.kit:
+            kits.setdefault(part.kit.name, []).extend(Member(part, Pose(x=x, y=y)) for x, y in part.kit.places)
+    composites: dict[Part, Part] = {fronts[0]: _board(name, fronts, spacing) for name, fronts in groups.items()}
+    composites |= {members[0].part: _as_drawn(name, members) for name, members in kits.items()}
+    return [composites.get(part, part) for part in parts if part in composites or not (part.group or part.kit)]
+
+
+def _as_drawn(name: str, drawn: Sequence[Member]) -> Composite:
+    """The parts of a kit come from one row of a list, and so have the same rules."""
+    points = np.concatenate([pose.apply(part.hull) for part, pose in drawn])
+    (left, bottom), first = points.min(axis=0).tolist(), drawn[0].part
+    hull = convex_ring(points - (left, bottom))
+    return Composite(
+        name,
+        first.quantity // sum(part is first for part, _ in drawn),
+        hull,
+        (),
+        hull,
+        first.rotations,
+        first.mirror,
+        first.material,
+        first.sources,
+        grain=first.grain,
+        follows_any_grain=first.follows_any_grain,
+        priority=first.priority,
+        members=tuple(Member(part, pose.then(Pose(x=-left, y=-bottom))) for part, pose in drawn),
+    )
 
 
 def _board(name: str, parts: Sequence[Part], spacing: float) -> Board:
@@ -74,24 +110,51 @@ def _board(name: str, parts: Sequence[Part], spacing: float) -> Board:
             part.follows_any_grain if part.grain is not None else allows(part.rotations, pose.angle + turns[0] + 90)
             for part, pose in fronts
         ),
-        fronts=tuple(fronts),
+        priority=min(part.priority for part in parts),
+        members=tuple(fronts),
     )
 
 
-def without_boards(members: Sequence[Member]) -> Iterator[Member]:
-    """The members, with the fronts in place of each board."""
+def without_composites(members: Sequence[Member]) -> Iterator[Member]:
+    """The members, with its own in place of each composite."""
     for member in members:
-        if isinstance(member.part, Board):
-            yield from (Member(part, pose.then(member.pose)) for part, pose in member.part.fronts)
+        if isinstance(member.part, Composite):
+            yield from (Member(part, pose.then(member.pose)) for part, pose in member.part.members)
         else:
             yield member
 
 
+def folded(members: Sequence[Member], composites: Sequence[Composite]) -> tuple[list[Member], list[int]]:
+    """The members, with a composite in place of each whole set; and the indices of those that belong to none."""
+    waiting: dict[Part, list[int]] = {part: [] for whole in composites for part, _ in whole.members}
+    kept = [member for member in members if member.part not in waiting]
+    for k, (part, _) in enumerate(members):
+        waiting.get(part, []).append(k)
+
+    def lying_at(wanted: Member) -> int | None:
+        return next((k for k in waiting[wanted.part] if _is_same(members[k].pose, wanted.pose, wanted.part)), None)
+
+    for whole in composites:
+        first = whole.members[0]
+        for k in list(waiting[first.part]):
+            candidate = Member(whole, first.pose.undone().then(members[k].pose))
+            if None not in (found := list(map(lying_at, without_composites([candidate])))):
+                kept.append(candidate)
+                for part in {part for part, _ in whole.members}:
+                    waiting[part] = [index for index in waiting[part] if index not in found]
+    return kept, sorted(k for strays in waiting.values() for k in strays)
+
+
+def _is_same(one: Pose, other: Pose, part: Part) -> bool:
+    is_near = one.mirror == other.mirror and math.dist(one[2:], other[2:]) <= 2 * tolerances.SAME
+    return is_near and np.abs(one.apply(part.hull) - other.apply(part.hull)).max() <= 2 * tolerances.SAME
+
+
 def unfolded(quantities: Mapping[Part, int]) -> Counter[Part]:
-    """The quantities, with those of the fronts in place of each board's."""
+    """The quantities, with those of its members in place of each composite's."""
     parts = Counter[Part]()
     for whole, quantity in quantities.items():
-        for part, _ in without_boards([Member(whole, Pose())]):
+        for part, _ in without_composites([Member(whole, Pose())]):
             parts[part] += quantity
     return parts
 
@@ -100,7 +163,7 @@ def blanks(members: Sequence[Member], pose: Pose, box: Box) -> list[Box]:
     """The rectangles that a saw frees of a cluster that lies in this pose and box: each front's, or else its own."""
     if not all(part.group or isinstance(part, Board) for part, _ in members):
         return [box]
-    return [bounds_of(inner.then(pose).apply(part.hull)) for part, inner in without_boards(members)]
+    return [bounds_of(inner.then(pose).apply(part.hull)) for part, inner in without_composites(members)]
 
 
 def blank_sizes(members: Sequence[Member], size: Size) -> list[Size]:
@@ -111,7 +174,7 @@ def blank_sizes(members: Sequence[Member], size: Size) -> list[Size]:
 def longest_front(members: Sequence[Member]) -> tuple[float, float]:
     """Along x and y: the longest front, if the members are one board with several in that direction; else 0."""
     board, pose = members[0]
-    if not isinstance(board, Board) or len(board.fronts) < 2:
+    if not isinstance(board, Board) or len(board.members) < 2:
         return 0.0, 0.0
-    longest = max(float(np.ptp(inner.apply(part.hull)[:, 0])) for part, inner in board.fronts)
+    longest = max(float(np.ptp(inner.apply(part.hull)[:, 0])) for part, inner in board.members)
     return (0.0, longest) if pose.angle % 180 else (longest, 0.0)

@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from pipeline import tolerances
+from pipeline import sketch, tolerances
 from pipeline.units import MILLIMETRES
 
 Points = NDArray[np.float64]
@@ -144,6 +144,15 @@ class Group(NamedTuple):
     """How many of the part lie side by side in one row."""
 
 
+class Kit(NamedTuple):
+    """A part's places among the parts of one drawing, which stay as they are drawn."""
+
+    name: str
+    """Of the drawing. No two kits of a job have the same."""
+    places: tuple[tuple[float, float], ...]
+    """Where the origin of each copy lies in the drawing."""
+
+
 @dataclass(frozen=True, eq=False)
 class Part:
     """One shape with holes and a quantity."""
@@ -174,6 +183,9 @@ class Part:
     entities: tuple[object, ...] = field(default=(), repr=False)
     """The user's own entities, opaque outside `pipeline.drawing` and `pipeline.io`."""
     group: Group | None = field(default=None, repr=False)
+    kit: Kit | None = field(default=None, repr=False)
+    priority: float = field(default=math.inf, repr=False)
+    """If the stock is short, lower numbers are cut first."""
 
     @cached_property
     def polygon(self) -> shapely.Polygon:
@@ -199,6 +211,11 @@ class Member(NamedTuple):
 
     part: Part
     pose: Pose
+
+    @property
+    def polygon(self) -> shapely.Polygon:
+        """The part's polygon in its pose."""
+        return shapely.transform(self.part.polygon, self.pose.apply)
 
 
 @dataclass(frozen=True, eq=False)
@@ -413,6 +430,14 @@ class Sheet:
         """Every part on the sheet, posed in the sheet's frame."""
         return [Member(part, pose.then(p.pose)) for p in self.placements for part, pose in p.cluster.members]
 
+    def polygons(self) -> list[shapely.Polygon]:
+        """Every part on the sheet as a posed polygon, in the order of `members`."""
+        return [member.polygon for member in self.members()]
+
+    def _repr_svg_(self) -> str:
+        """A picture for notebooks."""
+        return sketch.svg([_panel_of_sheet(self.stock, self)])
+
 
 class Size(NamedTuple):
     """A width and a height. A strip is infinitely wide; with no stock given, both sides are infinite."""
@@ -499,6 +524,8 @@ class StockItem:
     margins: Margins = field(default=NO_MARGINS, repr=False)
     """Its row's, or else the job's. On a remnant they count from its bounds, and the least holds for all its edges."""
     has_own_margins: bool = field(default=False, repr=False)
+    density: float | None = field(default=None, repr=False)
+    """kg/m³."""
 
     @classmethod
     def of(cls, size: Size, quantity: int | None = None, unit: str = "mm", margins: Margins = NO_MARGINS) -> StockItem:
@@ -522,6 +549,17 @@ class StockItem:
     def area(self) -> float:
         """The area of one of it."""
         return float(self.shape.area) if self.shape else self.size.width * self.size.height
+
+
+class Pin(NamedTuple):
+    """One copy of a part that stays where it is."""
+
+    sheet: int
+    """The sheet's number, from 1."""
+    stock_item: StockItem
+    member: Member
+    line: int
+    """Of its row in the pin file."""
 
 
 UNLIMITED = 10**9
@@ -625,6 +663,7 @@ class Job:
     spacing: float = 0.0
     """The least spacing that a strip instance asks for."""
     columns: tuple[ColumnUse, ...] = ()
+    pins: tuple[Pin, ...] = ()
 
 
 class Usage(NamedTuple):
@@ -682,6 +721,10 @@ class Result:
     """The stock after the job, with the new offcuts; empty before there are sheets."""
     lower_bound: LowerBound | None = None
     """None before there are sheets."""
+    sheet_numbers: tuple[int, ...] = ()
+    """The number of each sheet, if pins leave a gap in 1, 2, 3 and so on; else empty."""
+    hollow_share: float = 0.0
+    """The share of the parts' hulls that `pair` left empty, and that --shape true might fill."""
 
     @property
     def margin(self) -> float:
@@ -726,12 +769,38 @@ class Result:
             groups.setdefault(cluster.material, []).append(cluster)
         return groups
 
+    def numbered_sheets(self) -> Iterator[tuple[int, Sheet]]:
+        """Each sheet with its number."""
+        return zip(self.sheet_numbers or range(1, len(self.sheets) + 1), self.sheets, strict=True)
+
     def distinct_sheets(self) -> dict[Sheet, list[int]]:
         """Each layout with the numbers, from 1, of the sheets that carry it."""
         numbers: dict[Sheet, list[int]] = {}
-        for number, sheet in enumerate(self.sheets, 1):
+        for number, sheet in self.numbered_sheets():
             numbers.setdefault(sheet, []).append(number)
         return numbers
+
+    def _repr_svg_(self) -> str:
+        """A picture for notebooks: each layout or, before packing, each cluster."""
+        if not self.sheets:
+            return sketch.svg(map(_panel_of_cluster, self.clusters), len(self.clusters))
+        layouts = self.distinct_sheets()
+        panels = (_panel_of_sheet(f"sheet {k[0]}" + _times(len(k)), sheet) for sheet, k in layouts.items())
+        return sketch.svg(panels, len(layouts))
+
+
+def _times(count: int) -> str:
+    return f" x{count}" if count > 1 else ""
+
+
+def _panel_of_cluster(cluster: Cluster) -> sketch.Panel:
+    frame, shapes = shapely.box(0, 0, cluster.width, cluster.height), [(m.part.id, m.polygon) for m in cluster.members]
+    return sketch.Panel(cluster.id + _times(cluster.quantity), frame, shapes)
+
+
+def _panel_of_sheet(title: str, sheet: Sheet) -> sketch.Panel:
+    frame = sheet.stock_item.shape or shapely.box(0, 0, sheet.width, sheet.height)
+    return sketch.Panel(title, frame, [(member.part.id, member.polygon) for member in sheet.members()])
 
 
 def usage(sheets: Sequence[Sheet]) -> Usage:

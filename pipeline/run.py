@@ -1,6 +1,6 @@
 """The four commands. Each is a few calls, every one taking the last one's frozen result."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from os import PathLike
@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Unpack
 
 from pipeline import limits, progress
 from pipeline.errors import InputError, OptionError, refuse_all
+from pipeline.io.in_memory import Answer, Input, Shape, Source, sources_of
 from pipeline.io.inputs import Inputs
 from pipeline.io.output import folder, ownership
-from pipeline.model import Job, Notice, Result
+from pipeline.io.tables.files.frames import Frame
+from pipeline.model import Job, Notice, Result, StockItem
 from pipeline.progress import Listener
 from pipeline.settings import (
-    Files,
     InspectOptions,
     NestOptions,
     PairOptions,
@@ -48,14 +49,18 @@ _STOPPED = Notice("stopped", "the search was stopped; this is the best result th
 
 
 def inspect(
-    inputs: Files, *, draw: FilePath | None = None, listener: Listener | None = None, **options: Unpack[InspectOptions]
+    inputs: "Input | Iterable[Input]",
+    *,
+    draw: FilePath | None = None,
+    listener: Listener | None = None,
+    **options: Unpack[InspectOptions],
 ) -> Job:
     """Read the inputs. `draw` names an SVG file for a picture of them, which is made even if they are refused."""
     if draw is not None and Path(draw).suffix.lower() != ".svg":
         raise OptionError(f"--draw: {draw} does not end in .svg; the picture is an SVG file, which any browser opens")
     settings = checked(**options)
     with progress.watched(listener):
-        read = Inputs(settings, is_drawn=draw is not None).read_stock().read(_paths(inputs))
+        read = Inputs(settings, is_drawn=draw is not None).read_stock().read(sources_of(inputs))
         try:
             if draw is not None:
                 from pipeline.io.reports.picture import draw_inputs
@@ -68,7 +73,7 @@ def inspect(
 
 
 def pair(
-    inputs: Files,
+    inputs: "Input | Iterable[Input]",
     output: FilePath | None = None,
     *,
     listener: Listener | None = None,
@@ -79,12 +84,14 @@ def pair(
     settings = checked(**options)
     if settings.partial:
         raise OptionError("--partial is for nest; pair makes clusters of all parts")
+    if settings.pin:
+        raise OptionError("--pin is for nest; pair leaves the places to your packer")
     with progress.watched(listener, stop):
-        return _plan(_paths(inputs), output, settings, options, pack=False)
+        return _plan(sources_of(inputs), output, settings, options, pack=False)
 
 
 def nest(
-    inputs: Files,
+    inputs: "Input | Iterable[Input]",
     output: FilePath | None = None,
     *,
     listener: Listener | None = None,
@@ -95,13 +102,17 @@ def nest(
     given = {name: value for name, value in options.items() if value is not None}
     settings = checked(**_NESTING[checked(**given).cuts] | given)
     with progress.watched(listener, stop):
-        return _plan(_paths(inputs), output, settings, options, pack=True)
+        return _plan(sources_of(inputs), output, settings, options, pack=True)
 
 
 def place(
-    output: FilePath, placements: Files, *, listener: Listener | None = None, **options: Unpack[PlaceOptions]
+    output: FilePath | Result,
+    placements: "Answer | Iterable[Answer]",
+    *,
+    listener: Listener | None = None,
+    **options: Unpack[PlaceOptions],
 ) -> Result:
-    """Turn another packer's answer into sheets, in the output folder of `pair`.
+    """Turn another packer's answer into sheets, in the output folder of `pair`; given its result, nothing is written.
 
     The stock and the cuts default to those given to `pair`, and the unit of the placements to that of the cut list.
     """
@@ -110,7 +121,7 @@ def place(
     given = {name: value for name, value in options.items() if value is not None}
     checked(**given)
     with progress.watched(listener):
-        return _place(Path(output), _paths(placements), given)
+        return _place(output if isinstance(output, Result) else Path(output), _answers(placements), given)
 
 
 def _kerf_notes(settings: Settings, options: Mapping[str, object]) -> tuple[Notice, ...]:
@@ -120,20 +131,25 @@ def _kerf_notes(settings: Settings, options: Mapping[str, object]) -> tuple[Noti
     return () if is_given else (_NO_KERF,)
 
 
-def _paths(given: Files) -> list[Path]:
-    return [Path(given)] if isinstance(given, str | PathLike) else list(map(Path, given))
+def _answers(given: object) -> list[Path | Frame]:
+    if not (sources := sources_of(given)) or any(isinstance(source, Shape) for source in sources):
+        raise InputError(
+            "the placements are no file and no DataFrame; give one with the columns bin, x, y, w, h and id"
+        )
+    return [source for source in sources if not isinstance(source, Shape)]
 
 
-def _place(output: Path, answers: list[Path], options: dict[str, object]) -> Result:
+def _place(paired: Path | Result, answers: list[Path | Frame], options: dict[str, object]) -> Result:
     from pipeline import verify
     from pipeline.finishing import results
+    from pipeline.finishing.causes import causes
     from pipeline.io.output.contents import read_output
     from pipeline.io.output.record import result_file
     from pipeline.io.packers.placements import read_placements
 
-    result = read_output(output)
-    if fault := next(verify.cluster_faults(result), None):
-        raise result_file.damaged(output / ownership.RESULT, fault)
+    result = read_output(paired) if isinstance(paired, Path) else replace(paired, files=())
+    if isinstance(paired, Path) and (fault := next(verify.cluster_faults(result), None)):
+        raise result_file.damaged(paired / ownership.RESULT, fault)
     limits.check_parts_on_sheets(result.part_count)
     settings = checked(**_options_of(result, options.get("cuts")) | options)
     read = Inputs(replace(settings, units=None)).read_stock()
@@ -147,10 +163,17 @@ def _place(output: Path, answers: list[Path], options: dict[str, object]) -> Res
     )
     result = replace(result, cutting=settings.cutting(), writing=settings.writing(), least_offcut=settings.min_offcut)
     result = replace(result, stock_items=stock_items, unpaired=None, warnings=warnings, notes=notes)
-    sheets = read_placements(answers, result, settings.units or result.cut_list_units)
-    result, faults = results.finished(replace(result, sheets=sheets))
-    refuse_all([f"{', '.join(map(str, answers))}: {fault}; mend the placements" for fault in faults])
-    return _write(result, output, [*answers, *read.files], adding_sheets=True)
+    unit, named = settings.units or result.cut_list_units, ", ".join(map(str, answers))
+    result, faults = results.finished(replace(result, sheets=read_placements(answers, result, unit), sheet_numbers=()))
+    if faults:
+        likely = causes(result, unit)
+        refuse_all(
+            [f"{named}: {line}" for line in (*likely, *(f + "; mend the placements" * (not likely) for f in faults))]
+        )
+    if isinstance(paired, Result):
+        return result
+    files = [answer for answer in answers if isinstance(answer, Path)]
+    return _write(result, paired, [*files, *read.files], adding_sheets=True)
 
 
 def _options_of(result: Result, cuts: object) -> dict[str, object]:
@@ -176,25 +199,31 @@ def _options_of(result: Result, cuts: object) -> dict[str, object]:
 
 
 def _plan(
-    paths: list[Path], output: FilePath | None, settings: Settings, options: Mapping[str, object], *, pack: bool
+    sources: list[Source], output: FilePath | None, settings: Settings, options: Mapping[str, object], *, pack: bool
 ) -> Result:
     needs_stock = pack or "packingsolver" in settings.export
     no_stock = OptionError("the size of the stock is not known; pass --sheet WxH or --strip H, or --stock FILE")
-    if needs_stock and not settings.names_stock and not any(path.suffix.lower() == ".json" for path in paths):
+    if (
+        needs_stock
+        and not settings.names_stock
+        and not any(isinstance(s, Path) and s.suffix.lower() == ".json" for s in sources)
+    ):
         raise no_stock
     settings.cutting()
-    read = Inputs(settings).read_stock()
+    read = Inputs(settings, files={settings.pin} if settings.pin else set()).read_stock()
     if output is not None:
         first_sheet = [ownership.sheet_file(1, form) for form in settings.sheet_format] if pack else []
         folder.check_writable(Path(output), [*ownership.STANDARD, *first_sheet], read.files)
     with progress.stage(_READING_SHARE):
-        job = read.read(paths).job()
+        job = read.read(sources).job()
     notes = job.notes if job.spacing else (*_kerf_notes(settings, options), *job.notes)
     job = replace(job, notes=notes, warnings=(*of_bare_fractions(options, settings), *job.warnings))
     settings = replace(settings, spacing=max(settings.spacing, job.spacing))
     if not (stock_items := read.stock_items()) and needs_stock:
         raise no_stock
     settings.check_cuts_suit(stock_items)
+    if settings.pin or settings.keep_together:
+        job = _with_fixed_places(job, stock_items, settings)
 
     from pipeline import warm_up
     from pipeline.finishing import results
@@ -207,7 +236,11 @@ def _plan(
     is_plain = not (pack or settings.names_stock or settings.shape == "true" or settings.max_cluster > 2)
     settings = warm_up.made_ready(settings, for_plain_pairs=is_plain)
     with progress.stage(_PLANNING_SHARE):
-        outcomes = (nest if pack else pair).outcomes(job.parts, stock_items, settings)
+        outcomes = (
+            nest.outcomes(job.parts, stock_items, settings, job.pins)
+            if pack
+            else pair.outcomes(job.parts, stock_items, settings)
+        )
         with progress.stoppable():
             for make_outcome in outcomes:
                 progress.offer(partial(result_so_far, make_outcome))
@@ -222,6 +255,24 @@ def _plan(
         result = _write(result, Path(output), read.files)
     progress.offer(lambda: result)
     return result
+
+
+def _with_fixed_places(job: Job, stock_items: Sequence[StockItem], settings: Settings) -> Job:
+    """The job with its pins. Raises InputError with all that is wrong with those, or with what is kept together."""
+    from pipeline.io.tables.pin_list import read_pins
+    from pipeline.pinning.kits import kit_problems
+    from pipeline.pinning.pins import checked_pins
+
+    refuse_all(list(kit_problems(job.parts, settings)))
+    if not settings.pin:
+        return job
+    with progress.stage(_READING_SHARE, "Checking the pins"):
+        listed = read_pins(settings.pin, job.parts, stock_items, settings.output_units)
+        pins, problems = checked_pins(listed.pins, job.parts, stock_items, settings)
+    strictly = [f"{warning.message} (an error under --strict)" for warning in listed.warnings if settings.strict]
+    refuse_all([*listed.problems, *problems, *strictly])
+    notes = job.notes if pins else (Notice("pins", f"{settings.pin} has no rows, so nothing is pinned"), *job.notes)
+    return replace(job, pins=tuple(pins), warnings=(*listed.warnings, *job.warnings), notes=notes)
 
 
 def _write(result: Result, output: Path, inputs: Collection[Path], *, adding_sheets: bool = False) -> Result:

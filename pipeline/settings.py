@@ -87,6 +87,7 @@ class ReadOptions(TypedDict, total=False):
     columns: Roles
     hidden_rows: Literal["auto", "cut", "skip"]
     banding: Length
+    keep_together: bool
     strict: bool
 
 
@@ -152,6 +153,7 @@ class NestOptions(PairOptions, total=False):
     """The keywords of `nest`."""
 
     partial: bool
+    pin: str | PathLike[str] | None
 
 
 @dataclass(frozen=True)
@@ -197,6 +199,7 @@ class Settings:
     """Each a heading and its role. A role that is given in order has no heading."""
     hidden_rows: str = "auto"
     banding: float | None = None
+    keep_together: bool = False
     strict: bool = False
     sheet: tuple[tuple[Size, int | None], ...] = ()
     """Each size with its count."""
@@ -204,6 +207,7 @@ class Settings:
     stock: tuple[Path, ...] = ()
     stock_columns: tuple[tuple[str, str], ...] = ()
     partial: bool = False
+    pin: Path | None = None
     cuts: str = "any"
     stages: int | None = None
     first_cut: str = "any"
@@ -286,7 +290,7 @@ class Settings:
         return settings
 
 
-_JOB_OPTIONS = ("copies", "rotations", "mirror", "columns", "hidden_rows", "banding", "strict")
+_JOB_OPTIONS = ("copies", "rotations", "mirror", "columns", "hidden_rows", "banding", "keep_together", "strict")
 _DRAWING_OPTIONS = [name for name in ReadOptions.__annotations__ if name not in _JOB_OPTIONS]
 
 
@@ -563,7 +567,8 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "tolerance": _length(tolerances.FINEST_CURVE),
     **dict.fromkeys(["copies", "max_cluster", "stages"], _count),
     "rotations": parse_rotations,
-    **dict.fromkeys(["mirror", "strict", "no_parts_in_holes", "partial"], bool),
+    **dict.fromkeys(["mirror", "strict", "no_parts_in_holes", "partial", "keep_together"], bool),
+    "pin": Path,
     "sheet": _sheets,
     "stock": _several(Path),
     **dict.fromkeys(["columns", "stock_columns"], _roles),

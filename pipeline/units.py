@@ -7,6 +7,8 @@ import unicodedata
 from pipeline import tolerances
 
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "ft": 304.8}
+POUND = 0.45359237
+"""kg."""
 NAMES = {"mm": "millimetres", "cm": "centimetres", "m": "metres", "in": "inches", "ft": "feet"}
 DECIMALS = {"mm": 3, "cm": 4, "m": 6, "in": 4, "ft": 5}
 """The decimals with which a length is written in each unit: to about a thousandth of a millimetre."""

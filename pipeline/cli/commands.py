@@ -83,11 +83,15 @@ _PAIRING: list[_Option] = [
     ("cut_list_units", str, "UNIT", "Unit of the cut lists, such as in. Default: that of --output-units."),
     *_WRITING,
 ]
-_PARTIAL: _Option = ("partial", bool, None, "With too little stock, nest what fits and list the rest.")
+_NESTING: list[_Option] = [
+    ("partial", bool, None, "With too little stock, nest what fits, by priority, and list the rest."),
+    ("pin", _PATH, "FILE", "Keep these copies where they are: an earlier parts.csv, or some of its rows."),
+]
 _READING: list[_Option] = [
     ("copies", _count, "N", "Multiplies every quantity."),
     ("rotations", str, "ANGLES", "any, or a list such as 0,180. A part's own setting wins. Default: any."),
     ("mirror", bool, None, "Parts may be flipped."),
+    ("keep_together", bool, None, "The parts of each drawing lie as drawn, and move as one."),
     ("columns", _SEVERAL, "ROLES", "A job list's columns: HEADING=ROLE,... or, without a header, the roles in order."),
     ("banding", str, "LENGTH", "The list's sizes are finished sizes: take this off for each banded edge."),
     ("hidden_rows", str, "cut|skip", "Whether a workbook's hidden rows are cut. Default: skip, and warn."),
@@ -126,7 +130,10 @@ _READING: list[_Option] = [
     ("strict", bool, None, "A warning is an error."),
 ]
 _INPUTS = "INPUT is a DXF or SVG file, a folder, a job list or a strip instance."
-_ANSWERS = "DIR is the folder that pair wrote. PLACEMENTS is sheet,cluster,x,y,turned, or PackingSolver's answer."
+_ANSWERS = (
+    "DIR is the folder that pair wrote. "
+    "PLACEMENTS is bin,x,y,w,h,id or sheet,cluster,x,y,turned, or PackingSolver's answer."
+)
 _inputs = click.argument("inputs", metavar="INPUT...", nargs=-1, required=True, type=_PATH)
 
 
@@ -200,7 +207,7 @@ def pair(inputs: tuple[Path, ...], output: Path, **options: Any) -> None:
 @app.command(epilog=_INPUTS)
 @_inputs
 @_output
-@_options(*_PAIRING, _PARTIAL, *_READING)
+@_options(*_PAIRING, *_NESTING, *_READING)
 def nest(inputs: tuple[Path, ...], output: Path, **options: Any) -> None:
     """Make clusters, pack them, and write sheets to cut."""
     with terminal.working() as watcher:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -10,13 +11,15 @@ from pipeline import stock, verify
 from pipeline.errors import HullpairError, InputError
 from pipeline.finishing import cut_order, offcuts, steps
 from pipeline.finishing.bounds.lower_bound import lower_bound
+from pipeline.finishing.hollows import hollow_share
 from pipeline.model import Job, Notice, Result, StockItem
 from pipeline.planning.outcome import Outcome
 from pipeline.settings import Settings
-from pipeline.wording import some_of
+from pipeline.wording import counted, some_of
 
-ABOUT_SHEETS = ("not-sawable", "blanks", "narrow-rip", "first-cut", "offcut-repeated")
-"""The codes of the notices that `finished` adds."""
+ABOUT_SHEETS = ("not-sawable", "blanks", "narrow-rip", "first-cut", "offcut-repeated", "pins", "pinned-part")
+"""The codes of the notices that hold only for one layout."""
+_MOST_NUMBERS = 12
 
 
 def finished(result: Result) -> tuple[Result, list[str]]:
@@ -46,7 +49,7 @@ def result_of(job: Job, outcome: Outcome, stock_items: tuple[StockItem, ...], se
         sheets=outcome.sheets,
         unpaired=outcome.unpaired,
         warnings=(*(Notice("stock-short", message + listed) for message in outcome.shortages), *job.warnings),
-        notes=(*job.notes, *notes),
+        notes=(*_of_pins(job, outcome), *job.notes, *notes),
         exports=settings.export,
         cut_list_units=settings.cut_list_units or settings.output_units,
         writing=settings.writing(),
@@ -54,8 +57,14 @@ def result_of(job: Job, outcome: Outcome, stock_items: tuple[StockItem, ...], se
         cutting=settings.cutting(),
         least_offcut=settings.min_offcut,
         parts_left=outcome.parts_left,
+        sheet_numbers=outcome.sheet_numbers,
+        hollow_share=0.0 if outcome.sheets else hollow_share(outcome.parts, settings),
     )
-    faults = [*verify.quantity_faults(job.parts, result), *verify.cluster_faults(result)]
+    faults = [
+        *verify.quantity_faults(job.parts, result),
+        *verify.cluster_faults(result),
+        *verify.pin_faults(job.pins, result),
+    ]
     if result.sheets and not faults:
         result, faults = finished(result)
     if faults:
@@ -63,6 +72,23 @@ def result_of(job: Job, outcome: Outcome, stock_items: tuple[StockItem, ...], se
             f"the result failed its own check, so nothing was written ({faults[0]}); please report this job"
         )
     return result
+
+
+def _of_pins(job: Job, outcome: Outcome) -> Iterator[Notice]:
+    """A note that says which pinned sheets have changed, and so must be printed again."""
+    if not (pinned := Counter(pin.sheet for pin in job.pins)):
+        return
+    numbers = outcome.sheet_numbers or range(1, len(outcome.sheets) + 1)
+    sheets = dict(zip(numbers, outcome.sheets, strict=True))
+    gained = [k for k, sheet in sheets.items() if sum(len(p.cluster.members) for p in sheet.placements) > pinned[k]]
+    unused = islice((number for number in range(1, numbers[-1]) if number not in sheets), _MOST_NUMBERS)
+    said = {
+        "parts were added to sheet {}": [number for number in gained if number in pinned],
+        "sheet {} is new": [number for number in gained if number not in pinned],
+        "there is no sheet {}, since sheets with pins keep their numbers": list(unused),
+    }
+    phrases = (phrase.format(some_of(list(map(str, of)), _MOST_NUMBERS)) for phrase, of in said.items() if of)
+    yield Notice("pins", "; ".join([f"kept {counted(pinned.total(), 'pinned part')} in place", *phrases]))
 
 
 def _stock_for_packers(

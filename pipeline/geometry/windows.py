@@ -1,4 +1,4 @@
-"""Rectangles, parallel to the axes, that lie within a shape."""
+"""Rectangles, parallel to the axes, that lie within a shape, or between other rectangles."""
 
 import numpy as np
 import shapely
@@ -61,6 +61,47 @@ def boxes_around(box: Floats, used: Floats, kerf: float) -> list[Floats]:
         ]
     )
     return list(ways[np.argmax(box_areas(ways).max(axis=1))])
+
+
+def clear_of(boxes: Floats, obstacles: Floats, gap: float, least: float) -> Floats:
+    """The largest rectangles within the boxes that keep the gap from every obstacle, if no side is under `least`.
+
+    All are (n, 4) float: left, bottom, right and top.
+    """
+    hair = tolerances.CONTACT * least / 2
+    boxes = boxes[(boxes[:, 2:] - boxes[:, :2]).min(axis=1) >= least - hair]
+    for blocked in obstacles + np.array([-gap, -gap, gap, gap]):
+        is_hit = ((boxes[:, :2] < blocked[2:] - hair) & (boxes[:, 2:] > blocked[:2] + hair)).all(axis=1)
+        beside = np.repeat(boxes[None, is_hit], 4, axis=0)
+        for side in range(4):
+            beside[side, :, side] = blocked[side ^ 2]
+        beside = beside.reshape(-1, 4)
+        beside = np.unique(beside[(beside[:, 2:] - beside[:, :2]).min(axis=1) >= least - hair], axis=0)
+        boxes = np.vstack([boxes[~is_hit], beside])
+        within = ((boxes[:, :2] <= beside[:, None, :2]) & (boxes[:, 2:] >= beside[:, None, 2:])).all(axis=2)
+        boxes = np.vstack([boxes[: len(boxes) - len(beside)], beside[within.sum(axis=1) == 1]])
+    return boxes
+
+
+def interlocking(boxes: Floats, gap: float) -> list[list[int]]:
+    """The boxes' indices, in the smallest sets whose own boxes keep the gap between them."""
+    owners = np.arange(len(boxes))
+    while True:
+        reach = gap / 2 - tolerances.CHECK / 4 * (boxes[:, 2:] - boxes[:, :2]).max(axis=1, keepdims=True)
+        surroundings = shapely.box(*np.hstack([boxes[:, :2] - reach, boxes[:, 2:] + reach]).T)
+        these, those = shapely.STRtree(surroundings).query(surroundings)
+        if len(these) == len(boxes):
+            order = np.argsort(owners, kind="stable")
+            return [indices.tolist() for indices in np.split(order, np.flatnonzero(np.diff(owners[order])) + 1)]
+        labels = np.arange(len(boxes))
+        while (labels[these] != labels[those]).any():
+            np.minimum.at(labels, these, labels[those])
+            labels = labels[labels]
+        firsts, labels = np.unique(labels, return_inverse=True)
+        lows, highs = boxes[firsts, :2], boxes[firsts, 2:]
+        np.minimum.at(lows, labels, boxes[:, :2])
+        np.maximum.at(highs, labels, boxes[:, 2:])
+        boxes, owners = np.hstack([lows, highs]), labels[owners]
 
 
 def _grid_lines(shape: shapely.Geometry, axis: int) -> Floats:

@@ -1,4 +1,4 @@
-"""Any mix of drawings, folders, job lists and strip instances, read into one job; and the stock for it."""
+"""Any mix of drawings, folders, job lists, strip instances and polygons, read into one job; and the stock for it."""
 
 import re
 from collections import defaultdict
@@ -16,14 +16,18 @@ from pipeline.drawing.parts import drafts as drafting
 from pipeline.drawing.parts.choice import PartPicker
 from pipeline.drawing.parts.drafts import Draft
 from pipeline.drawing.parts.grain import settle_angles
+from pipeline.drawing.parts.kits import KitNames
 from pipeline.drawing.parts.remnants import as_remnant
 from pipeline.drawing.reading import Reading
 from pipeline.drawing.roles.rules import matches
 from pipeline.errors import HullpairError, InputError, refuse_all
 from pipeline.io.dxf.reader import read_drawing
 from pipeline.io.folders import drawings_in
+from pipeline.io.in_memory import Source, drafts_of
 from pipeline.io.packers.strip import read_instance
 from pipeline.io.tables.columns.doubts import handle
+from pipeline.io.tables.files.frames import Frame
+from pipeline.io.tables.files.grids import where
 from pipeline.io.tables.groups import GroupNames
 from pipeline.io.tables.job_list import JobRow, read_job_list
 from pipeline.io.tables.lists import Listing
@@ -64,12 +68,13 @@ class Inputs:
     _is_listing_rectangles: bool = False
     _choices: dict[tuple[Path, Settings], PartPicker] = field(default_factory=dict)
     _group_names: GroupNames = field(default_factory=GroupNames)
+    _kit_names: KitNames = field(default_factory=KitNames)
 
     def read_stock(self) -> "Inputs":
         """Read the stock, and return self. Call it before `read`, since parts are turned to the stock's grain."""
         self._stock_items = self.settings.sizes_given()
         for path in self.settings.stock:
-            self._attempt(self._read_stock_list, path)
+            self._attempt(partial(self._read_stock_list, path), path)
         self._tell_of_unmatched("--stock-columns", self.settings.stock_columns, "stock list")
         return self
 
@@ -96,12 +101,12 @@ class Inputs:
             tuple(self._columns),
         )
 
-    def read(self, paths: Sequence[Path]) -> "Inputs":
+    def read(self, sources: Sequence[Source]) -> "Inputs":
         """Read these inputs, and return self. What is wrong with them is kept until `job` is called."""
-        self._input_count += len(paths)
-        for path, share in zip(paths, progress.shares([_TIME_OF_A_FILE] * len(paths) + [1]), strict=False):
+        self._input_count += len(sources)
+        for source, share in zip(sources, progress.shares([_TIME_OF_A_FILE] * len(sources) + [1]), strict=False):
             with progress.stage(share):
-                self._attempt(self._read_path, path)
+                self._attempt(partial(self._read_source, source), source)
         return self
 
     def job(self) -> Job:
@@ -138,17 +143,25 @@ class Inputs:
             refuse_all([f"{warning.message} (an error under --strict)" for warning in findings.warnings])
         return replace(findings, parts=tuple(parts))
 
-    def _attempt(self, read: Callable[[Path], object], path: Path, where: str = "") -> None:
+    def _attempt(self, read: Callable[[], object], source: Source, row: str = "") -> None:
         try:
-            read(path)
+            read()
         except InputError as error:
-            self._problems += [where + line for line in str(error).splitlines()]
+            self._problems += [row + line for line in str(error).splitlines()]
         except OSError as error:
-            self._problems.append(f"{where}{path}: cannot be read ({error.strerror}); check its name and permissions")
+            self._problems.append(f"{row}{source}: cannot be read ({error.strerror}); check its name and permissions")
 
     def _log(self, source: str) -> Log:
         self._logs.append(Log(source, self.settings.accept))
         return self._logs[-1]
+
+    def _read_source(self, source: Source) -> None:
+        if isinstance(source, Path):
+            self._read_path(source)
+        elif isinstance(source, Frame):
+            self._read_list(source)
+        else:
+            self._add_drawn(source.drafts(self.settings.units))
 
     def _read_path(self, path: Path) -> None:
         if path.resolve() in self._given:
@@ -171,9 +184,16 @@ class Inputs:
                 self._strip_heights.add(height)
             self._spacing = max(self._spacing, spacing)
         else:
-            for draft in map(Draft.copy, self._drawing(path, self.settings)):
-                draft.mirror = self.settings.mirror
-                self._drafts.append(self._settled(draft))
+            self._add_drawn(self._drawing(path, self.settings))
+
+    def _add_drawn(self, drafts: Sequence[Draft]) -> None:
+        kit = self._kit_of(drafts)
+        for draft in map(Draft.copy, drafts):
+            draft.mirror, draft.kit = self.settings.mirror, kit
+            self._drafts.append(self._settled(draft))
+
+    def _kit_of(self, drafts: Sequence[Draft]) -> str:
+        return self._kit_names.for_drawing(drafts) if self.settings.keep_together else ""
 
     def _settled(self, draft: Draft) -> Draft:
         rows = stock.serving(draft.material, self._stock_items) if draft.grain is not None else []
@@ -217,14 +237,14 @@ class Inputs:
         listing = read_stock_list(path, self.settings, log := self._list_log(path))
         self._take_in(listing, self._matched["--stock-columns"])
         for row in listing.entries:
-            self._attempt(partial(self._add_stock, row), path, f"{path}, line {row.line}: ")
+            self._attempt(partial(self._add_stock, row), path, f"{where(path, row.line)}: ")
         self._stock_items = stock.named_apart(self._stock_items)
         if unpriced := stock.unpriced(self._stock_items):
             log.note(
                 "cost-estimated", f"{unpriced[0].name} has no cost, and counts as much for its area as the dearest"
             )
 
-    def _add_stock(self, row: StockRow, _: Path) -> None:
+    def _add_stock(self, row: StockRow) -> None:
         measured = row.as_read
         if row.file:
             drafts = self._drawing_of(row, row.file)
@@ -235,19 +255,19 @@ class Inputs:
                 raise InputError(str(error)) from None
         self._stock_items.append(row.stock_item(measured))
 
-    def _read_list(self, path: Path) -> None:
+    def _read_list(self, path: Path | Frame) -> None:
         listing = read_job_list(path, self.settings, self._list_log(path), is_alone=self._input_count == 1)
         self._take_in(listing, self._matched["--columns"])
         names = self._group_names.for_list(row.group for row in listing.entries)
         members = defaultdict[str, list[tuple[int, Material]]](list)
         for row in progress.through(listing.entries):
             start, group = len(self._drafts), names[row.group]
-            self._attempt(partial(self._add_row, row, group), path, f"{path}, line {row.line}: ")
+            self._attempt(partial(self._add_row, row, group, path), path, f"{where(path, row.line)}: ")
             if group:
                 members[row.group.casefold()] += [(row.line, draft.material) for draft in self._drafts[start:]]
         self._problems += [f"{path}: {problem}" for problem in _mixed_groups(listing, members)]
 
-    def _list_log(self, path: Path) -> Log:
+    def _list_log(self, path: Path | Frame) -> Log:
         """A list goes by its file's name or, if another has that, by its path."""
         return self._log(str(path) if any(use.source == path.name for use in self._columns) else path.name)
 
@@ -256,8 +276,12 @@ class Inputs:
         self._columns += listing.columns
         matched |= listing.table.matched
 
-    def _add_row(self, row: JobRow, group: str, path: Path) -> None:
-        if row.file:
+    def _add_row(self, row: JobRow, group: str, path: Path | Frame) -> None:
+        if isinstance(path, Frame) and row.geometry is not None:
+            drafts = drafts_of(
+                row.geometry, f"{path}, row {path.label(row.line)}", path.label(row.line), row.settings.units
+            )
+        elif row.file:
             drafts, key = self._drawing_of(row, row.file), (row.file, row.settings)
             if row.part:
                 self._choices[key] = self._choices.get(key) or PartPicker(drafts)
@@ -267,6 +291,9 @@ class Inputs:
             length, width = row.size or (0, 0)
             corners = np.array([[0, 0], [length, 0], [length, width], [0, width]], np.float64)
             drafts = [Draft(path.name, f"{length:g}x{width:g}", drafting.plain_contour(corners))]
+        kit = self._kit_of(drafts)
+        if kit and group:
+            raise InputError("its parts cannot both lie in the row of a group and as they are drawn; empty its group")
         for draft in drafts:
             if len(drafts) == 1:
                 name = row.name or row.part or draft.identity or draft.stem
@@ -285,6 +312,8 @@ class Inputs:
                 bands=self._bands_on(draft, row, path),
                 finished_size=row.finished_size,
                 group=Group(group, len(self._drafts), draft.quantity * row.quantity) if group else None,
+                kit=kit,
+                priority=row.priority,
                 rotations=row.rotations,
                 has_own_rotations=row.has_rotations or row.grain is not None,
                 # A garment piece's own grain line gives way only to a row's own angles.
@@ -292,16 +321,16 @@ class Inputs:
             )
             self._drafts.append(self._settled(ordered))
 
-    def _bands_on(self, draft: Draft, row: JobRow, path: Path) -> Bands | None:
+    def _bands_on(self, draft: Draft, row: JobRow, path: Path | Frame) -> Bands | None:
         """The row's bands, unless its drawing has no edges that they could name."""
-        if not (row.file and row.bands):
+        if row.size or not row.bands:
             return row.bands
-        ring, log = draft.outline.ring, self._log(path.name)
+        ring, log, name = draft.outline.ring, self._log(path.name), row.file.name if row.file else draft.source
         is_rectangle = abs(ring_area(ring)) >= tolerances.RECTANGULAR * np.ptp(ring, axis=0).prod()
         if self.settings.banding:
-            log.warn("banding-unused", f"{row.file.name} is a drawing, so --banding takes nothing off it")
+            log.warn("banding-unused", f"{name} is a drawing, so --banding takes nothing off it")
         if not is_rectangle or any(draft.pose):
-            log.note("edges-unread", f"{row.file.name} is no upright rectangle, so its edges are not marked or counted")
+            log.note("edges-unread", f"{name} is no upright rectangle, so its edges are not marked or counted")
         return row.bands if is_rectangle and not any(draft.pose) else None
 
     def _tell_of_unmatched(self, flag: str, entries: Sequence[tuple[str, str]], kind: str) -> None:

@@ -91,14 +91,16 @@ class Bodies:
         """What the bodies of a piece's members leave of the holes in them, without scraps that hold no part."""
         if not any(part.holes for part, _ in piece.members):
             return shapely.MultiPolygon()
-        rest = shapely.get_parts(self._outer(piece).difference(shapely.union_all(self._posed(piece))))
+        rest = shapely.get_parts(self._outer(piece).difference(shapely.union_all(self.posed(piece))))
         return shapely.MultiPolygon(list(rest[shapely.area(rest) >= self._least_area]))
 
-    def _posed(self, piece: Piece) -> list[shapely.Geometry]:
-        return [shapely.transform(self._shape(part), pose.apply) for part, pose in piece.members]
+    def posed(self, piece: Piece, pose: Pose | None = None) -> list[shapely.Geometry]:
+        """The bodies of a piece's members, in its own frame or when it lies in this pose."""
+        poses = (inner.then(pose) if pose else inner for _, inner in piece.members)
+        return [shapely.transform(self._shape(m.part), at.apply) for m, at in zip(piece.members, poses, strict=True)]
 
     def _outer(self, piece: Piece) -> shapely.Geometry:
-        return shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(self._posed(piece)))))
+        return shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(self.posed(piece)))))
 
     def hull(self, piece: Piece) -> shapely.Polygon:
         """The piece's convex hull, grown by half the spacing."""
@@ -108,7 +110,7 @@ class Bodies:
 
     def empty_holes(self, piece: Piece) -> list[shapely.Polygon]:
         """The holes in a piece's bodies in which no member lies, the largest first."""
-        shapes = self._posed(piece)
+        shapes = self.posed(piece)
         holes = [shapely.Polygon(ring) for body in shapely.get_parts(shapes) for ring in body.interiors]
         guests = shapely.multipoints(shapely.point_on_surface(shapes))
         return sorted((hole for hole in holes if not hole.intersects(guests)), key=lambda hole: -hole.area)

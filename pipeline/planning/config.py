@@ -208,6 +208,19 @@ class Filling:
     """Factor on the value of a part that fits no sheet that can be bought: an offcut is its only chance."""
 
 
+class FreeRoom:
+    """How the room round pinned parts, or round more urgent ones, is filled."""
+
+    MOST_WINDOWS = 100
+    """Rectangles of one sheet that are tried. Each may be the gap that one part has left."""
+    MOST_FAILURES = 30
+    """Searches by true shape that may find no room. The other sheets then get rectangles only, which is quick."""
+    RADIUS_ERROR = 0.05
+    """Share of the narrowest part. A sheet's widest gap is measured this finely, to pass over wider parts."""
+    PAST_THE_PINS = 0, 0.5, 1, 2
+    """Lengths of the longest part by which a strip is filled beyond its last pin. Each leaves another ragged end."""
+
+
 class ShortStock:
     """How stock that does not take the whole job is used."""
 
@@ -228,9 +241,11 @@ class Pairs:
     """What `pair` tries beyond the clustering with the least rectangle area."""
 
     FEW_KINDS = 120
-    """Only jobs this small are also paired with less freedom, and tried on the sheet. In larger ones luck evens out."""
+    """Only jobs this small are also paired at fewer angles, and in lanes of the sheet. In larger ones luck evens out."""
     MOST_PARTS_TRIED, TRIAL_EFFORT = 20_000, 0.15
     """The trial only compares sheet counts, and must stay short beside the pairing."""
+    NESTING_EFFORT = 0.3
+    """For sheet elimination, where a sheet may be one cluster. Sheets of so few parts settle soon."""
 
 
 class Materials:

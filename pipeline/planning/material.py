@@ -1,5 +1,6 @@
 """Each material's parts and stock, as the searches see them: pieces and bins."""
 
+import copy
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -12,7 +13,7 @@ from pipeline.packing.guillotine.sawing.peeling import THIN
 from pipeline.planning import shortage
 from pipeline.planning.config import Bins
 from pipeline.planning.heuristics.rectangles import rectangles_of
-from pipeline.planning.plans.pattern import Pattern, PlacedPiece
+from pipeline.planning.plans.pattern import Pattern, PlacedPiece, singles_for
 from pipeline.settings import Settings
 
 
@@ -53,6 +54,32 @@ class MaterialStock:
                 self.misfits[part] = why
             else:
                 self.singles[piece] = part.quantity
+        self.boxed_areas = {p.members[0].part: rules.rectangle_area(p.width, p.height) for p in self.singles}
+        """What each part takes in its own rectangle, with the spacing."""
+
+    def only(self, wanted: Counter[Part]) -> "MaterialStock":
+        """The same bins for some of the parts."""
+        if (singles := singles_for(wanted, self.singles)) == self.singles:
+            return self
+        fewer = self.alone()
+        fewer.singles = singles
+        return fewer
+
+    def alone(self) -> "MaterialStock":
+        """The same parts and bins, with no choice of another strip."""
+        same = copy.copy(self)
+        same.on_wider_strips = []
+        return same
+
+    @property
+    def may_run_short(self) -> bool:
+        """Whether some of its stock is limited, and no endless stock stands in for that."""
+        return any(bin_.is_artificial for bin_ in self._bins)
+
+    def fits_what_is_left(self, taken: Mapping[StockItem, int]) -> bool:
+        """Whether the rectangle of any of its parts fits a sheet that is not taken."""
+        bins = [bin_ for bin_ in self.bins(taken) if bin_.available and not bin_.is_artificial and self.singles]
+        return any(rectangles_of(self.singles, self._rules.spacing, [bin_]).fitting(bin_).any() for bin_ in bins)
 
     def room(self, bin_: Bin) -> Size:
         """The size of the bin's stock less its margins."""
@@ -133,7 +160,7 @@ class MaterialStock:
         if not self._main.saw.has_rules:
             return ""
         sizes = groups.blank_sizes(single.members, Size(single.width, single.height))
-        for (front, _), size in zip(groups.without_boards(single.members), sizes, strict=True):
+        for (front, _), size in zip(groups.without_composites(single.members), sizes, strict=True):
             if stock.is_beyond_the_fence(size, reach, self.stock_items):
                 return shortage.beyond_the_fence(front, size, min(size), cutting)
             strips = None if single.can_turn else self._rules.strips
@@ -170,7 +197,7 @@ def by_material(
         reach=settings.max_fence or math.inf,
     )
     grouped: dict[Material, list[Part]] = {}
-    for part in groups.with_boards(parts, settings.spacing):
+    for part in groups.with_composites(parts, settings.spacing):
         grouped.setdefault(part.material, []).append(part)
     materials, problems = [], list[str]()
     for name, alike in grouped.items():

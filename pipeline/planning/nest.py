@@ -1,22 +1,32 @@
-"""The search of `nest`: the planner's passes for one material after another."""
+"""The search of `nest`: the free room of pinned sheets, then the planner's passes for one material after another."""
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cache, partial
 
 from pipeline import limits, progress, tolerances
 from pipeline.errors import refuse_all
-from pipeline.model import Part, StockItem
-from pipeline.planning import loop, outcome, planner
-from pipeline.planning.config import Materials
+from pipeline.model import Part, Pin, StockItem
+from pipeline.planning import loop, outcome, planner, priorities
+from pipeline.planning.config import Bar, Materials
+from pipeline.planning.heuristics.filling import boxed_singly
 from pipeline.planning.job import MaterialJob, Preview
 from pipeline.planning.material import MaterialStock, by_material
-from pipeline.planning.outcome import Incumbent, LazyOutcome
+from pipeline.planning.outcome import Incumbent, Incumbents, LazyOutcome, Outcome
+from pipeline.planning.started.free_room import RoomFiller
+from pipeline.planning.started.sheets import Started, StartedSheets, continued, from_pins, still_wanted, stock_taken
 from pipeline.settings import Settings
 
+_Wanted = Mapping[MaterialStock, MaterialStock]
+"""For each material of the job, that with only the parts that are to be planned."""
+_OutcomeOf = Callable[[Started, Incumbents], Outcome]
 
-def outcomes(parts: Sequence[Part], stock_items: Sequence[StockItem], settings: Settings) -> Iterator[LazyOutcome]:
+
+def outcomes(
+    parts: Sequence[Part], stock_items: Sequence[StockItem], settings: Settings, pins: Sequence[Pin] = ()
+) -> Iterator[LazyOutcome]:
     """Ever better sheets for the job. The first come with no search, so that a stop at any time leaves whole ones.
 
     A job that cannot be laid out raises InputError here, before the first is asked for.
@@ -28,42 +38,125 @@ def outcomes(parts: Sequence[Part], stock_items: Sequence[StockItem], settings: 
     for material in materials if settings.cuts != "any" else ():
         rules, singles = material.rules(), material.singles
         limits.check_parts_on_a_sawn_sheet(sum(singles.values()) * min(1, math.prod(rules.room) / rules.area(singles)))
-    return (
-        partial(outcome.of_plans, parts, materials, problems, tuple(map(incumbents.get, range(len(materials)))))
-        for incumbents in _incumbents(materials, settings.copies)
-    )
+    pinned, outcome_of = from_pins(pins, materials), partial(outcome.of_plans, parts, problems)
+    copies = 1 if pins else settings.copies
+    if settings.partial and (rivals := list(priorities.competing(list(pinned)))):
+        return _by_priority(pinned, rivals, copies, outcome_of)
+    return (partial(outcome_of, *layout) for layout in _Nester().layouts(pinned, None, copies))
 
 
-def _incumbents(materials: Sequence[MaterialStock], copies: int) -> Iterator[dict[int, Incumbent]]:
-    """The incumbents by the materials' numbers, whenever one changes."""
-    incumbents: dict[int, Incumbent] = {}
-    yield incumbents
-    order = list(range(len(materials)))
-    for number, incumbent in _in_turn(materials, order, copies):
-        yield (incumbents := incumbents | {number: incumbent})
+def _by_priority(
+    pinned: Started, rivals: Sequence[Sequence[MaterialStock]], copies: int, outcome_of: _OutcomeOf
+) -> Iterator[LazyOutcome]:
+    """The usual search comes first. Its plans count only if they are in order, which they are if they hold all."""
+
+    def without_a_search() -> Outcome:
+        started = dict(pinned)
+        for materials in rivals:
+            started |= priorities.in_order({m: pinned[m] for m in materials}, _Nester(is_quick=True).lay)
+        return outcome_of(started, {})
+
+    yield without_a_search
+    nester, contested = _Nester(), [material for materials in rivals for material in materials]
+    with progress.stage(Bar.HALF):
+        for started, incumbents in nester.layouts(pinned, None, copies):
+            if all(m in incumbents and not incumbents[m].best.on_artificial_bins() for m in contested):
+                yield partial(outcome_of, started, incumbents)
+    for materials in rivals:
+        before, all_at_once = (
+            {m: pinned[m] for m in materials},
+            _as_started({m: started[m] for m in materials}, incumbents),
+        )
+        if not priorities.is_in_order(before, all_at_once):
+            with progress.stage(Bar.THREE_QUARTERS):
+                started = {**started, **priorities.in_order(before, nester.lay, all_at_once)}
+            incumbents = {material: best for material, best in incumbents.items() if material not in materials}
+    yield partial(outcome_of, started, incumbents)
+
+
+def _as_started(started: Started, incumbents: Incumbents) -> Started:
+    """The started sheets, with those of the plans that are on real stock."""
+    cut = {material: incumbent.best.on_real_stock() for material, incumbent in incumbents.items()}
+    return {material: continued(sheets, cut.get(material, {})) for material, sheets in started.items()}
+
+
+class _Nester:
+    """Lays parts on started sheets first, and then on new ones."""
+
+    def __init__(self, *, is_quick: bool = False) -> None:
+        """`is_quick` boxes the parts singly, with no search."""
+        self._is_quick, self._filler = is_quick, cache(self._new_filler)
+
+    def _new_filler(self, material: MaterialStock) -> RoomFiller:
+        rules = material.rules()
+        return RoomFiller(material, replace(rules, max_cluster=1, effort=0) if self._is_quick else rules)
+
+    def layouts(
+        self, started: Started, levels: Collection[float] | None, copies: int = 1
+    ) -> Iterator[tuple[Started, Incumbents]]:
+        """Ever better ways to add the parts of these priorities, or all."""
+        yield started, {}
+        filled = dict(started)
+        for material, sheets in started.items():
+            if sheets and (wanted := _wanted(material, sheets, levels)):
+                with progress.stage(Bar.QUARTER / len(started), "Filling the free room"):
+                    filled[material] = self._filler(material).round_(sheets, wanted)
+                yield dict(filled), {}
+        taken = stock_taken(filled)
+        rest = {material: material.only(_wanted(material, sheets, levels)) for material, sheets in filled.items()}
+        is_searched = {m: bool(r.singles) and (not taken or r.fits_what_is_left(taken)) for m, r in rest.items()}
+        rest = {material: fewer for material, fewer in rest.items() if is_searched[material]}
+        for incumbents in [_boxed(rest, taken)] if self._is_quick else _incumbents(rest, taken, copies):
+            yield filled, incumbents
+
+    def lay(self, started: Started, levels: Collection[float]) -> Started:
+        """The started sheets, and new ones, with what fits of the parts of these priorities."""
+        *_, last = self.layouts(started, set(levels))
+        return _as_started(*last)
+
+
+def _wanted(
+    material: MaterialStock, sheets: Sequence[StartedSheets], levels: Collection[float] | None
+) -> Counter[Part]:
+    wanted = still_wanted(material, sheets)
+    return wanted if levels is None else Counter({part: n for part, n in wanted.items() if part.priority in levels})
+
+
+def _boxed(wanted: _Wanted, taken: Counter[StockItem]) -> Incumbents:
+    incumbents = {}
+    for material, rest in wanted.items():
+        plan = boxed_singly(rest, rest.bins(taken), 0)
+        incumbents[material], taken = Incumbent(rest, plan, plan), taken + rest.sheets_of(plan.on_real_stock())
+    return incumbents
+
+
+def _incumbents(wanted: _Wanted, taken: Counter[StockItem], copies: int) -> Iterator[Incumbents]:
+    """The incumbents, whenever one changes."""
+    incumbents: Incumbents = {}
+    for material, incumbent in _in_turn(wanted, taken, copies):
+        yield (incumbents := {**incumbents, material: incumbent})
     # An earlier material may have taken shared sheets that it could do without.
-    for _ in range(Materials.OTHER_ORDERS if _share_limited_stock(materials) else 0):
-        if (short_ones_first := sorted(order, key=lambda k: not _area_left_out([incumbents[k]]))) == order:
+    for _ in range(Materials.OTHER_ORDERS if _share_limited_stock(wanted) else 0):
+        if (short_ones_first := sorted(wanted, key=lambda m: not _area_left_out([incumbents[m]]))) == list(wanted):
             break
-        rivals = dict(_in_turn(materials, order := short_ones_first, copies))
+        rivals = dict(_in_turn(wanted := {material: wanted[material] for material in short_ones_first}, taken, copies))
         if _area_left_out(rivals.values()) < _area_left_out(incumbents.values()):
             yield (incumbents := rivals)
 
 
-def _in_turn(materials: Sequence[MaterialStock], order: Sequence[int], copies: int) -> Iterator[tuple[int, Incumbent]]:
+def _in_turn(wanted: _Wanted, taken: Counter[StockItem], copies: int) -> Iterator[tuple[MaterialStock, Incumbent]]:
     """Plans each material on the stock that those before it leave. Of several strips, the least area wins."""
-    taken = Counter[StockItem]()
-    for number, share in zip(order, progress.shares([1] * len(order)), strict=True):
-        choices = [materials[number], *materials[number].on_wider_strips]
+    for (material, rest), share in zip(wanted.items(), progress.shares([1] * len(wanted)), strict=True):
+        choices = [rest, *rest.on_wider_strips]
         with progress.stage(share):
             with progress.stage(1 / len(choices)):
                 for leader in _searched(choices[0], taken, copies):
-                    yield number, leader
+                    yield material, leader
             for done, wider in enumerate(choices[1:], 1):
                 with progress.stage(1 / (len(choices) - done)):
                     *_, rival = _searched(wider, taken, copies)
-                    yield number, (leader := min(leader, rival, key=_strip_area))
-        taken += leader.material.sheets_of(leader.best.on_real_stock())
+                    yield material, (leader := min(leader, rival, key=_strip_area))
+        taken = taken + leader.material.sheets_of(leader.best.on_real_stock())
 
 
 def _searched(material: MaterialStock, taken: Counter[StockItem], copies: int) -> Iterator[Incumbent]:
@@ -82,7 +175,7 @@ def _strip_area(incumbent: Incumbent) -> float:
     return tolerances.without_noise(length * strip.size.height)
 
 
-def _share_limited_stock(materials: Sequence[MaterialStock]) -> bool:
+def _share_limited_stock(materials: Iterable[MaterialStock]) -> bool:
     users = Counter(item for material in materials for item in material.stock_items if item.quantity)
     return any(count > 1 for count in users.values())
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from pipeline.groups import NO_GROUP, Board, unfolded
+from pipeline.groups import NO_GROUP, Board, Composite, unfolded
 from pipeline.model import Cutting, Material, Part, Size, StockItem, counted_names
 from pipeline.wording import counted, some_of
 
@@ -28,10 +28,15 @@ def too_large(part: Part, stock_items: Sequence[StockItem]) -> str:
     if isinstance(part, Board):
         along = " along the grain" * (part.grain is not None and largest.grain is not None)
         return (
-            f"{_from(part)}: the group {part.id}, {counted(len(part.fronts), 'part')} in a row, is {width:.6g} mm long "
-            f"with its kerfs and {height:.6g} mm wide, and does not fit {stock}{margins}{along}; "
+            f"{_from(part)}: the group {part.id}, {counted(len(part.members), 'part')} in a row, is {width:.6g} mm "
+            f"long with its kerfs and {height:.6g} mm wide, and does not fit {stock}{margins}{along}; "
             "divide it into groups with "
             f"other names, use larger stock, or, {NO_GROUP}"
+        )
+    if isinstance(part, Composite):
+        return (
+            f"{part.id}: its {counted(len(part.members), 'part')} take {width:.6g} x {height:.6g} mm as drawn, "
+            f"and do not fit {stock}{margins} at any allowed angle; use larger stock, or leave out --keep-together"
         )
     less_trim = "lessen the margin (--margins, or a stock list's column margin), "
     is_trim_to_blame = any(item.size.holds(width, height, can_turn=True) for item in stock_items if any(item.margins))
@@ -56,7 +61,7 @@ def beyond_the_fence(part: Part, blank: Size, fence: float, cutting: Cutting) ->
 def unsawable_group(board: Board, cutting: Cutting) -> str:
     """The message for a group whose fronts the saw cannot part."""
     why = f"--stages 1 and --first-cut {cutting.first_cut} allow no cut between its parts; allow another stage"
-    long = [part for part, pose in board.fronts if np.ptp(pose.apply(part.hull)[:, 0]) > (cutting.max_fence or np.inf)]
+    long = [part for part, pose in board.members if np.ptp(pose.apply(part.hull)[:, 0]) > (cutting.max_fence or np.inf)]
     if len(long) > 1:
         why = f"{counted_names(long)} are longer than --max-fence, so no fence parts them; raise that"
     return f"{_from(board)}: the group {board.id} cannot be sawn: {why}, or take its parts out of the group"

@@ -6,6 +6,6 @@ they ask whether shrunken outlines meet, it measures distances and the thickness
 
 from pipeline.verify.clusters import cluster_faults, quantity_faults
 from pipeline.verify.finishing import finishing_faults
-from pipeline.verify.sheets import sheet_faults
+from pipeline.verify.sheets import pin_faults, place_faults, sheet_faults
 
-__all__ = ["cluster_faults", "finishing_faults", "quantity_faults", "sheet_faults"]
+__all__ = ["cluster_faults", "finishing_faults", "pin_faults", "place_faults", "quantity_faults", "sheet_faults"]

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from pipeline.model import FEW_POINTS, Cluster, Part, Result
-from pipeline.verify.groups import group_faults
+from pipeline.verify.groups import group_faults, kit_faults
 from pipeline.verify.measures import claims_of, come_apart, is_allowed, overlap, posed_points, slacks_of
 
 _AT_A_TIME = 1000
@@ -35,6 +35,7 @@ def cluster_faults(result: Result) -> Iterator[str]:
     for first in range(0, len(result.clusters), _AT_A_TIME):
         yield from _shape_faults(result.clusters[first : first + _AT_A_TIME], result.spacing)
     yield from group_faults(result)
+    yield from kit_faults(result)
     wanted = Counter({part: part.quantity for part in result.parts})
     for part in wanted | used:
         if used[part] != wanted[part]:

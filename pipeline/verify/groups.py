@@ -1,4 +1,4 @@
-"""The parts of each group lie in a row, in their order, one kerf apart, and along their grain."""
+"""The parts of each group lie in a row, in their order, one kerf apart, and along their grain; a kit's as drawn."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -39,3 +39,27 @@ def _lie_in_a_row(fronts: Sequence[Member], kerf: float, slack: float) -> bool:
         return follows and is_flush and all(abs((g - 90 * axis + 90) % 180 - 90) <= tolerances.ANGLE for g in grains)
 
     return is_along(0) or is_along(1)
+
+
+def kit_faults(result: Result) -> Iterator[str]:
+    """Faults of the parts that are kept together. A whole kit stands together among the members of its cluster."""
+    kits: dict[str, list[tuple[Part, tuple[float, float]]]] = {}
+    for part in result.parts:
+        if part.kit:
+            kits.setdefault(part.kit.name, []).extend((part, place) for place in part.kit.places)
+    for cluster in result.clusters if kits else ():
+        members = [member for member in cluster.members if member.part.kit]
+        while members and (kit := members[0].part.kit):
+            drawn = kits.get(kit.name, [])
+            laid, members = members[: len(drawn)], members[len(drawn) :]
+            if not drawn or not _lie_as_drawn(laid, drawn):
+                yield f"in cluster {cluster.id}, the parts of {kit.name} do not lie as they are drawn"
+                break
+
+
+def _lie_as_drawn(laid: Sequence[Member], drawn: Sequence[tuple[Part, tuple[float, float]]]) -> bool:
+    if [part for part, _ in laid] != [part for part, _ in drawn]:
+        return False
+    whole = np.concatenate([part.hull + place for part, place in drawn]) - drawn[0][1]
+    found = np.concatenate([posed_points(part.hull, pose) for part, pose in laid])
+    return bool(np.abs(posed_points(whole, laid[0].pose) - found).max() <= tolerances.SAME)

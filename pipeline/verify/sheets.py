@@ -1,31 +1,32 @@
 """Each cluster is on the sheets as often as it is wanted, clear of the others and of the edge."""
 
 from collections import Counter
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import groupby, islice
 
 import numpy as np
 import shapely
 
 from pipeline import tolerances
-from pipeline.model import Cluster, Floats, Placement, Result, Sheet
-from pipeline.verify.measures import MOST_FAULTS, is_allowed, rectangles_of, slack_of
+from pipeline.model import Cluster, Floats, Pin, Placement, Pose, Result, Sheet
+from pipeline.verify.measures import MOST_FAULTS, is_allowed, posed_points, rectangles_of, slack_of
 from pipeline.verify.stock import overdrawn, stock_faults
 
 _AT_A_TIME = 50
 """Placements held against all others, so that a file that puts everything in one place cannot exhaust the memory."""
+_PIN_PLAY = 5 * tolerances.SAME
+"""mm. A pin may be nudged by its rounding, and then be drawn into its row or its kit."""
 
 
 def sheet_faults(result: Result) -> Iterator[str]:
     """Faults of a layout of sound clusters. Those lie within their rectangles, so only these need keep apart."""
     slack, placed = slack_of(result), Counter[Cluster]()
     for sheet, numbers in result.distinct_sheets().items():
-        rectangles = rectangles_of(sheet.placements)
         faults = [
             *_rule_faults(sheet),
             *islice(stock_faults(sheet, slack), MOST_FAULTS),
-            *_edge_faults(sheet, rectangles, slack),
-            *islice(_spacing_faults(sheet, rectangles, result.spacing, slack), MOST_FAULTS),
+            *place_faults(sheet, result.spacing, slack),
         ]
         yield from (f"sheet {numbers[0]}: {fault}" for fault in faults)
         for placement in sheet.placements:
@@ -36,6 +37,38 @@ def sheet_faults(result: Result) -> Iterator[str]:
         if difference := placed[cluster] - wanted[cluster]:
             what = f"{difference} surplus" if difference > 0 else f"{-difference} missing"
             yield f"cluster {cluster.id} is placed {placed[cluster]} times, not {wanted[cluster]}: {what}"
+
+
+def place_faults(sheet: Sheet, spacing: float, slack: float) -> Iterator[str]:
+    """Faults of a sheet's rectangles: past a margin, or too close to each other."""
+    rectangles = rectangles_of(sheet.placements)
+    yield from _edge_faults(sheet, rectangles, slack)
+    yield from islice(_spacing_faults(sheet, rectangles, spacing, slack), MOST_FAULTS)
+
+
+def pin_faults(pins: Sequence[Pin], result: Result) -> Iterator[str]:
+    """Each pinned copy must be on the sheet of its number, of its stock, and in its pose."""
+    sheets = dict(result.numbered_sheets())
+
+    @cache
+    def places_on(sheet: Sheet) -> tuple[list[tuple[str, Pose, Pose]], shapely.STRtree]:
+        laid = [(part.id, pose, p.pose) for p in sheet.placements for part, pose in p.cluster.members]
+        origins = [posed_points(np.array([inner[2:]]), outer)[0] for _, inner, outer in laid]
+        return laid, shapely.STRtree(shapely.points(origins))
+
+    for number, in_a_row in groupby(pins, lambda pin: pin.sheet):
+        sheet = sheets.get(number)
+        laid, tree = places_on(sheet) if sheet else ([], shapely.STRtree([]))
+        for _, stock_item, (part, pose), _ in in_a_row:
+            near = (laid[k] for k in tree.query(shapely.Point(pose[2:]), "dwithin", distance=_PIN_PLAY))
+            wanted = posed_points(part.hull, pose)
+            found = (
+                posed_points(posed_points(part.hull, inner), outer) for name, inner, outer in near if name == part.id
+            )
+            if not (
+                sheet and sheet.stock_item is stock_item and any(np.abs(f - wanted).max() <= _PIN_PLAY for f in found)
+            ):
+                yield f"sheet {number}: {part.id} is not where it is pinned, at ({pose.x:.6g}, {pose.y:.6g})"
 
 
 def _named(placement: Placement) -> str:

@@ -59,7 +59,7 @@ def stock_left_faults(result: Result) -> Iterator[str]:
 def _facts(item: StockItem) -> tuple[object, ...]:
     """All that is written of a stock item, but for how many there are, if that is a number."""
     physical = item.size, item.shape, item.material, item.grain, item.is_offcut, _own_margins(item)
-    return item.name, *physical, item.cost, item.unit, item.details, item.quantity is None
+    return item.name, *physical, item.cost, item.density, item.unit, item.details, item.quantity is None
 
 
 def _own_margins(item: StockItem) -> Margins | None:

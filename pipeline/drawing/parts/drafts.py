@@ -1,5 +1,6 @@
 """Parts as they are found in the inputs, and how those become the job's: merged, named, moved to the origin."""
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
@@ -30,6 +31,7 @@ from pipeline.geometry.tracing.strokes import Stroke, as_lines, as_polygons
 from pipeline.model import (
     Bands,
     Group,
+    Kit,
     Material,
     Part,
     Points,
@@ -85,6 +87,9 @@ class Draft:
     bands: Bands | None = None
     finished_size: Size | None = None
     group: Group | None = None
+    kit: str = ""
+    """The name of the drawing whose parts stay as they are drawn, if this is one of them."""
+    priority: float = math.inf
 
     def copy(self) -> "Draft":
         """A shallow copy, which shares the contours and the marks."""
@@ -108,8 +113,8 @@ def plain_contour(ring: Points) -> Contour:
 
 
 def merged(drafts: Sequence[Draft]) -> list[list[Draft]]:
-    """The drafts in groups of congruent copies."""
-    figures, rotations = list(map(_figure, drafts)), [draft.rotations for draft in drafts]
+    """The drafts in groups of congruent copies. Those in a kit must also lie the same way round."""
+    figures, rotations = list(map(_figure, drafts)), [(0.0,) if draft.kit else draft.rotations for draft in drafts]
     return [[drafts[k] for k in group] for group in congruent_groups(figures, list(map(_kind, drafts)), rotations)]
 
 
@@ -117,7 +122,7 @@ def _kind(draft: Draft) -> Hashable:
     angle = round(draft.pose.angle, tolerances.ANGLE_DECIMALS)
     # Bands name the edges as they lie, so a turned copy would have them elsewhere.
     bands = draft.bands and (draft.bands, *np.ptp(draft.outline.ring, axis=0).round(tolerances.FRAME_DECIMALS).tolist())
-    listed = draft.details, bands, draft.finished_size
+    listed = draft.details, bands, draft.finished_size, draft.kit, draft.priority
     return draft.identity, listed, draft.material, draft.grain, draft.mirror, draft.pose.mirror, angle
 
 
@@ -213,6 +218,8 @@ def as_part(name: str, copies: Sequence[Draft], multiplier: int, *, move_to_orig
         finished_size=draft.finished_size,
         entities=tuple(entities),
         group=_group_of(copies),
+        kit=Kit(draft.kit, tuple(bounds_of(copy.outline.ring)[:2] for copy in copies)) if draft.kit else None,
+        priority=draft.priority,
     )
 
 

@@ -86,10 +86,10 @@ class CutFileBuilder:
         """The cut file of an irregular remnant: its outline and its holes."""
         return self._cut_file(*stock_item.size, _rings(stock_item, _REMNANT), [])
 
-    def part(self, part: Part) -> CutFile:
-        """The cut file of one part, as it was drawn."""
-        width, height = np.ptp(part.outline, axis=0).tolist()
-        return self._cut_file(width, height, [], self._posed([Member(part, Pose())]))
+    def drawing(self, members: Sequence[Member]) -> CutFile:
+        """The cut file of parts in these poses, and of nothing else."""
+        width, height = np.ptp(np.concatenate([pose.apply(part.outline) for part, pose in members]), axis=0).tolist()
+        return self._cut_file(width, height, [], self._posed(members))
 
     def clusters(self, clusters: Sequence[Cluster]) -> CutFile:
         """A cut file that shows each cluster once, in rows, with its hull, its rectangle and a label under it."""

@@ -37,7 +37,7 @@ def write_output(
     exports, lists_and_labels = dict(export_files(result)), dict(_lists_and_labels(result))
     names = ownership.free_names(path, lists_and_labels)
     sheets = [
-        sheet_file(k, sheet_format) for sheet_format in result.writing.formats for k in range(1, len(result.sheets) + 1)
+        sheet_file(k, sheet_format) for sheet_format in result.writing.formats for k, _ in result.numbered_sheets()
     ]
     notes = (*(note for note in result.notes if note.code not in ABOUT_FILES), *dict.fromkeys(_notes(result, names)))
     result = replace(result, notes=notes, files=(*STANDARD, *exports, *names.values(), *sheets))

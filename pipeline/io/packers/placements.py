@@ -1,56 +1,60 @@
-"""A packer's answer: our own placements CSV, or the certificate of either of PackingSolver's solvers."""
+"""A packer's answer: a table of rectangles, or the certificate of either of PackingSolver's solvers."""
 
-import re
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
 from pipeline import limits
 from pipeline.errors import InputError, refuse_all
+from pipeline.io.packers import rectangles
 from pipeline.io.packers.choosing import Layout, on_stock
-from pipeline.io.packers.exports import labels_of
 from pipeline.io.packers.packingsolver import BinType, IntegerScale, bin_types
-from pipeline.io.tables.columns.headings import Vocabulary, keys_in
-from pipeline.io.tables.columns.roles import Naming
-from pipeline.io.tables.files.grids import grids
-from pipeline.io.tables.table import Row, Table, TableKind, table_in
-from pipeline.io.tables.words import folded, whole_number, yes_or_no
-from pipeline.model import Cluster, Placement, Result, Sheet, StockItem
+from pipeline.io.packers.rectangles import Placed, RectangleReader
+from pipeline.io.tables.files.frames import Frame
+from pipeline.io.tables.files.grids import where
+from pipeline.io.tables.table import Row, Table, tables_in
+from pipeline.io.tables.words import whole_number
+from pipeline.model import Cluster, Placement, Result, Sheet
 
 _HEADINGS = {
-    "sheet": "sheet|sheetnumber|sheetno|bin|plateid|board|panel",
-    "cluster": "cluster|clusterid|label|id|name|part",
-    "x": "x|left",
-    "y": "y|bottom",
-    "turned": "turned|rotated|turn|rotation|rotate|angle",
-    "stock": "stock|stockname",
+    "sheet": "sheet|sheet number|sheet no|bin|plate id|board|panel|sheet id|sheet index|bin id|bin index|bin no|"
+    "bin number|bin idx|bid|b|plate|page|container",
+    "cluster": "cluster|cluster id|label|id|name|part|rid|rect id|rectangle id|item id|part id|item|"
+    "rect|rectangle|piece",
+    "x": "x|left|x0|x min|min x|pos x|x pos|position x|x position|x1",
+    "y": "y|bottom|y0|y min|min y|pos y|y pos|position y|y position|y1|top",
+    "turned": "turned|rotated|turn|rotation|rotate|angle|is rotated|rot",
+    "stock": "stock|stock name",
     "type": "type",
     "copies": "copies",
-    "node": "nodeid",
+    "node": "node id",
     "cut": "cut",
-    "across": "lx|width",
-    "up": "ly|height",
+    "across": "lx|width|w|dx|size x",
+    "up": "ly|height|h|dy|size y",
+    "long": "length|l|len",
+    "right": "right|x max|max x|x2|x1",
+    "top": "top|y max|max y|y2|y1",
+    "units": "units|unit",
 }
-_OURS = {"sheet", "cluster", "x", "y", "turned"}
 _RECTANGLE = {"type", "cluster", "sheet", "x", "y", "across", "up"}
 _GUILLOTINE = {"type", "node", "cut", "sheet", "x", "y", "across", "up"}
 
-Placed = tuple[str, Placement, int, StockItem | None]
-"""The sheet's label, the placement, how often the sheet is cut, and from what."""
 
-
-def read_placements(paths: Sequence[Path], result: Result, unit: str) -> tuple[Sheet, ...]:
+def read_placements(paths: Sequence[Path | Frame], result: Result, unit: str) -> tuple[Sheet, ...]:
     """The sheets in a packer's answers. Raises InputError with every bad row.
 
     Several files follow each other; PackingSolver's are one for each material, in the order of the export. `unit` is
-    that of coordinates in our own CSV that name none.
+    that of a table of rectangles that names none.
     """
     layouts: list[Layout] = []
     problems: list[str] = []
     groups = list(result.clusters_by_material().values())
     for number, path in enumerate(paths):
         table = _table(path)
-        if table.by_role.keys() >= _OURS:
-            read = _our_reader(table, result, unit)
+        read: Callable[[Row], Placed | None]
+        if not _is_the_solvers(table):
+            read = RectangleReader(table, result, unit)
+            if cause := read.other_scale():
+                raise InputError(f"{path}: {cause}")
         elif len(paths) == len(groups):
             read = _solver_reader(groups[number], result)
         else:
@@ -68,9 +72,9 @@ def read_placements(paths: Sequence[Path], result: Result, unit: str) -> tuple[S
                     layout.stock_item = stock_item or layout.stock_item
                     layout.placements.append(placement)
             except ValueError as error:
-                problems.append(f"{path}, line {row.line}: {error}")
+                problems.append(f"{where(path, row.line)}: {error}")
             except KeyError as error:
-                problems.append(f"{path}, line {row.line}: the cell for {error} is empty; fill it in")
+                problems.append(f"{where(path, row.line)}: the cell for {error} is empty; fill it in")
         if not by_label and not problems:
             problems.append(
                 f"{path}: it places nothing, so every cluster is missing; give the packer more time or more sheets"
@@ -80,52 +84,31 @@ def read_placements(paths: Sequence[Path], result: Result, unit: str) -> tuple[S
                 f"{path}: it places more than the limit of {limits.PARTS_ON_SHEETS:,} clusters; check the file"
             )
         layouts += [by_label[label] for label in sorted(by_label, key=lambda label: (len(label), label))]
-        if problems and len(paths) > 1 and not table.by_role.keys() >= _OURS:
+        if problems and len(paths) > 1 and _is_the_solvers(table):
             problems = [f"{problems[0]}, or the answers are not in the order of the export"]
             break
     refuse_all(problems)
     return on_stock(layouts, result)
 
 
-def _table(path: Path) -> Table:
+def _table(path: Path | Frame) -> Table:
     def lacks(roles: Collection[str]) -> list[str]:
-        return min((sorted(needed.difference(roles)) for needed in (_OURS, _RECTANGLE, _GUILLOTINE)), key=len)
+        return min(rectangles.lacks(roles), sorted(_GUILLOTINE.difference(roles)), key=len)
 
-    kind = TableKind(Vocabulary({role: keys_in([headings]) for role, headings in _HEADINGS.items()}), lacks)
-    for grid in (grid for choices in grids(path) for grid in choices):
-        if table := table_in(path, grid, kind, Naming("", (), kind.vocabulary)):
-            return table
-    raise InputError(f"{path}: no header row was found; it needs the columns sheet, cluster, x, y and turned")
+    if table := next(tables_in(path, _HEADINGS, lacks), None):
+        return table
+    raise InputError(
+        f"{path}: no header row was found; it needs the columns sheet, cluster, x, y and turned, "
+        "or bin, x, y, w, h and id"
+    )
 
 
-def _our_reader(table: Table, result: Result, unit: str) -> Callable[[Row], Placed | None]:
-    table.settle_decimal_mark(("x", "y"))
-    clusters = {label.casefold(): cluster for cluster, label in labels_of(result.clusters).items()}
-    clusters |= {cluster.id.casefold(): cluster for cluster in result.clusters}
-    stock_items = {stock_item.name.casefold(): stock_item for stock_item in result.stock_items}
-
-    def read(row: Row) -> Placed:
-        cells = row.cells
-        if row.fault:
-            raise ValueError(row.fault)
-        if (cluster := clusters.get(cells["cluster"].casefold())) is None:
-            raise ValueError(f"there is no cluster {cells['cluster']}; use the names in clusters.csv")
-        try:
-            label = str(whole_number(cells["sheet"], "sheet"))
-        except ValueError:
-            label = folded(cells["sheet"])
-        turn = cells.get("turned", "0")
-        turned = bool(re.fullmatch(r"90([.,]0*)?°?", turn)) or yes_or_no(turn, "turned")
-        x, y = (table.length(row, axis, unit) for axis in "xy")
-        if not abs(x) + abs(y) < limits.COORDINATE:
-            raise ValueError(f"{cluster.id} at ({x:g}, {y:g}) is far off any sheet; mend the row")
-        stock_item = stock_items.get(cells.get("stock", "").casefold())
-        if "stock" in cells and not stock_item and len(stock_items) > 1:
-            names = ", ".join(known.name for known in result.stock_items[:10])
-            raise ValueError(f"there is no stock {cells['stock']}; use one of {names}")
-        return label, Placement(cluster, x, y, turned), 1, stock_item
-
-    return read
+def _is_the_solvers(table: Table) -> bool:
+    """Another answer may have a column `type` too, but no rows for bins and items in it."""
+    roles, kinds = table.by_role.keys(), {row.cells.get("type", "").upper() for row in table.rows}
+    if "turned" in roles and not rectangles.lacks(roles):
+        return False
+    return roles >= _GUILLOTINE or (roles >= _RECTANGLE and bool(not kinds or kinds & {"BIN", "ITEM"}))
 
 
 def _solver_reader(clusters: list[Cluster], result: Result) -> Callable[[Row], Placed | None]:

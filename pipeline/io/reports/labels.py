@@ -75,7 +75,7 @@ def render(result: Result) -> bytes:
 
 def _copies(result: Result, symbols: graphics.PartSymbols) -> Iterator[_Copy]:
     finder = RowFinder(result.parts)
-    for number, sheet in enumerate(result.sheets, 1):
+    for number, sheet in result.numbered_sheets():
         members = sheet.members()
         places = {
             member: f"{shortened(row.name, _LONGEST_GROUP)}, {place} of {len(row.members)}"

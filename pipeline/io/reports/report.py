@@ -8,6 +8,7 @@ from pipeline.io.reports.dating import date_of_run
 from pipeline.io.reports.figures import graphics, pair_figures, views
 from pipeline.io.reports.figures.pair_figures import PairCurve
 from pipeline.io.reports.pattern_pages import PatternPages
+from pipeline.io.reports.quote import quote
 from pipeline.model import Cluster, Result, ring_area
 from pipeline.units import MILLIMETRES
 
@@ -49,6 +50,7 @@ def render(result: Result, curves: Mapping[Cluster, PairCurve]) -> bytes:
         part_prefix=step_rows.PART,
         css_string=graphics.css_string,
         facts=facts,
+        quote=quote(result),
         summary=summary,
         words=words,
         contents=contents,

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from pipeline.io.reports import facts, fence
+from pipeline.io.reports.quote import quote
 from pipeline.io.reports.words import UnitFormatter, money, ranges
 from pipeline.model import Notice, Result
 from pipeline.wording import counted
@@ -12,6 +13,8 @@ Lines = list[tuple[str, str]]
 
 _MOST_LISTED, _MOST_ROWS = 6, 20
 """Runs of identical sheets that fit on a line, and rows of the stock that fit on a screen."""
+_MUCH_HOLLOW = 0.2
+"""From this share of hollows on, pairs by true shape saved over 5% more on each job of docs/benchmarks.md."""
 
 
 def left_out(warnings: Sequence[Notice], notes: Sequence[Notice]) -> str:
@@ -120,10 +123,15 @@ def rule_lines(result: Result) -> Lines:
 
 
 def part_lines(result: Result) -> Lines:
-    """The summary's lines on how many parts there are, their bands, and how many were not placed or left out."""
+    """The summary's lines on the parts: how many, their cost, weight and bands, and what is not placed or left out."""
     lines = [("Parts", f"{result.part_count:,} of {counted(len(result.parts), 'kind')}")]
     if left := sum(part.quantity for part in result.parts_left):
         lines.append(("Not placed", f"{counted(left, 'part')}, for lack of stock"))
+    cost, weight = quote(result).total
+    if cost:
+        lines.append(("Parts cost", money(cost) + ", without the offcuts to keep" * bool(facts.new_offcuts(result))))
+    if weight:
+        lines.append(("Parts weigh", UnitFormatter(result.writing.unit).weight(weight)))
     if bands := facts.band_lengths(result):
         length = UnitFormatter(result.writing.unit).distance(sum(bands.values()))
         lines.append(("Edge band", length + f" of {len(bands)} kinds" * (len(bands) > 1)))
@@ -141,11 +149,11 @@ def _repeat_lines(result: Result) -> Lines:
 
 
 def cluster_lines(result: Result) -> Lines:
-    """The summary's lines on the clusters and what they save; none for sheets of single parts."""
+    """The summary's lines on the clusters and what they save; none for sheets of single parts, or of loose pins."""
     measure, sizes = UnitFormatter(result.writing.unit), Counter[int]()
     for cluster in result.clusters:
         sizes[min(3, len(cluster.members))] += cluster.quantity
-    if result.sheets and sizes.keys() == {1}:
+    if result.sheets and (sizes.keys() == {1} or (result.saving < 0 and not result.unpaired)):
         return []
     kinds = {3: "larger cluster", 2: "pair", 1: "single part"}
     before, after = result.boxed_area, result.boxed_area - result.saving
@@ -156,6 +164,9 @@ def cluster_lines(result: Result) -> Lines:
     ]
     if not result.sheets:
         lines.append(("Density", f"{result.density:.1%} of the rectangles"))
+        if result.hollow_share >= _MUCH_HOLLOW:
+            hollow = f"{result.hollow_share:.0%} of the parts' hulls is bays and holes"
+            lines.append(("Try", f"--shape true, which may save much more: {hollow}"))
     elif result.unpaired:
         singly, (before, after) = counted(result.unpaired.sheets, "sheet"), facts.areas_compared(result)
         if result.stock_size.is_strip:

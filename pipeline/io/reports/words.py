@@ -1,5 +1,6 @@
 """Numbers as a shop reads them, in its own unit."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import groupby
@@ -7,7 +8,7 @@ from typing import NamedTuple
 
 from pipeline import tolerances
 from pipeline.model import Margins
-from pipeline.units import FINEST_FRACTION, MILLIMETRES
+from pipeline.units import FINEST_FRACTION, MILLIMETRES, POUND
 
 _DECIMALS = {"mm": 1, "cm": 2, "m": 4, "in": 3, "ft": 4}
 _LARGE_AREA = 1e5
@@ -55,6 +56,11 @@ class UnitFormatter(NamedTuple):
             return f"{area / MILLIMETRES[unit] ** 2:,.{3 if unit == 'm' else 2}f} {unit}²"
         square = MILLIMETRES[self.unit] ** 2
         return f"{area / square:,.{0 if abs(like or area) >= 1000 * square else 2}f} {self.unit}²"
+
+    def weight(self, kilograms: float) -> str:
+        """A weight with its unit: pounds beside inches and feet. A light one has three significant digits."""
+        value, unit = (kilograms / POUND, "lb") if self._large_unit == "ft" else (kilograms, "kg")
+        return f"{value:,.{max(1, 2 - math.floor(math.log10(value)))}f} {unit}"
 
     def margins(self, margins: Margins) -> str:
         """Margins in words, as in `10 mm all round` or `left 10, bottom 0, right 5, top 0 mm`."""

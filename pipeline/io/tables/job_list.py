@@ -1,5 +1,6 @@
 """Job lists: which drawing or rectangle, how many, and of what."""
 
+import math
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -11,8 +12,9 @@ from pipeline.drawing.diagnostics.log import Answer, Log, answer
 from pipeline.io.tables.bands import bands_of, thickness_in
 from pipeline.io.tables.cells import FileFinder, find_file, grain_of, lacking_sides, options_of, says, text_of
 from pipeline.io.tables.columns.doubts import Doubts, handle
-from pipeline.io.tables.columns.headings import SIDES, vocabulary
+from pipeline.io.tables.columns.headings import SIDES, vocabulary, words
 from pipeline.io.tables.columns.roles import Column, Naming
+from pipeline.io.tables.files.frames import GEOMETRY, Frame
 from pipeline.io.tables.groups import group_of
 from pipeline.io.tables.lists import Listing, ListKind, Request, read_list
 from pipeline.io.tables.measures import Measurer
@@ -23,6 +25,8 @@ from pipeline.settings import Settings, parse_rotations
 
 _AS_THE_MATERIAL = ("2", "sameasmaterial", "sameassheet", "allowifnograin")
 """MaxCut's ways to say that a part may turn only if its stock has no grain."""
+_URGENCIES = ("urgent", "high", "normal", "low")
+"""The words that stand for the priorities 0 to 3."""
 
 
 @dataclass(frozen=True)
@@ -50,10 +54,13 @@ class JobRow:
     finished_size: Size | None
     group: str
     """The name of its group; empty if it is in none."""
+    priority: float
+    geometry: object
+    """What a table in memory has in place of a drawing; None if nothing."""
 
 
 def read_job_list(
-    path: Path,
+    source: Path | Frame,
     settings: Settings,
     log: Log,
     find: FileFinder | None = None,
@@ -62,11 +69,13 @@ def read_job_list(
     is_alone: bool = True,
 ) -> Listing[JobRow]:
     """Reads a job list. `unit` is that of one that names none, and `is_alone` says that it is the job's only input."""
-    table = TableKind(vocabulary("job"), _lacks)
+    has_geometries = isinstance(source, Frame) and source.has_geometries
+    table = TableKind(vocabulary("job"), lacking_sides if has_geometries else _lacks)
     kind = ListKind("job list", table, "file and quantity, or length, width and quantity", limits.PARTS)
-    naming = Naming("--columns", settings.columns, table.vocabulary)
-    read_row = partial(_job_row, find or partial(find_file, path.parent), settings)
-    return read_list(Request(path, settings, naming, settings.units, unit, is_alone), kind, read_row, log)
+    naming = Naming("--columns", (*[(GEOMETRY, "file")] * has_geometries, *settings.columns), table.vocabulary)
+    folder = source.parent if isinstance(source, Path) else Path()
+    read_row = partial(_job_row, find or partial(find_file, folder), settings)
+    return read_list(Request(source, settings, naming, settings.units, unit, is_alone), kind, read_row, log)
 
 
 def _lacks(roles: Collection[str]) -> list[str]:
@@ -74,13 +83,15 @@ def _lacks(roles: Collection[str]) -> list[str]:
 
 
 def _job_row(find: FileFinder, settings: Settings, row: Row, measurer: Measurer, doubts: Doubts) -> JobRow:
-    cells, file = row.cells, _file(find, row, doubts)
-    sides, material, finished, _ = measurer.of(row, is_rectangle=not file)
-    if not (file or sides):
-        raise ValueError("the row names no file and no length and width; fill those in, or delete the row")
-    if "quantity" not in cells:
+    cells, geometries = row.cells, doubts.table.grid.geometries
+    geometry, file = (geometries.get(row.line), None) if geometries else (None, _file(find, row, doubts))
+    sides, material, finished, _ = measurer.of(row, is_rectangle=not file and geometry is None)
+    if not (file or sides) and geometry is None:
+        lacks = "has no geometry" if geometries else "names no file"
+        raise ValueError(f"the row {lacks} and no length and width; fill those in, or delete the row")
+    if "quantity" not in cells and "quantity" in doubts.table.by_role:
         raise ValueError("the quantity is missing; fill it in")
-    quantity = whole_number(cells["quantity"], "quantity")
+    quantity = whole_number(cells.get("quantity", "1"), "quantity")
     quantity *= whole_number(cells.get("sets", "1"), "sets")
     if not 1 <= quantity <= limits.PARTS:
         raise ValueError(f"quantity {quantity} is outside the limits of 1 and {limits.PARTS:,}; mend or delete the row")
@@ -109,7 +120,25 @@ def _job_row(find: FileFinder, settings: Settings, row: Row, measurer: Measurer,
         bands=bands,
         finished_size=finished,
         group=group,
+        priority=_priority(row, settings, doubts),
+        geometry=geometry,
     )
+
+
+def _priority(row: Row, settings: Settings, doubts: Doubts) -> float:
+    """A cell that is no priority counts as an empty one. That is only in doubt where priorities count."""
+    text = row.cells.get("priority", "-")
+    if number := re.fullmatch(r"(?i)(?:p|prio|#)? ?(-?\d{1,15}(?:[.,]\d{1,15})?)(?:\.|st|nd|rd|th|[ :=-]+\D+)?", text):
+        return float(number[1].replace(",", "."))
+    if (
+        rank := next((k for k, word in enumerate(_URGENCIES) if key_of(text) in words("urgencies", word)), None)
+    ) is not None:
+        return rank
+    if settings.partial and text != "-":
+        column = doubts.table.by_role["priority"]
+        message = f"the priority {text[:40]!r} in line {row.line} is no number, so it comes last; write 1 for the first"
+        doubts.warn("column-role", column, message, doubts.as_note(column))
+    return math.inf
 
 
 def _file(find: FileFinder, row: Row, doubts: Doubts) -> Path | None:

@@ -14,7 +14,8 @@ from pipeline.io.tables.columns.refusal import refusal
 from pipeline.io.tables.columns.rivals import warn_of_rivals
 from pipeline.io.tables.columns.roles import Naming
 from pipeline.io.tables.columns.suspects import warn_of_unread_columns
-from pipeline.io.tables.files.grids import Grid, grids
+from pipeline.io.tables.files.frames import Frame
+from pipeline.io.tables.files.grids import Grid, grids, where
 from pipeline.io.tables.list_units import settle_units, warn_of_units
 from pipeline.io.tables.measures import Measurer
 from pipeline.io.tables.table import Row, Table, TableKind, count_numbers, table_in
@@ -45,7 +46,7 @@ class ListKind(NamedTuple):
 class Request(NamedTuple):
     """One list to read, and what the user says of it."""
 
-    path: Path
+    path: Path | Frame
     settings: Settings
     naming: Naming
     units: str | None = None
@@ -163,7 +164,7 @@ def _attempt(request: Request, table: Table, kind: ListKind, read_row: RowReader
                 raise ValueError(row.fault)
             listing.entries.append(read_row(row, measurer, doubts))
         except ValueError as error:
-            listing.problems.append(f"{request.path}, line {row.line}: {error}")
+            listing.problems.append(f"{where(request.path, row.line)}: {error}")
     warn_of_rivals(doubts, kind.table.vocabulary)
     warn_of_unread_columns(doubts, kind.table.vocabulary)
     is_only_input = request.naming.flag == "--columns" and request.is_alone and "file" not in table.by_role

@@ -12,6 +12,7 @@ from pipeline.io.tables.cells import FileFinder, find_file, grain_of, lacking_si
 from pipeline.io.tables.columns.doubts import Doubts
 from pipeline.io.tables.columns.headings import vocabulary
 from pipeline.io.tables.columns.roles import Naming
+from pipeline.io.tables.densities import density_of
 from pipeline.io.tables.lists import Listing, ListKind, Request, read_list
 from pipeline.io.tables.margins import check_room, own_margins
 from pipeline.io.tables.measures import Measurer
@@ -89,6 +90,7 @@ def _stock_row(find: FileFinder, settings: Settings, row: Row, measurer: Measure
         details=tuple(row.others.items()),
         margins=Margins(*(jobs if side is None else side for side, jobs in zip(own, settings.margins, strict=True))),
         has_own_margins=any(side is not None for side in own),
+        density=density_of(row, doubts),
     )
     if not file:
         check_room(as_read)

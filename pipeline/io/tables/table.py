@@ -1,22 +1,25 @@
 """The rows under a header, by the roles of their columns, and how their numbers are read."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from pipeline.errors import InputError
-from pipeline.io.tables.columns.headings import NONE, NOTE, SIDES, Heading, Vocabulary, words
+from pipeline.io.tables.columns.headings import NONE, NOTE, SIDES, Heading, Vocabulary, keys_in, words
 from pipeline.io.tables.columns.roles import Column, Naming, assign
-from pipeline.io.tables.files.grids import Grid, Line
+from pipeline.io.tables.files.frames import Frame
+from pipeline.io.tables.files.grids import Grid, Line, grids, where
 from pipeline.io.tables.files.marks import MERGED, UNKNOWN, as_name, as_shown, value_of
 from pipeline.io.tables.words import GROUPED, as_unit, key_of, not_a_number, ungrouped
 from pipeline.units import MILLIMETRES, split_length
 
 _TEXTS = ("name", "material", "file", "part in drawing", "band", "group")
 """Roles whose cells are read as they are shown."""
+ALSO_TEXT = ("edges", "band", "includes banding", "material type", "priority", "density")
+"""Roles whose cells also go along to the reports and to hullpair's own lists, in the user's own words."""
 _NUMBERS = (*SIDES, "size", "quantity")
 """Roles by which a row of parts is told from a header."""
 
@@ -132,7 +135,7 @@ def lacking(columns: Sequence[Column], kind: TableKind, naming: Naming) -> list[
     return kind.lacks({column.role for column in columns} | ({"quantity"} if naming.counts_rows_once else set()))
 
 
-def table_in(path: Path, grid: Grid, kind: TableKind, naming: Naming) -> Table | None:
+def table_in(path: Path | Frame, grid: Grid, kind: TableKind, naming: Naming) -> Table | None:
     """The grid as a table of this kind; None if none of its first rows is a header for one, and the naming is none."""
     for start, header in _starts(grid, naming):
         if not lacking(columns_of(header, grid.head[start:], kind, naming)[0], kind, naming):
@@ -145,11 +148,24 @@ def table_in(path: Path, grid: Grid, kind: TableKind, naming: Naming) -> Table |
                 column.unit = column.unit or as_unit(cell) or ""
             if lacking(columns, kind, naming):
                 continue
-            _settle_twins(f"{path}, line {grid.head[start - 1][0]}", columns, naming.flag)
+            _settle_twins(where(path, grid.head[start - 1][0]), columns, naming.flag)
             rows = [row for line in body if (row := _row(*line, columns, naming))]
             units = {column.role: column.unit for column in columns if column.unit and column.role not in (NOTE, NONE)}
             return Table(grid, columns, rows, matched, grid.head[:start], grid.decimal_mark, units=units)
     return None
+
+
+def tables_in(
+    source: Path | Frame, headings: Mapping[str, str], lacks: Callable[[Collection[str]], list[str]]
+) -> Iterator[Table]:
+    """Each way to read a table whose columns go by their headings alone, the likeliest first.
+
+    `headings` has those of each role, with | between them.
+    """
+    kind = TableKind(Vocabulary({role: keys_in([written]) for role, written in headings.items()}), lacks)
+    for grid in (grid for choices in grids(source) for grid in choices):
+        if table := table_in(source, grid, kind, Naming("", (), kind.vocabulary)):
+            yield table
 
 
 def _is_row_of_units(row: Sequence[str]) -> bool:
@@ -172,7 +188,7 @@ def _starts(grid: Grid, naming: Naming) -> list[tuple[int, list[str]]]:
     return []
 
 
-def _settle_twins(where: str, columns: Sequence[Column], flag: str) -> None:
+def _settle_twins(header: str, columns: Sequence[Column], flag: str) -> None:
     """Raises InputError if two columns have one heading and other cells, so that either might have its role."""
     for column in columns:
         for twin in columns if column.role not in (NOTE, NONE) else ():
@@ -182,7 +198,7 @@ def _settle_twins(where: str, columns: Sequence[Column], flag: str) -> None:
                 elif not column.is_named and column.role != "name":
                     choice = f", or pass {flag} {column.number}={column.role} or {twin.number}={column.role}"
                     remedy = f"rename or remove one{choice if flag else ''}"
-                    raise InputError(f"{where}: two columns are headed {column.label!r}; {remedy}")
+                    raise InputError(f"{header}: two columns are headed {column.label!r}; {remedy}")
 
 
 def _row(line: int, row: list[str], columns: Sequence[Column], naming: Naming) -> Row | None:
@@ -198,7 +214,7 @@ def _row(line: int, row: list[str], columns: Sequence[Column], naming: Naming) -
     if any(row[len(columns) :]):
         fault = "the row has more cells than the header; put quotes round a cell that holds a comma"
     others = {
-        column.label.removesuffix(f" ({NOTE})"): as_shown(cell)
+        _carried_as(column): as_shown(cell)
         for column, cell in filled
         if _is_carried(column) and not value_of(cell).startswith(UNKNOWN)
     }
@@ -206,6 +222,13 @@ def _row(line: int, row: list[str], columns: Sequence[Column], naming: Naming) -
 
 
 def _is_carried(column: Column) -> bool:
-    """Whether its text goes along to the reports. That of bands does, so that it stays in the user's own words."""
-    is_text = column.role in (NOTE, "edges", "band", "includes banding", "material type") or column.role[:5] == "edge "
+    """Whether its text goes along to the reports."""
+    is_text = column.role in (NOTE, *ALSO_TEXT) or column.role[:5] == "edge "
     return is_text and bool(column.heading.text or column.is_named)
+
+
+def _carried_as(column: Column) -> str:
+    """The heading of its text. A priority or a density is read back from that, so it must tell the role."""
+    if column.is_named and column.role in ("priority", "density") and column.role not in key_of(column.label):
+        return f"{column.role} ({column.label})"
+    return column.label.removesuffix(f" ({NOTE})")

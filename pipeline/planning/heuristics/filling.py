@@ -25,7 +25,7 @@ from pipeline.planning.config import Filling, SheetElimination
 from pipeline.planning.heuristics.plain_plans import or_plain
 from pipeline.planning.heuristics.rectangles import densest_cover, packed, pattern_of, rectangles_of
 from pipeline.planning.material import MaterialStock
-from pipeline.planning.plans.pattern import Pattern, PlacedPiece, copies_within, singles_for
+from pipeline.planning.plans.pattern import Pattern, PlacedPiece, copies_within, parts_in, singles_for
 from pipeline.planning.plans.plan import Plan
 from pipeline.planning.traits import Traits
 
@@ -65,14 +65,16 @@ class Filler:
             for piece, fits in zip(self._singles, fits_a_sheet, strict=True)
         }
 
-    @cached_property
-    def _kinds(self) -> list[list[Piece]]:
+    def _kinds(self) -> Iterator[list[Piece]]:
         """The sets of pieces to choose from: the parts singly, and with their pairs."""
-        if self._traits.are_boxes or self._rules.max_cluster < 2:
-            return [list(self._singles)]
+        yield list(self._singles)
+        if not self._traits.are_boxes and self._rules.max_cluster >= 2:
+            yield list(self._pairs | self._singles)
+
+    @cached_property
+    def _pairs(self) -> Pool:
         with progress.stage(0):
-            pairs = match(self._singles, replace(self._rules, max_cluster=2), [convex_pairs])
-        return [list(self._singles), list(pairs | self._singles)]
+            return match(self._singles, replace(self._rules, max_cluster=2), [convex_pairs])
 
     @cached_property
     def _bodies(self) -> Bodies:
@@ -82,7 +84,7 @@ class Filler:
         self, bins: Sequence[Bin], wanted: Counter[Part] | None = None
     ) -> tuple[Counter[Pattern], Counter[Part]]:
         """Fills the bins in order with these parts, by default all. Returns the patterns, and the parts that remain."""
-        cut, left = Counter[Pattern](), Counter(wanted or {part: part.quantity for part in self._values})
+        cut, left = Counter[Pattern](), Counter(wanted or parts_in(self._singles))
         area = sum(part.area * count for part, count in left.items())
         expected = sum(min(bin_.available, math.ceil(area / math.prod(bin_.size))) for bin_ in bins)
         effort = self._rules.effort * min(1, Filling.FULL_WORK_FOR / max(1, expected))
@@ -98,12 +100,13 @@ class Filler:
 
     def filled(self, bin_: Bin, wanted: Counter[Part], effort: float, *, by_shape: bool = True) -> Pattern | None:
         """The most valuable pattern that is found for one sheet of the bin; None if no part fits."""
-        pools = (densest_cover(wanted, kinds, self._rules) for kinds in self._kinds)
+        pools = (densest_cover(wanted, kinds, self._rules) for kinds in self._kinds())
         patterns = [pattern for pool in pools if (pattern := self._with_rectangles(bin_, pool, effort))]
         takes_all = any(pattern.parts == wanted for pattern in patterns)
         may_nest = self._traits.is_shaped or (self._material.is_remnant(bin_) and self._rules.cuts == "any")
         if by_shape and may_nest and self._rules.max_cluster > 2 and effort and not takes_all:
-            patterns += self._with_shapes(bin_, wanted, effort)
+            clear = self._usable(bin_, self._rules.spacing / 2) if self._material.is_remnant(bin_) else None
+            patterns += self._with_shapes(bin_, wanted, effort, self._material.room(bin_), clear)
         return max(patterns, key=self._value, default=None)
 
     def _value(self, holder: Piece | Pattern) -> float:
@@ -183,9 +186,14 @@ class Filler:
         best = max(layouts, key=lambda layout: values[layout.kinds].sum())
         return pattern_of(best._replace(corners=best.corners + window[:2]), kinds, bin_, spacing)
 
-    def _with_shapes(self, bin_: Bin, wanted: Counter[Part], effort: float) -> Iterator[Pattern]:
-        """Stock whose grain runs the other way is nested as if it were turned back."""
-        room, half = self._material.room(bin_), self._rules.spacing / 2
+    def _with_shapes(
+        self, bin_: Bin, wanted: Counter[Part], effort: float, room: Size, clear: shapely.Geometry | None
+    ) -> Iterator[Pattern]:
+        """`clear` is where bodies may lie, if not everywhere.
+
+        Stock whose grain runs the other way is nested as if it were turned back.
+        """
+        half = self._rules.spacing / 2
         to_sheet = Pose(False, 90.0, room.width, 0.0) if bin_.is_crosswise else Pose()
         rules = replace(self._rules, room=Size(room.height, room.width) if bin_.is_crosswise else room)
         pool = singles_for(wanted, self._singles)
@@ -193,9 +201,8 @@ class Filler:
         usable = [p for p in usable if p.turns is None or rules.room.holds(p.width, p.height, p.can_turn)]
         if not (kinds := _sample(self._by_value(usable), Filling.MOST_SHAPED_KINDS)):
             return
-        clear = None
-        if self._material.is_remnant(bin_):
-            clear = shapely.transform(self._usable(bin_, half), to_sheet.undone().then(Pose(x=half, y=half)).apply)
+        if clear is not None:
+            clear = shapely.transform(clear, to_sheet.undone().then(Pose(x=half, y=half)).apply)
         offered = Counter({piece: pool[piece] for piece in kinds})
         swaps = SwapSearch(offered, self._bodies, rules, Filling.MOST_SHAPES, clear)
         counts = np.array([pool[piece] for piece in swaps.kinds], np.int64)

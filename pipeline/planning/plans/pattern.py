@@ -82,7 +82,11 @@ class Pattern:
 
     def suits_the_saw(self) -> bool:
         """Whether a guillotine pattern also keeps to the rules of the bin's saw, if that has any."""
-        return not self.bin.saw.has_rules or can_be_sawn(self.blanks, self._sawing())
+        return not self.bin.saw.has_rules or self.can_be_sawn()
+
+    def can_be_sawn(self) -> bool:
+        """Whether the bin's saw frees its blanks, however those lie."""
+        return can_be_sawn(self.blanks, self._sawing())
 
     @cached_property
     def blanks(self) -> list[Box]:

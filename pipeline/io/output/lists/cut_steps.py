@@ -15,7 +15,7 @@ _COLUMNS = [
 def cuts_csv(result: Result) -> bytes:
     """A row for each step of each sheet, with lengths in the output unit."""
     rows = {sheet: list(_rows(sheet, result.writing.unit)) for sheet in result.distinct_sheets()}
-    numbered = [(number, *row) for number, sheet in enumerate(result.sheets, 1) for row in rows[sheet]]
+    numbered = [(number, *row) for number, sheet in result.numbered_sheets() for row in rows[sheet]]
     return table_as_csv(_COLUMNS, numbered)
 
 

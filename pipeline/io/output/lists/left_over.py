@@ -7,6 +7,7 @@ from typing import cast
 
 import numpy as np
 
+from pipeline import groups
 from pipeline.drawing.entities.entity import Entity
 from pipeline.drawing.parts.drafts import PLAIN_STYLE
 from pipeline.io.dxf.writer import DxfWriter
@@ -16,7 +17,7 @@ from pipeline.io.output.lists.cut_lists import as_csv, as_text
 from pipeline.io.output.ownership import PARTS_LEFT, STOCK_LEFT, part_file, remnant_file
 from pipeline.io.tables.groups import GroupNames
 from pipeline.io.tables.words import as_yes_or_no
-from pipeline.model import Part, Result, Writing, allows, ring_area
+from pipeline.model import Member, Part, Pose, Result, Writing, allows, ring_area
 
 
 def left_over_files(result: Result) -> Iterator[tuple[str, bytes]]:
@@ -57,10 +58,13 @@ def _stock_left(result: Result) -> Iterator[tuple[str, bytes]]:
 def _parts_left(parts: tuple[Part, ...]) -> Iterator[tuple[str, bytes]]:
     rows: dict[Part, dict[str, object]] = {}
     writer, builder, drawings = DxfWriter(), CutFileBuilder(parts, Writing()), 0
-    for part in parts:
+    # What is kept together stays one drawing.
+    wholes = [*(part for part in parts if not part.kit), *groups.with_composites([p for p in parts if p.kit], 0)]
+    for part in wholes:
         file, (length, width) = "", (cells.number(side, "mm") for side in np.ptp(part.outline, axis=0))
-        if not _is_only_a_size(part):
-            yield (file := part_file(drawings := drawings + 1)), writer.file(builder.part(part))
+        members = list(groups.without_composites([Member(part, Pose())]))
+        if len(members) > 1 or not _is_only_a_size(part):
+            yield (file := part_file(drawings := drawings + 1)), writer.file(builder.drawing(members))
         row: dict[str, object] = {
             "name": as_text(part.id),
             "quantity": part.quantity,
@@ -70,9 +74,9 @@ def _parts_left(parts: tuple[Part, ...]) -> Iterator[tuple[str, bytes]]:
         }
         row |= cells.material(part.material, "mm") | {"grain": cells.GRAINS[part.grain], "rotations": _rotations(part)}
         row |= {"mirror": "yes" if part.mirror else "no", "units": "mm"}
-        rows[part] = row | cells.details(part.details, "job") | cells.banding(part.bands, part.finished_size)
+        rows[part] = row | cells.details(members[0].part.details, "job") | cells.banding(part.bands, part.finished_size)
     grouped = [rows[part] | {"quantity": copies, "group": as_text(name)} for name, part, copies in _in_groups(parts)]
-    yield PARTS_LEFT, as_csv([*(rows[part] for part in parts if not part.group), *grouped])
+    yield PARTS_LEFT, as_csv([*(rows[part] for part in wholes if not part.group), *grouped])
 
 
 def _in_groups(parts: tuple[Part, ...]) -> Iterator[tuple[str, Part, int]]:

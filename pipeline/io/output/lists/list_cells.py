@@ -6,6 +6,7 @@ from functools import lru_cache
 from pipeline.io.output.lists.cut_lists import as_text
 from pipeline.io.tables.columns.headings import NOTE, Heading, vocabulary
 from pipeline.io.tables.margins import SIDE_ROLES
+from pipeline.io.tables.table import ALSO_TEXT
 from pipeline.io.tables.words import key_of
 from pipeline.model import EDGES, Material
 from pipeline.units import in_unit
@@ -17,8 +18,6 @@ _ALWAYS_WRITTEN = {
     *("units", "cost", "offcut"),
 }
 """Roles that hullpair's own column has, whatever a further one is called."""
-_OF_BANDS = ("edges", "band", "includes banding", "material type")
-"""Roles whose columns are carried along as text too, and read back to the same effect."""
 _EXACT = 3
 """Further decimals, so that a size comes back as it was."""
 
@@ -65,7 +64,7 @@ def _heading(written: str, kind: str) -> str:
     if any(heading.keys[0] == key_of(role) for role in roles if role.startswith("edge ")):
         return ""
     is_twin = any(heading.keys[0] == key_of(role) for role in roles & _ALWAYS_WRITTEN)
-    is_harmless = all(role in _ALWAYS_WRITTEN or role in _OF_BANDS or role.startswith("edge ") for role in roles)
+    is_harmless = all(role in _ALWAYS_WRITTEN or role in ALSO_TEXT or role.startswith("edge ") for role in roles)
     return as_text(written) if is_harmless and not is_twin else f"{as_text(written)} ({NOTE})"
 
 

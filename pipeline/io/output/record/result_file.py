@@ -1,6 +1,7 @@
 """result.json, the record from which everything else in an output folder can be written again."""
 
 import json
+import math
 import re
 import sys
 from collections.abc import Mapping
@@ -33,6 +34,7 @@ from pipeline.model import (
     Cutting,
     Group,
     Job,
+    Kit,
     LowerBound,
     Margins,
     Material,
@@ -128,6 +130,7 @@ def dump(result: Result, digests: Mapping[str, str]) -> bytes:
         "styles": list(map(style_record, styles)),
         "clusters": list(map(_cluster, result.clusters)),
         "sheets": [sheets[sheet] for sheet in result.sheets],
+        **({"sheet_numbers": result.sheet_numbers} if result.sheet_numbers else {}),
     }
     chunks = [chunk for key, value in record.items() for chunk in (b",\n ", b'"%b": ' % key.encode(), _as_json(value))]
     return b"".join([b"{", *chunks[1:], b"}\n"])
@@ -152,6 +155,8 @@ def _part(part: Part) -> Json:
         **({"bands": part.bands._asdict()} if part.bands else {}),
         **({"finished_size": part.finished_size} if part.finished_size else {}),
         **({"group": part.group._asdict()} if part.group else {}),
+        **({"kit": part.kit._asdict()} if part.kit else {}),
+        **({"priority": part.priority} if math.isfinite(part.priority) else {}),
         "outline": part.outline,
         "holes": part.holes,
     }
@@ -232,6 +237,9 @@ def _result(record: Json) -> Result:
         stock_items if record.get("exports") else ()
     )
     stock_by_name = {stock_item.name: stock_item for stock_item in stock_items}
+    sheet_numbers = tuple(map(count, record.get("sheet_numbers", [])))
+    if sheet_numbers and len(set(sheet_numbers)) != len(record["sheets"]):
+        raise ValueError("it has not one number for each sheet")
     return Result(
         parts=tuple(parts.values()),
         clusters=tuple(clusters.values()),
@@ -251,6 +259,7 @@ def _result(record: Json) -> Result:
         least_offcut=read_size(record["min_offcut"]) if "min_offcut" in record else LEAST_OFFCUT,
         parts_left=tuple(_read_part(part, styles) for part in record.get("parts_left", [])),
         lower_bound=_read_lower_bound(record["lower_bound"]) if record.get("lower_bound") else None,
+        sheet_numbers=sheet_numbers,
     )
 
 
@@ -335,6 +344,8 @@ def _read_part(part: Json, styles: list[Style]) -> Part:
         finished_size=Size(*(number(side, 0) for side in part["finished_size"])) if "finished_size" in part else None,
         entities=tuple(entities),
         group=_read_group(part["group"]) if "group" in part else None,
+        kit=_read_kit(part["kit"]) if "kit" in part else None,
+        priority=number(part["priority"]) if "priority" in part else math.inf,
     )
     if not loaded.polygon.is_valid:
         raise ValueError(f"the outline of part {loaded.id} crosses itself")
@@ -345,6 +356,12 @@ def _read_group(group: Json) -> Group:
     if type(group["place"]) is not int:
         raise ValueError(f"{group['place']!r} is no place in a group")
     return Group(str(group["name"]), group["place"], count(group["copies"]))
+
+
+def _read_kit(kit: Json) -> Kit:
+    if not kit["places"]:
+        raise ValueError(f"a part has no place in {kit['name']}")
+    return Kit(str(kit["name"]), tuple((number(x), number(y)) for x, y in kit["places"]))
 
 
 def _read_cluster(cluster: Json, parts: dict[str, Part], spacing: float) -> Cluster:

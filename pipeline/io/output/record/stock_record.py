@@ -53,6 +53,7 @@ def stock_item_record(stock_item: StockItem) -> Json:
         "curve_error": stock_item.curve_error,
         **shape_record(stock_item),
         **({"margins": stock_item.margins} if stock_item.has_own_margins else {}),
+        **({"density": stock_item.density} if stock_item.density else {}),
     }
 
 
@@ -82,4 +83,5 @@ def read_stock_item(record: Json, job_margins: Margins) -> StockItem:
         details=tuple((str(heading), str(text)) for heading, text in record["details"].items()),
         margins=read_margins(record, job_margins),
         has_own_margins="margins" in record,
+        density=optional("density") if "density" in record else None,
     )

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from pipeline.model import Bands, Member, Part, Points, Pose, bounds_of
+from pipeline.sketch import FILLS
 from pipeline.wording import counted
 
 _NO_CONTROLS = dict.fromkeys(range(32), " ")
@@ -21,15 +22,13 @@ TEMPLATES = jinja2.Environment(
     finalize=lambda value: value.translate(_NO_CONTROLS) if type(value) is str else value,
 )
 TEMPLATES.globals["counted"] = counted
-_COLORS = ("#b9d7ef", "#f9d8ac", "#bfe3ca", "#f3c6c8", "#d6cbea", "#ece1b0", "#b5e1e2", "#eacde0", "#d0d9e0", "#dbe6b4")
-"""The fills of parts: pale, so that black writing on them reads in grey too."""
 _DETAIL = 1 / 1500
 """The tolerance of a drawn outline, as a share of the part's size: finer than a printed page shows."""
 
 
 def color(index: int) -> str:
     """The fill colour for the part of this index. The colours repeat."""
-    return _COLORS[index % len(_COLORS)]
+    return FILLS[index % len(FILLS)]
 
 
 def path(lines: Iterable[Points], precision: float, *, closed: bool = True) -> str:

@@ -11,7 +11,8 @@ from pipeline.io.tables.columns.doubts import handle
 from pipeline.io.tables.columns.headings import NONE, NOTE, SIDES, THIN, Heading, Vocabulary, words_in
 from pipeline.io.tables.columns.rivals import holds_a_side
 from pipeline.io.tables.columns.roles import Column, Naming
-from pipeline.io.tables.files.grids import Grid
+from pipeline.io.tables.files.frames import Frame
+from pipeline.io.tables.files.grids import Grid, where
 from pipeline.io.tables.table import TableKind, columns_of, count_numbers, lacking, length_in
 from pipeline.io.tables.words import folded
 from pipeline.wording import some_of
@@ -19,7 +20,7 @@ from pipeline.wording import some_of
 _MOST_HEADINGS, _LONGEST_HEADING = 40, 40
 
 
-def refusal(path: Path, grids: Sequence[Grid], kind: TableKind, naming: Naming, needs: str) -> InputError:
+def refusal(path: Path | Frame, grids: Sequence[Grid], kind: TableKind, naming: Naming, needs: str) -> InputError:
     """The error for a file in none of whose grids a table was found. `needs` says which columns such a list has."""
     if not (filled := [grid for grid in grids if grid.head]):
         return InputError(f"{path}: it is empty; {needs}")
@@ -43,13 +44,13 @@ def refusal(path: Path, grids: Sequence[Grid], kind: TableKind, naming: Naming, 
         for role in dict.fromkeys([*missing, *guesses])
     ]
     return InputError(
-        f"{path}, line {grid.head[at][0]}: no column is known to be the {' or the '.join(missing)}, and {needs}; "
+        f"{where(path, grid.head[at][0])}: no column is known to be the {' or the '.join(missing)}, and {needs}; "
         f"its headings are {found}; name the columns, as in {naming.flag} {shlex.quote(','.join(entries))}"
         + _if_uncounted(missing, naming)
     )
 
 
-def _for_no_header(where: str, columns: list[Column], kind: TableKind, naming: Naming, needs: str) -> InputError:
+def _for_no_header(file: str, columns: list[Column], kind: TableKind, naming: Naming, needs: str) -> InputError:
     missing = kind.lacks({role for _, role, _ in naming.entries})
     roles = {
         column: role for role, column in _guessed(columns, ["length", "width", "quantity"], kind.vocabulary).items()
@@ -68,7 +69,7 @@ def _for_no_header(where: str, columns: list[Column], kind: TableKind, naming: N
     starts = f"; its first row is {first_row}" if first_row else ""
     example = f"{naming.flag}={order or 'name,length,width,quantity'}"
     return InputError(
-        f"{where}: no header row was found, so {lacks}, and {needs}{starts}; "
+        f"{file}: no header row was found, so {lacks}, and {needs}{starts}; "
         f"give the role of each column in order, with - for none, as in {example}"
         + _if_uncounted([role for role in missing if role not in roles.values()], naming)
     )

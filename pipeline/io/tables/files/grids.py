@@ -4,8 +4,8 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
@@ -14,6 +14,7 @@ from pipeline import limits
 from pipeline.errors import InputError
 from pipeline.io.code_pages import likely_code_pages
 from pipeline.io.files import read_bytes, unicode_text
+from pipeline.io.tables.files.frames import Frame
 from pipeline.io.tables.files.marks import MERGED
 from pipeline.io.tables.files.workbooks import OLE, ZIP, too_many_cells, worksheets
 
@@ -39,6 +40,8 @@ class Grid:
     hidden_rows: frozenset[int] = frozenset()
     hidden_columns: frozenset[int] = frozenset()
     """By their numbers from 1."""
+    geometries: Mapping[int, object] = field(default_factory=dict)
+    """For a table in memory that has a column of shapes: that of each line."""
 
     @cached_property
     def head(self) -> list[Line]:
@@ -57,8 +60,21 @@ class _BrokenLineError(InputError):
     """A text cannot be split with one delimiter, though it may with another."""
 
 
-def grids(path: Path, encoding: str | None = None) -> Iterator[list[Grid]]:
+def where(source: Path | Frame, line: int) -> str:
+    """The place of a row, for a message: a file's line, or a DataFrame's index."""
+    if isinstance(source, Path):
+        return f"{source}, line {line}"
+    return f"{source}, row {source.label(line)}" if line >= 0 else str(source)
+
+
+def grids(source: Path | Frame, encoding: str | None = None) -> Iterator[list[Grid]]:
     """For each likely code page, the likeliest first, a grid for each delimiter; or once, those of the worksheets."""
+    if isinstance(source, Frame):
+        return iter([[Grid(source.lines, geometries=source.geometries())]])
+    return _grids_of_file(source, encoding)
+
+
+def _grids_of_file(path: Path, encoding: str | None) -> Iterator[list[Grid]]:
     data = read_bytes(path, limits.TABLE_BYTES)
     if data.startswith((ZIP, OLE)):
         yield [

@@ -1,6 +1,6 @@
 """Where a layout can be cut from edge to edge. A *run* is the rectangles between two neighbouring cuts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from pipeline import tolerances
@@ -64,3 +64,19 @@ def is_guillotine(boxes: Sequence[Box], kerf: float) -> bool:
                 return False
             waiting += [run.items for run in parted]
     return True
+
+
+def gaps_between_runs(boxes: Sequence[Box], whole: Box, kerf: float) -> Iterator[Box]:
+    """Rectangles of the whole that guillotine cuts can free beside the boxes. They overlap, and may be inside out."""
+    gap = kerf - slack_for(boxes)
+    waiting = [(list(range(len(boxes))), whole, axis, True) for axis in (0, 1)]
+    while waiting:
+        items, (left, bottom, right, top), axis, is_new = waiting.pop()
+        parted, (low, high) = runs(boxes, items, axis, gap), (bottom, top) if axis else (left, right)
+        starts, ends = [low, *(run.high + kerf for run in parted)], [*(run.low - kerf for run in parted), high]
+        spans = [*zip(starts, ends, strict=True), *zip(starts, ends[1:], strict=False)]
+        slices = [(left, start, right, end) if axis else (start, bottom, end, top) for start, end in spans]
+        yield from slices[: len(starts)]
+        if is_new or len(parted) > 1:
+            around = zip(parted, slices[len(starts) :], strict=True)
+            waiting += [(run.items, box, 1 - axis, len(parted) > 1) for run, box in around]

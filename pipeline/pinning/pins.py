@@ -1,0 +1,188 @@
+"""Whether pins can be cut as they stand, with a message for each that cannot."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import islice
+
+import numpy as np
+
+from pipeline import groups, progress, stock, tolerances
+from pipeline.finishing import cut_order
+from pipeline.geometry.windows import interlocking
+from pipeline.model import Cluster, Member, Part, Pin, Placement, Pose, Result, Sheet, StockItem, allows, bounds_of
+from pipeline.pinning.clearances import boxes_of, clashes, past_the_edge
+from pipeline.pinning.nudging import nudged
+from pipeline.settings import Settings
+from pipeline.verify.measures import MOST_FAULTS
+from pipeline.wording import some_of
+
+_MEND = "move it, or delete its row"
+
+
+def checked_pins(
+    pins: Sequence[Pin], parts: Sequence[Part], stock_items: Sequence[StockItem], settings: Settings
+) -> tuple[list[Pin], list[str]]:
+    """The pins without their rounding, by sheet; and all that is wrong with them."""
+    sheets: dict[int, list[Pin]] = {}
+    for pin in pins:
+        sheets.setdefault(pin.sheet, []).append(pin)
+    checker, sound = _SheetChecker(parts, stock_items, settings), list[Pin]()
+    problems = [*_surplus(pins), *_overdrawn([on_sheet[0] for on_sheet in sheets.values()])]
+    for number in progress.through(sorted(sheets)):
+        settled, faults = checker.checked(sheets[number])
+        sound += settled
+        problems += faults
+    return sound, [f"{settings.pin}, {problem}" for problem in problems]
+
+
+def _lines(pins: Sequence[Pin]) -> str:
+    return f"line{'s' * (len(pins) > 1)} {some_of([str(pin.line) for pin in pins])}"
+
+
+def _named(pin: Pin) -> str:
+    return f"line {pin.line}: {pin.member.part.id} on sheet {pin.sheet}"
+
+
+def _surplus(pins: Sequence[Pin]) -> Iterator[str]:
+    copies: dict[Part, list[Pin]] = {}
+    for pin in pins:
+        copies.setdefault(pin.member.part, []).append(pin)
+    for part, pinned in copies.items():
+        if len(pinned) > part.quantity:
+            yield (
+                f"{_lines(pinned[part.quantity :])}: {part.id} is pinned {len(pinned)} times, and its quantity is "
+                f"{part.quantity}; delete {len(pinned) - part.quantity} of its rows, or raise the quantity"
+            )
+
+
+def _overdrawn(firsts: Sequence[Pin]) -> Iterator[str]:
+    """`firsts` has a pin of each sheet."""
+    for item, count in Counter(pin.stock_item for pin in firsts).items():
+        if item.quantity is not None and count > item.quantity:
+            yield (
+                f"{_lines([pin for pin in firsts if pin.stock_item is item][item.quantity :])}: the pins take {count} "
+                f"of {item.name}, and the stock has {item.quantity}; give the stock as it was before these were cut"
+            )
+    strips: dict[object, Pin] = {}
+    for pin in (pin for pin in firsts if pin.stock_item.size.is_strip):
+        if (first := strips.setdefault(pin.member.part.material, pin)) is not pin:
+            yield f"{_named(pin)} is on a second strip, and a material has only one; pin it on sheet {first.sheet}"
+
+
+class _SheetChecker:
+    """Checks the pins of one sheet at a time. Sound sheets that are alike are measured once."""
+
+    def __init__(self, parts: Sequence[Part], stock_items: Sequence[StockItem], settings: Settings) -> None:
+        self._stock_items, self._settings = tuple(stock_items), settings
+        wholes = groups.with_composites(parts, settings.spacing)
+        self._composites = [whole for whole in wholes if isinstance(whole, groups.Composite)]
+        self._serving = cache(lambda material: stock.serving(material, stock_items))
+        self._sound: dict[tuple[StockItem, tuple[Member, ...]], list[Member]] = {}
+
+    def checked(self, pins: Sequence[Pin]) -> tuple[list[Pin], list[str]]:
+        """The pins as they are to be cut, and their faults."""
+        key, faults = (pins[0].stock_item, tuple(pin.member for pin in pins)), list[str]()
+        if key not in self._sound:
+            pins = _with(pins, [self._at_an_allowed_angle(pin.member) for pin in pins])
+            faults = [fault for pin in pins for fault in self._rule_faults(pin, pins[0])]
+            pins, misplaced = self._settled(pins)
+            if faults := faults + misplaced:
+                return list(pins), faults
+            self._sound[key] = [pin.member for pin in pins]
+        return _with(pins, self._sound[key]), faults
+
+    def _angles(self, part: Part) -> Sequence[float] | None:
+        """A part with a grain also lies a quarter turn round, if some of its stock has its grain the other way."""
+        turns = (0, 90) if part.follows_any_grain and stock.crosswise(self._serving(part.material)) else (0,)
+        return part.rotations and sorted({(angle + turn) % 360 for angle in part.rotations for turn in turns})
+
+    def _at_an_allowed_angle(self, member: Member) -> Member:
+        """The member at the allowed angle of which its own is a rounding, if there is one."""
+        part, pose = member
+        misses = {abs((pose.angle - angle + 180) % 360 - 180): angle for angle in self._angles(part) or ()}
+        is_near = misses and np.radians(min(misses)) * np.abs(part.hull).max() <= tolerances.SAME / 2
+        return Member(part, pose._replace(angle=misses[min(misses)] if is_near else pose.angle % 360))
+
+    def _rule_faults(self, pin: Pin, first: Pin) -> Iterator[str]:
+        (part, pose), item, angles = pin.member, pin.stock_item, self._angles(pin.member.part)
+        if item not in self._serving(part.material):
+            yield f"{_named(pin)} is of {part.material}, and {item.name} is {item.material}; pin it on other stock"
+        elif part.material != (other := first.member.part).material:
+            yield f"{_named(pin)} is of another material than {other.id} in line {first.line}; give it another sheet"
+        if pose.mirror and not part.mirror:
+            yield f"{_named(pin)} is mirrored, which it may not be; write 0 under mirror, or pass --mirror"
+        if (
+            part.grain is not None
+            and item.grain is not None
+            and not allows((0, 180), part.grain + pose.angle - item.grain)
+        ):
+            along = (item.grain - part.grain) % 180
+            yield f"{_named(pin)} lies across the grain at {pose.angle:g}°; give it the angle {along:g}"
+        elif angles and not allows(tuple(angles), pose.angle):
+            yield f"{_named(pin)} may not lie at {pose.angle:g}°; give it one of {some_of([f'{a:g}' for a in angles])}"
+
+    def _settled(self, pins: Sequence[Pin]) -> tuple[Sequence[Pin], list[str]]:
+        """What is wrong by more than rounding is named. Less than that is mended, if it can be."""
+        if not (faults := self._place_faults(pins)):
+            return pins, []
+        if gross := list(self._clearance_faults(pins, tolerances.SAME)):
+            return pins, [*gross, *self._strays(pins)]
+        members, is_sawn = [pin.member for pin in pins], self._settings.cuts != "any"
+        if moved := nudged(members, pins[0].stock_item, self._settings.spacing, is_sawn=is_sawn):
+            return (pins := _with(pins, moved)), self._place_faults(pins)
+        return pins, faults
+
+    def _place_faults(self, pins: Sequence[Pin]) -> list[str]:
+        return [*self._clearance_faults(pins), *self._strays(pins)] or list(self._cutting_faults(pins))
+
+    def _clearance_faults(self, pins: Sequence[Pin], allowance: float = 0.0) -> Iterator[str]:
+        members, spacing = [pin.member for pin in pins], self._settings.spacing
+        for k, where in past_the_edge(members, pins[0].stock_item, allowance):
+            yield f"{_named(pins[k])} lies {where}; {_MEND}"
+        for one, other, distance, overlaps in islice(clashes(members, spacing, allowance), MOST_FAULTS):
+            neighbour = f"{members[one].part.id} in line {pins[one].line}"
+            too_near = f"is {distance:.6g} mm from {neighbour}, less than the spacing of {spacing:g}"
+            yield f"{_named(pins[other])} {f'overlaps {neighbour}' if overlaps else too_near}; {_MEND}"
+
+    def _strays(self, pins: Sequence[Pin]) -> Iterator[str]:
+        for k in groups.folded([pin.member for pin in pins], self._composites)[1]:
+            part = pins[k].member.part
+            whole = f"row of the group {part.group.name}" if part.group else f"drawing {part.kit and part.kit.name}"
+            yield f"{_named(pins[k])} is pinned apart from the rest of its {whole}; pin all of that as it lies, or none"
+
+    def _cutting_faults(self, pins: Sequence[Pin]) -> Iterator[str]:
+        settings, item, number = self._settings, pins[0].stock_item, pins[0].sheet
+        if settings.cuts == "any":
+            return
+        members, _ = groups.folded([pin.member for pin in pins], self._composites)
+        boxes, placements = boxes_of(members), []
+        for together in interlocking(boxes, settings.spacing):
+            laid = list(groups.without_composites([members[k] for k in together]))
+            if settings.cuts == "saw" and len(together) > 1 and len(laid) > 2:
+                names = some_of([part.id for part, _ in laid])
+                yield f"sheet {number}: it cannot be sawn, since the rectangles round {names} meet; move them apart"
+                return
+            left, bottom, right, top = bounds_of(boxes[together].reshape(-1, 2))
+            inside = tuple(Member(part, pose.then(Pose(x=-left, y=-bottom))) for part, pose in laid)
+            cluster = Cluster("", 1, right - left, top - bottom, False, np.empty((0, 2)), inside, 0, 0)
+            placements.append(Placement(cluster, left, bottom, False))
+        sheet = Sheet.of(item, tuple(placements))
+        alone = Result(
+            (),
+            (),
+            settings.spacing,
+            settings.margins,
+            self._stock_items,
+            (sheet,),
+            cutting=settings.cutting(),
+            least_offcut=settings.min_offcut,
+            sheet_numbers=(number,),
+        )
+        yield from (
+            f"{fault}; move or delete some of its pins, in {_lines(pins)}" for fault in cut_order.with_cuts(alone)[2]
+        )
+
+
+def _with(pins: Sequence[Pin], members: Sequence[Member]) -> list[Pin]:
+    return [pin._replace(member=member) for pin, member in zip(pins, members, strict=True)]

@@ -1,0 +1,1 @@
+"""*Started* sheets: their parts stay where they are, being pinned or more urgent, and others are nested round them."""
