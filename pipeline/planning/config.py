@@ -211,10 +211,16 @@ class Filling:
 class FreeRoom:
     """How the room round pinned parts, or round more urgent ones, is filled."""
 
+    SIZE_POWER = 1.6
+    """A part's value is its area to this power. Small parts are many, and would take every gap from the large ones."""
     MOST_WINDOWS = 100
     """Rectangles of one sheet that are tried. Each may be the gap that one part has left."""
     MOST_FAILURES = 30
-    """Searches by true shape that may find no room. The other sheets then get rectangles only, which is quick."""
+    """Searches on the grid that may find no room. Further sheets then go without, so that a long job stays quick."""
+    EXACT_TRIES, EXACT_TRIES_ON_A_SHEET, EXACT_TRIES_FOR_A_PART = 1500, 200, 60
+    """Tries of one part at one angle in one gap, by its exact outline. Each takes a few milliseconds."""
+    MOST_GAPS, MOST_CORNERS = 6, 6
+    """The tightest gaps that are tried for a part; and the places in one, since cuts may not free the first."""
     RADIUS_ERROR = 0.05
     """Share of the narrowest part. A sheet's widest gap is measured this finely, to pass over wider parts."""
     PAST_THE_PINS = 0, 0.5, 1, 2
@@ -241,7 +247,7 @@ class Pairs:
     """What `pair` tries beyond the clustering with the least rectangle area."""
 
     FEW_KINDS = 120
-    """Only jobs this small are also paired at fewer angles, and in lanes of the sheet. In larger ones luck evens out."""
+    """Only jobs this small are also paired at fewer angles, and in lanes. In larger ones luck evens out."""
     MOST_PARTS_TRIED, TRIAL_EFFORT = 20_000, 0.15
     """The trial only compares sheet counts, and must stay short beside the pairing."""
     NESTING_EFFORT = 0.3

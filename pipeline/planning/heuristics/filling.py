@@ -53,7 +53,8 @@ def boxed_singly(material: MaterialStock, bins: Sequence[Bin], effort: float) ->
 class Filler:
     """Chooses the most valuable parts of a material for one sheet at a time."""
 
-    def __init__(self, material: MaterialStock, rules: Rules) -> None:
+    def __init__(self, material: MaterialStock, rules: Rules, size_power: float = Filling.SIZE_POWER) -> None:
+        """A part's value is its area to the `size_power`."""
         self._material, self._rules, self._singles = material, rules, material.singles
         self._traits = Traits(self._singles, rules)
         rectangles = rectangles_of(self._singles, rules.spacing, rules.bins)
@@ -61,7 +62,7 @@ class Filler:
         for bin_ in rules.bins:
             fits_a_sheet |= rectangles.fitting(bin_) & (bin_.emptying_priority == 1)
         self._values = {
-            piece.members[0].part: piece.part_area**Filling.SIZE_POWER * (1 if fits else Filling.WORTH_OF_A_MISFIT)
+            piece.members[0].part: piece.part_area**size_power * (1 if fits else Filling.WORTH_OF_A_MISFIT)
             for piece, fits in zip(self._singles, fits_a_sheet, strict=True)
         }
 

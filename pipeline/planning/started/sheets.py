@@ -1,20 +1,17 @@
 """Started sheets as patterns, from pins or from a plan, and what they leave of a job."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from pipeline import clusters, groups, progress
-from pipeline.clusters import Piece, Rules
-from pipeline.errors import refuse_all
-from pipeline.geometry import hulls
-from pipeline.geometry.windows import interlocking
-from pipeline.model import Member, Part, Pin, Pose, StockItem, bounds_of
+from pipeline import groups, progress
+from pipeline.errors import InputError, refuse_all
+from pipeline.model import Material, Member, Part, Pin, Pose, StockItem
 from pipeline.planning.material import MaterialStock
-from pipeline.planning.plans.pattern import Pattern, PlacedPiece, parts_in
+from pipeline.planning.plans.pattern import Pattern, parts_in
+from pipeline.planning.started.pieces import PosedSingles, with_boxes_apart
+
+_Layout = tuple[StockItem, tuple[Member, ...]]
 
 ANY_NUMBER = 0
 
@@ -66,72 +63,37 @@ def from_pins(pins: Sequence[Pin], materials: Sequence[MaterialStock]) -> Starte
     by_number: dict[int, list[Pin]] = {}
     for pin in pins:
         by_number.setdefault(pin.sheet, []).append(pin)
-    alike: dict[tuple[StockItem, tuple[Member, ...]], list[int]] = {}
+    layouts: dict[Material, dict[_Layout, list[int]]] = {}
     for number, on_sheet in sorted(by_number.items()):
-        alike.setdefault((on_sheet[0].stock_item, tuple(pin.member for pin in on_sheet)), []).append(number)
+        layout = on_sheet[0].stock_item, tuple(pin.member for pin in on_sheet)
+        layouts.setdefault(on_sheet[0].member.part.material, {}).setdefault(layout, []).append(number)
     started: dict[MaterialStock, list[StartedSheets]] = {}
-    for as_given in materials:
-        name = next(iter(as_given.singles)).members[0].part.material
-        layouts = {layout: numbers for layout, numbers in alike.items() if layout[1][0].part.material == name}
-        choices = [as_given, *as_given.on_wider_strips]
-        usable = [choice for choice in choices if all(item in choice.stock_items for item, _ in layouts)]
-        refuse_all(
-            [
-                f"the pins are on the {item.size}, which is too narrow for other parts; pin them on a wider one"
-                for item, _ in layouts
-                if not usable
-            ]
-        )
-        material = usable[0].alone() if layouts else as_given
-        pieces = _PinnedPieces(material)
-        started[material] = [StartedSheets(pieces.pattern(*layout), tuple(k)) for layout, k in layouts.items()]
+    for material in materials:
+        if not (pinned := layouts.get(next(iter(material.boxed_areas)).material)):
+            started[material] = []
+            continue
+        stock_item, _ = next(iter(pinned))
+        chosen = next((m for m in (material, *material.on_wider_strips) if stock_item in m.stock_items), None)
+        if not chosen:
+            raise InputError(
+                f"the pins are on the {stock_item.size}, which is too narrow for other parts; name a wider one"
+            )
+        started[chosen.alone()] = list(_as_patterns(pinned, chosen))
     return started
 
 
-class _PinnedPieces:
-    """Makes patterns of pinned parts. Copies that lie the same way round are one piece."""
-
-    def __init__(self, material: MaterialStock) -> None:
-        self._material, self._rules = material, material.rules()
-        self._singles = {piece.members[0].part: piece for piece in material.singles}
-        self._composites = [part for part in (*self._singles, *material.misfits) if isinstance(part, groups.Composite)]
-        self._pieces: dict[tuple[Part, bool, float], tuple[Piece, bool]] = {}
-
-    def pattern(self, stock_item: StockItem, members: Sequence[Member]) -> Pattern:
+def _as_patterns(layouts: Mapping[_Layout, list[int]], material: MaterialStock) -> Iterator[StartedSheets]:
+    rules, singles = material.rules(), {piece.members[0].part: piece for piece in material.singles}
+    composites = [part for part in (*singles, *material.misfits) if isinstance(part, groups.Composite)]
+    bins = {material.stock_items[bin_.number]: bin_ for bin_ in material.bins({}) if not bin_.is_artificial}
+    posed = PosedSingles(rules)
+    for (stock_item, pinned), numbers in layouts.items():
         progress.advance()
-        members, _ = groups.folded(members, self._composites)
-        refuse_all([self._material.misfits[part] for part, _ in members if part not in self._singles])
-        bin_ = next(
-            b
-            for b in self._material.bins({})
-            if self._material.stock_items[b.number] is stock_item and not b.is_artificial
-        )
+        members, _ = groups.folded(pinned, composites)
+        refuse_all([material.misfits[part] for part, _ in members if part not in singles])
         to_room = Pose(x=-stock_item.margins.left, y=-stock_item.margins.bottom)
-        placed = [self._placed(part, pose.then(to_room)) for part, pose in members]
-        return Pattern(bin_, self._rules.spacing, with_boxes_apart(placed, self._rules))
-
-    def _placed(self, part: Part, pose: Pose) -> PlacedPiece:
-        if (key := (part, pose.mirror, hulls.tidy_angle(pose.angle))) not in self._pieces:
-            single = self._singles[part]
-            turn = single.members[0].pose.undone().then(pose)
-            angle = hulls.tidy_angle(turn.angle)
-            if not turn.mirror and (angle == 0 or (angle == 90 and single.can_turn)):
-                self._pieces[key] = single, angle == 90
-            else:
-                self._pieces[key] = replace(clusters.as_laid([(single, turn)], self._rules), children=()), False
-        piece, turned = self._pieces[key]
-        left, bottom, _, _ = bounds_of(pose.apply(part.hull))
-        return PlacedPiece(piece, left, bottom, turned)
-
-
-def with_boxes_apart(placed: Sequence[PlacedPiece], rules: Rules) -> tuple[PlacedPiece, ...]:
-    """The pieces where they lie. Those whose rectangles do not keep the spacing become one, as a pattern needs."""
-    boxes, apart = np.array([one.box for one in placed]), []
-    for together in interlocking(boxes, rules.spacing):
-        if len(together) == 1:
-            apart.append(placed[together[0]])
-        else:
-            piece = clusters.as_laid([(placed[k].piece, placed[k].pose) for k in together], rules)
-            left, bottom = boxes[together, :2].min(axis=0).tolist()
-            apart.append(PlacedPiece(piece, left, bottom, False))
-    return tuple(apart)
+        placed = [
+            posed.placed(singles[part], singles[part].members[0].pose.undone().then(pose).then(to_room))
+            for part, pose in members
+        ]
+        yield StartedSheets(Pattern(bins[stock_item], rules.spacing, with_boxes_apart(placed, rules)), tuple(numbers))
