@@ -124,25 +124,28 @@ def without_composites(members: Sequence[Member]) -> Iterator[Member]:
             yield member
 
 
-def folded(members: Sequence[Member], composites: Sequence[Composite]) -> tuple[list[Member], list[int]]:
-    """The members, with a composite in place of each whole set; and the indices of those that belong to none."""
+def folded(members: Sequence[Member], composites: Sequence[Composite]) -> dict[tuple[int, ...], Member]:
+    """The members, with a composite in place of each whole set, by the indices that each stands for.
+
+    Those that belong in a set, and lie in none, are left out.
+    """
     waiting: dict[Part, list[int]] = {part: [] for whole in composites for part, _ in whole.members}
-    kept = [member for member in members if member.part not in waiting]
+    wholes: dict[tuple[int, ...], Member] = {(k,): m for k, m in enumerate(members) if m.part not in waiting}
     for k, (part, _) in enumerate(members):
         waiting.get(part, []).append(k)
 
-    def lying_at(wanted: Member) -> int | None:
-        return next((k for k in waiting[wanted.part] if _is_same(members[k].pose, wanted.pose, wanted.part)), None)
+    def lying_at(wanted: Member) -> int:
+        return next((k for k in waiting[wanted.part] if _is_same(members[k].pose, wanted.pose, wanted.part)), -1)
 
     for whole in composites:
         first = whole.members[0]
         for k in list(waiting[first.part]):
             candidate = Member(whole, first.pose.undone().then(members[k].pose))
-            if None not in (found := list(map(lying_at, without_composites([candidate])))):
-                kept.append(candidate)
-                for part in {part for part, _ in whole.members}:
-                    waiting[part] = [index for index in waiting[part] if index not in found]
-    return kept, sorted(k for strays in waiting.values() for k in strays)
+            if -1 not in (found := tuple(map(lying_at, without_composites([candidate])))):
+                wholes[found] = candidate
+                for index in found:
+                    waiting[members[index].part].remove(index)
+    return wholes
 
 
 def _is_same(one: Pose, other: Pose, part: Part) -> bool:

@@ -124,7 +124,8 @@ def _of_coordinates(sheets: list[Sheet], result: Result, unit: str) -> Iterator[
             yield f"the answer seems to be in {NAMES[other]}, and was read in {NAMES[unit]}; pass --units {other}"
     if explains(_moved(sheets, lambda p: ((3 * p.left - p.bounds[2]) / 2, (3 * p.bottom - p.bounds[3]) / 2))):
         yield "x and y seem to be the middle of each rectangle; give its lower left corner"
-    if any(sheet.stock_item.size.is_strip for sheet in sheets) or not _are_packed(sheets, result.spacing):
+    beyond = sum(int((_boxes(sheet)[:, 2:] > sheet.stock_item.size).any(axis=1).sum()) for sheet in sheets)
+    if beyond < 2 or sheets[0].stock_item.size.is_strip or not _are_packed(sheets, result.spacing):
         return
     size = sheets[0].stock_item.size
     wanted = " x ".join(in_unit(side, unit) for side in size) + f" {unit}"

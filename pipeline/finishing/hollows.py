@@ -9,7 +9,7 @@ from pipeline.settings import Settings
 def hollow_share(parts: Sequence[Part], settings: Settings) -> float:
     """The share of the parts' hulls that is bays, or holes that smaller parts can fill; 0 if that is no question."""
     loose = [part for part in parts if not part.kit]
-    if settings.shape == "true" or settings.cuts == "straight" or settings.max_cluster < 2:
+    if settings.shape == "true" or settings.cuts != "any" or settings.max_cluster < 2:
         return 0.0
     if sum(part.quantity for part in loose) < 2:
         return 0.0

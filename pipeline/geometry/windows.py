@@ -83,6 +83,13 @@ def clear_of(boxes: Floats, obstacles: Floats, gap: float, least: float) -> Floa
     return boxes
 
 
+def common_to(these: Floats, those: Floats, least: float) -> Floats:
+    """The rectangles that one of these boxes shares with one of those, each once, if no side is under `least`."""
+    these = these[(these[:, 2:] - these[:, :2]).min(axis=1) >= least, None]
+    lows, highs = np.maximum(these, those)[..., :2], np.minimum(these, those)[..., 2:]
+    return np.unique(np.concatenate([lows, highs], axis=-1)[(highs - lows).min(axis=-1) >= least], axis=0)
+
+
 def interlocking(boxes: Floats, gap: float) -> list[list[int]]:
     """The boxes' indices, in the smallest sets whose own boxes keep the gap between them."""
     owners = np.arange(len(boxes))

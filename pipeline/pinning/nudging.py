@@ -87,6 +87,7 @@ def _least_moves(contacts: _Contacts, play: Floats) -> Points | None:
     """Each shape has four columns: its moves left, down, right and up, in units of SAME."""
     solver = highspy.Highs()  # type: ignore[no-untyped-call]
     solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("primal_feasibility_tolerance", tolerances.NUDGED / tolerances.SAME)
     least, most = (-np.roll(play, 2, axis=1)).clip(0) / tolerances.SAME, play.clip(0) / tolerances.SAME
     solver.addVars(play.size, least.ravel(), most.ravel())
     solver.changeColsCost(play.size, np.arange(play.size, dtype=np.int32), np.ones(play.size))

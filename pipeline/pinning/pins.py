@@ -84,7 +84,7 @@ class _SheetChecker:
         """The pins as they are to be cut, and their faults."""
         key, faults = (pins[0].stock_item, tuple(pin.member for pin in pins)), list[str]()
         if key not in self._sound:
-            pins = _with(pins, [self._at_an_allowed_angle(pin.member) for pin in pins])
+            pins = _with(pins, self._in_their_sets([self._at_an_allowed_angle(pin.member) for pin in pins]))
             faults = [fault for pin in pins for fault in self._rule_faults(pin, pins[0])]
             pins, misplaced = self._settled(pins)
             if faults := faults + misplaced:
@@ -103,6 +103,14 @@ class _SheetChecker:
         misses = {abs((pose.angle - angle + 180) % 360 - 180): angle for angle in self._angles(part) or ()}
         is_near = misses and np.radians(min(misses)) * np.abs(part.hull).max() <= tolerances.SAME / 2
         return Member(part, pose._replace(angle=misses[min(misses)] if is_near else pose.angle % 360))
+
+    def _in_their_sets(self, members: Sequence[Member]) -> list[Member]:
+        """The members, with those of each group and kit exactly where its first one puts them."""
+        exact = list(members)
+        for indices, whole in groups.folded(members, self._composites).items():
+            for k, member in zip(indices, groups.without_composites([whole]), strict=True):
+                exact[k] = member
+        return exact
 
     def _rule_faults(self, pin: Pin, first: Pin) -> Iterator[str]:
         (part, pose), item, angles = pin.member, pin.stock_item, self._angles(pin.member.part)
@@ -130,7 +138,7 @@ class _SheetChecker:
             return pins, [*gross, *self._strays(pins)]
         members, is_sawn = [pin.member for pin in pins], self._settings.cuts != "any"
         if moved := nudged(members, pins[0].stock_item, self._settings.spacing, is_sawn=is_sawn):
-            return (pins := _with(pins, moved)), self._place_faults(pins)
+            return (pins := _with(pins, self._in_their_sets(moved))), self._place_faults(pins)
         return pins, faults
 
     def _place_faults(self, pins: Sequence[Pin]) -> list[str]:
@@ -146,7 +154,8 @@ class _SheetChecker:
             yield f"{_named(pins[other])} {f'overlaps {neighbour}' if overlaps else too_near}; {_MEND}"
 
     def _strays(self, pins: Sequence[Pin]) -> Iterator[str]:
-        for k in groups.folded([pin.member for pin in pins], self._composites)[1]:
+        in_sets = {k for indices in groups.folded([pin.member for pin in pins], self._composites) for k in indices}
+        for k in (k for k in range(len(pins)) if k not in in_sets):
             part = pins[k].member.part
             whole = f"row of the group {part.group.name}" if part.group else f"drawing {part.kit and part.kit.name}"
             yield f"{_named(pins[k])} is pinned apart from the rest of its {whole}; pin all of that as it lies, or none"
@@ -155,7 +164,7 @@ class _SheetChecker:
         settings, item, number = self._settings, pins[0].stock_item, pins[0].sheet
         if settings.cuts == "any":
             return
-        members, _ = groups.folded([pin.member for pin in pins], self._composites)
+        members = list(groups.folded([pin.member for pin in pins], self._composites).values())
         boxes, placements = boxes_of(members), []
         for together in interlocking(boxes, settings.spacing):
             laid = list(groups.without_composites([members[k] for k in together]))

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import shapely
 
+from pipeline import tolerances
 from pipeline.model import FEW_POINTS, Cluster, Part, Result
 from pipeline.verify.groups import group_faults, kit_faults
 from pipeline.verify.measures import claims_of, come_apart, is_allowed, overlap, posed_points, slacks_of
@@ -58,6 +59,9 @@ def _shape_faults(clusters: Sequence[Cluster], spacing: float) -> Iterator[str]:
     owners, firsts = np.repeat(np.arange(len(clusters)), counts), np.cumsum(counts) - counts
     slacks = np.maximum.reduceat(slacks_of(parts), firsts)
     sizes = np.array([(cluster.width, cluster.height) for cluster in clusters])
+    # A kit is placed as one part, and has the rounding of one that large.
+    has_kit = np.logical_or.reduceat([part.kit is not None for part in parts], firsts)
+    slacks = np.maximum(slacks, tolerances.CHECK * sizes.max(axis=1) * has_kit)
     is_out = np.zeros(len(clusters), bool)
     # The hull holds the true curves, which reach farther than the outline.
     for rings in ([part.outline for part in parts], [part.hull for part in parts]):

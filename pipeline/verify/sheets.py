@@ -15,8 +15,6 @@ from pipeline.verify.stock import overdrawn, stock_faults
 
 _AT_A_TIME = 50
 """Placements held against all others, so that a file that puts everything in one place cannot exhaust the memory."""
-_PIN_PLAY = 5 * tolerances.SAME
-"""mm. A pin may be nudged by its rounding, and then be drawn into its row or its kit."""
 
 
 def sheet_faults(result: Result) -> Iterator[str]:
@@ -60,13 +58,15 @@ def pin_faults(pins: Sequence[Pin], result: Result) -> Iterator[str]:
         sheet = sheets.get(number)
         laid, tree = places_on(sheet) if sheet else ([], shapely.STRtree([]))
         for _, stock_item, (part, pose), _ in in_a_row:
-            near = (laid[k] for k in tree.query(shapely.Point(pose[2:]), "dwithin", distance=_PIN_PLAY))
+            near = (laid[k] for k in tree.query(shapely.Point(pose[2:]), "dwithin", distance=tolerances.SAME))
             wanted = posed_points(part.hull, pose)
             found = (
                 posed_points(posed_points(part.hull, inner), outer) for name, inner, outer in near if name == part.id
             )
             if not (
-                sheet and sheet.stock_item is stock_item and any(np.abs(f - wanted).max() <= _PIN_PLAY for f in found)
+                sheet
+                and sheet.stock_item is stock_item
+                and any(np.abs(f - wanted).max() <= tolerances.SAME for f in found)
             ):
                 yield f"sheet {number}: {part.id} is not where it is pinned, at ({pose.x:.6g}, {pose.y:.6g})"
 

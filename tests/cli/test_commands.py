@@ -80,7 +80,7 @@ def test_lengths_take_units():
 
 
 def test_command_and_api_take_the_same_options():
-    flags = {option[0] for option in [*commands._PAIRING, commands._PARTIAL, *commands._READING]}
+    flags = {option[0] for option in [*commands._PAIRING, *commands._NESTING, *commands._READING]}
     assert flags == set(settings.NestOptions.__annotations__) == {*settings.Settings.__annotations__, "kerf", "margin"}
 
 

@@ -237,7 +237,7 @@ def test_overlap_that_the_search_lets_through_is_never_written(tmp_path, monkeyp
 
 def test_faulty_sheet_of_nest_is_never_written(tmp_path, monkeypatch):
     def heaped(*arguments):
-        return [replace(sheet, placements=sheet.placements[:1] * 2) for sheet in real(*arguments)]
+        return [(k, replace(sheet, placements=sheet.placements[:1] * 2)) for k, sheet in real(*arguments)]
 
     real = outcome._sheets_of
     monkeypatch.setattr(outcome, "_sheets_of", heaped)

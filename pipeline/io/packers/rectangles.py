@@ -89,9 +89,10 @@ class RectangleReader:
         raise ValueError(f"there is no cluster {row.cells['cluster']}; use the names in clusters.csv")
 
     def _length(self, row: Row, role: str) -> float:
-        if role not in row.cells:
-            raise KeyError(self._table.by_role[role].label)
-        return self._table.length(row, role, unit_of(row) or self._unit)
+        try:
+            return self._table.length(row, role, unit_of(row) or self._unit)
+        except ValueError as error:
+            raise ValueError(re.sub(f"^{role} ", lambda _: f"{self._table.by_role[role].label} ", str(error))) from None
 
     def _size(self, row: Row) -> Size:
         if pair := next((pair for pair in _SIZES if self._table.by_role.keys() >= set(pair)), None):

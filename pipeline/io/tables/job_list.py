@@ -71,7 +71,8 @@ def read_job_list(
     """Reads a job list. `unit` is that of one that names none, and `is_alone` says that it is the job's only input."""
     has_geometries = isinstance(source, Frame) and source.has_geometries
     table = TableKind(vocabulary("job"), lacking_sides if has_geometries else _lacks)
-    kind = ListKind("job list", table, "file and quantity, or length, width and quantity", limits.PARTS)
+    drawn = GEOMETRY if isinstance(source, Frame) else "file and quantity"
+    kind = ListKind("job list", table, f"{drawn}, or length, width and quantity", limits.PARTS)
     naming = Naming("--columns", (*[(GEOMETRY, "file")] * has_geometries, *settings.columns), table.vocabulary)
     folder = source.parent if isinstance(source, Path) else Path()
     read_row = partial(_job_row, find or partial(find_file, folder), settings)

@@ -137,7 +137,7 @@ def lacking(columns: Sequence[Column], kind: TableKind, naming: Naming) -> list[
 
 def table_in(path: Path | Frame, grid: Grid, kind: TableKind, naming: Naming) -> Table | None:
     """The grid as a table of this kind; None if none of its first rows is a header for one, and the naming is none."""
-    for start, header in _starts(grid, naming):
+    for start, header in _starts(grid, naming)[: 1 if isinstance(path, Frame) else None]:
         if not lacking(columns_of(header, grid.head[start:], kind, naming)[0], kind, naming):
             body = [line for line in grid.rows()[start:] if line[1] != header]
             if not any(header):

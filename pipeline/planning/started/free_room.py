@@ -10,7 +10,7 @@ import shapely
 
 from pipeline import progress, tolerances
 from pipeline.clusters import Piece, Pool, Rules
-from pipeline.geometry.windows import box_areas, clear_of, windows
+from pipeline.geometry.windows import box_areas, clear_of, common_to, windows
 from pipeline.model import Floats, Part, Size, bounds_of
 from pipeline.packing.guillotine.sawing.runs import gaps_between_runs
 from pipeline.planning.config import Bins, Filling, FreeRoom
@@ -140,9 +140,7 @@ class RoomFiller(Filler):
         if self._rules.cuts == "saw" and len(free):
             whole = (0.0, 0.0, *self._material.room(pattern.bin))
             gaps = np.array(list(gaps_between_runs([one.box for one in pattern.placed], whole, pattern.spacing)))
-            gaps = gaps[(gaps[:, 2:] - gaps[:, :2]).min(axis=1) > self._least_side / 2, None]
-            common = np.concatenate([np.maximum(gaps, free)[..., :2], np.minimum(gaps, free)[..., 2:]], axis=-1)
-            free = np.unique(np.vstack([free, common.reshape(-1, 4)]), axis=0)
+            free = np.vstack([free, common_to(gaps, free, self._least_side / 2)])
         # Pins are rounded, and the gap that a part has left must take it again.
         free = free + np.array([0, 0, 1, 1]) * tolerances.CONTACT * self._least_side / 2
         sides = (free[:, 2:] - free[:, :2])[:, None]

@@ -89,7 +89,7 @@ def _as_patterns(layouts: Mapping[_Layout, list[int]], material: MaterialStock) 
     posed = PosedSingles(rules)
     for (stock_item, pinned), numbers in layouts.items():
         progress.advance()
-        members, _ = groups.folded(pinned, composites)
+        members = groups.folded(pinned, composites).values()
         refuse_all([material.misfits[part] for part, _ in members if part not in singles])
         to_room = Pose(x=-stock_item.margins.left, y=-stock_item.margins.bottom)
         placed = [

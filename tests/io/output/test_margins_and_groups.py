@@ -87,10 +87,10 @@ def test_job_without_the_options_has_none_of_their_keys_or_columns(tmp_path):
     assert result_file.load(out / "result.json").stock_items[0].margins == (5,) * 4
 
 
-def test_parts_list_has_the_group_last_and_apart_from_a_note_of_that_name(tmp_path):
+def test_parts_list_has_the_group_after_the_notes_and_apart_from_a_note_of_that_name(tmp_path):
     lines = "name,length,width,quantity,grain group,group", "door,500,400,1,A,base", "side,300,200,1,,wall"
     pipeline.nest(table(tmp_path / "job.csv", *lines), tmp_path / "out", sheet="1000x800")
-    found = {row["part"]: list(row.items())[-3:] for row in rows(tmp_path / "out/parts.csv")}
+    found = {row["part"]: list(row.items())[12:15] for row in rows(tmp_path / "out/parts.csv")}
     assert found["door"] == [("units", "mm"), ("group (job)", "base"), ("group", "A")]
     assert found["side"][-1] == ("group", "")
 

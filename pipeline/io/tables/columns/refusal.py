@@ -29,6 +29,8 @@ def refusal(path: Path | Frame, grids: Sequence[Grid], kind: TableKind, naming: 
     first = next((at for at, (_, row) in enumerate(grid.head) if sum(map(_is_number, row)) >= 2), len(grid.head))
     widest = max(len(row) for _, row in grid.head[first:] or grid.head)
     headers = [at for at in range(first) if 2 * sum(map(bool, grid.head[at][1])) > widest]
+    if isinstance(path, Frame):
+        headers = [0]
     if not headers:
         columns, _ = columns_of([""] * widest, grid.head[first:], kind, naming.without_order())
         return _for_no_header(f"{path}", columns, kind, naming, needs)

@@ -4,7 +4,10 @@ import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, TypeGuard
+
+import shapely
 
 from pipeline import limits
 from pipeline.errors import InputError
@@ -34,10 +37,12 @@ class Frame:
 
     @cached_property
     def _geometry_column(self) -> int | None:
-        """The place of the column `geometry`, or of the one that a GeoDataFrame has made its geometry."""
+        """The place of a GeoDataFrame's geometry, of the column `geometry`, or else of the first that holds shapes."""
         headings = [str(heading).strip().casefold() for heading in self.data.columns]
         active = str(getattr(self.data, "active_geometry_name", GEOMETRY)).casefold()
-        return next((headings.index(name) for name in (active, GEOMETRY) if name in headings), None)
+        named = (headings.index(name) for name in (active, GEOMETRY) if name in headings)
+        holding = (k for k in range(len(headings)) if shapely.is_geometry(self.data.iloc[:, k].to_numpy(object)).any())
+        return next(chain(named, holding), None)
 
     @property
     def has_geometries(self) -> bool:
@@ -66,7 +71,7 @@ class Frame:
         rows = zip(self.data.itertuples(index=False, name=None), self.data.isna().to_numpy().tolist(), strict=True)
         for line, (values, missing) in enumerate(rows):
             cells = enumerate(zip(values, missing, strict=True))
-            yield line, [GEOMETRY if k == shapes else "" if is_missing else _text(v) for k, (v, is_missing) in cells]
+            yield line, ["a shape" if k == shapes else "" if is_missing else _text(v) for k, (v, is_missing) in cells]
 
 
 def _text(value: object) -> str:
