@@ -120,6 +120,13 @@ def reach(ring: Points, angles: Floats) -> Floats:
     return np.asarray((_support(ring, angles) * _directions(angles)).sum(axis=1))
 
 
+def differences(one: Points, other: Points) -> Points:
+    """The vertices of the Minkowski difference: of all the ways from a point of one ring to a point of the other."""
+    angles = np.sort(np.concatenate([normal_angles(other), normal_angles(one) + np.pi]) % (2 * np.pi))
+    between = angles + np.diff(angles, append=angles[0] + 2 * np.pi) / 2
+    return _support(other, between) - _support(one, between + np.pi)
+
+
 def offset_ring(ring: Points, distance: float) -> Points:
     """The ring with every edge moved out by exactly `distance`. Corners are cut by tangents, so are never nearer."""
     if not distance:

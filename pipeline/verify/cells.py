@@ -27,6 +27,8 @@ class Side(NamedTuple):
     """Of length 1."""
     lost: float = 0.0
     """How much of it the blade takes."""
+    is_shaved: bool = False
+    """Later cuts still run to the side that was there before, though this one may lie a hair within that."""
 
     def depth(self, point: complex) -> float:
         """How far the point lies inside, from the blade's centre line."""
@@ -117,7 +119,8 @@ class Dissection:
         # A shaving's centre line may miss the cell, so it is followed along the blade's left face.
         points = [z + 1j * along * half_kerf * is_shaving for z in (start, end, (start + end) / 2)]
         cell = self.cell_at(points[2])
-        depths = [min(side.depth(z) - side.lost * is_shaving for side in cell.sides) for z in points]
+        sides = [side for side in cell.sides if is_shaving or not side.is_shaved]
+        depths = [min(side.depth(z) - side.lost * is_shaving for side in sides) for z in points]
         if not (abs(depths[0]) <= slack and abs(depths[1]) <= slack and depths[2] > 0):
             raise CutError(f"cut {number} does not run from edge to edge of one piece")
         left, right = [], []
@@ -129,7 +132,8 @@ class Dissection:
                 right.append(blank)
             else:
                 raise CutError(f"cut {number} runs into {blank.name}")
-        cell.halves = cell.half(Side(start, along, half_kerf), left), cell.half(Side(start, -along, half_kerf), right)
+        kept = cell.half(Side(start, along, half_kerf, is_shaving), left)
+        cell.halves = kept, cell.half(Side(start, -along, half_kerf), right)
         return cell
 
 

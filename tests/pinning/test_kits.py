@@ -34,9 +34,9 @@ def assert_as_drawn(polygons, copies):
         )
 
 
-@pytest.mark.parametrize("stock", [{"sheet": "700x320"}, {"strip": 320}, {"sheet": "160x900", "mirror": True}])
+@pytest.mark.parametrize("stock", [{"sheet": "700x320"}, {"strip": 320}, {"sheet": "250x700", "mirror": True}])
 def test_every_copy_of_a_drawing_lies_as_drawn_among_other_parts(drawing, tmp_path, stock):
-    job = table(tmp_path / "job.csv", "file,name,length,width,qty", "job.dxf,,,,3", ",loose,25,25,6")
+    job = table(tmp_path / "job.csv", "file,name,length,width,qty", "job.dxf,,,,3", ",loose,25,18,6")
     result = pipeline.nest(job, tmp_path / "out", keep_together=True, spacing=3, effort=0.1, **stock)
     references.checked(tmp_path / "out")
     assert sorted(part.quantity for part in result.parts) == [3, 3, 3, 6, 6]

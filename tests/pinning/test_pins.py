@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
+from shapely import ops
 
 import pipeline
 from pipeline import verify
 from pipeline.model import Member, Pin
 from tests import references
-from tests.drawings import ELL, TRIANGLE, Sketch, box, codes, cut_up, instance, rows, snapshot, table
+from tests.drawings import ELL, TRIANGLE, Sketch, box, codes, cut_up, instance, rows, snapshot, table, turned
 
 HEADER = "sheet,part,x,y,angle"
 PLATES = "name,length,width,quantity", "big,400,300,2", "small,100,50,3"
@@ -274,3 +275,26 @@ def test_last_check_finds_a_pin_that_has_moved(nest):
     )
     for wrong in (*moved, pin._replace(sheet=2), pin._replace(stock_item=replace(pin.stock_item))):
         assert len(list(verify.pin_faults([wrong], result))) == 1
+
+
+def test_waste_of_just_over_half_a_kerf_is_shaved_off_before_further_cuts(nest, tmp_path):
+    pins = "1,a,1.52,0,0", "1,b,1.52,203,0"
+    nest(*pins, job=(PLATES[0], "a,300,200,1", "b,300,100,1"), cuts="saw", first_cut="cross", kerf=3)
+    assert references.checked(tmp_path / "out")["sheets"][0]["shavings"]
+
+
+@pytest.mark.parametrize("kerf", [0, 2])
+@pytest.mark.parametrize("seed", range(5))
+def test_straight_cuts_are_found_that_run_along_no_edge_whatever_the_order_of_the_rows(tmp_path, seed, kerf):
+    """The sheet is cut up at random, and each part touches the sides of its piece only with its corners."""
+    random, cells = np.random.default_rng(seed), [shapely.box(0, 0, 1000, 500)]
+    while len(cells) < 14:
+        cell = cells.pop(int(np.argmax(shapely.area(cells))))
+        blade = shapely.LineString(turned([(-2000, 0), (2000, 0)], random.uniform(0, 180), cell.centroid.coords[0]))
+        cells += ops.split(cell, blade).geoms
+    corners = (shapely.get_coordinates(cell.buffer(-kerf / 2)) for cell in random.permutation(cells))
+    rings = [ring[:-1] + np.diff(ring, axis=0) * random.uniform(0.1, 0.3) for ring in corners]
+    pins = table(tmp_path / "pins.csv", HEADER, *(f"1,{k},0,0,0" for k in range(len(rings))))
+    job = instance(tmp_path / "job.json", *((ring, 1, [0]) for ring in rings))
+    pipeline.nest(job, tmp_path / "out", sheet="1000x500", cuts="straight", kerf=kerf, pin=pins)
+    assert len(references.checked(tmp_path / "out")["sheets"]) == 1

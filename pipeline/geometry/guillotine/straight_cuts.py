@@ -5,7 +5,7 @@ If the shapes can be separated so, then so can those on either side of any such 
 
 import cmath
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, combinations
 
 import numpy as np
 import shapely
@@ -34,8 +34,8 @@ def straight_edges(ring: Points) -> list[int]:
 def straight_cuts(rings: Sequence[Points], size: Size, kerf: float, useful: Size) -> tuple[Cut, ...] | None:
     """A cut sequence that frees each convex ring from a sheet of this size; None if none is found.
 
-    One is found if the rings lie in blocks that a saw could free, each made by joining convex groups that follow each
-    other in `rings`. An offcut that holds the size `useful` is cut off first.
+    Among a few dozen rings, any that there is is found. More must lie in blocks that a saw could free, each made by
+    joining convex groups that follow each other in `rings`. An offcut that holds the size `useful` is cut off first.
     """
     boxes = np.array([(*ring.min(axis=0), *ring.max(axis=0)) for ring in rings])
     gap = kerf - tolerances.CHECK * float((boxes[:, 2:] - boxes[:, :2]).max())
@@ -62,9 +62,8 @@ def straight_cuts(rings: Sequence[Points], size: Size, kerf: float, useful: Size
                 if max(map(line.beyond, subplate)) > tolerances.SHAVING:
                     subplate, _ = cut(subplate, line)
             continue
-        for normal in chain(
-            [1j, 1] if last_normal == 1j else [1, 1j], _slanted_normals([rings[k] for k in held.tolist()], gap)
-        ):
+        on_it, square = [rings[k] for k in held.tolist()], [1j, 1] if last_normal == 1j else [1, 1j]
+        for normal in chain(square, _slanted_normals(on_it, gap), _tangent_normals(on_it, gap, kerf)):
             if normal in (1, 1j):
                 spans = boxes[held][:, [0, 2] if normal == 1 else [1, 3]]
             else:
@@ -105,3 +104,25 @@ def _slanted_normals(rings: Sequence[Points], gap: float) -> Iterator[complex]:
         if (separates := -hulls.reach(other, angles + np.pi) - hulls.reach(one, angles) >= gap).any():
             yield cmath.rect(1, angles[np.argmax(separates)])
     yield from (line.normal for ring in rings[:_MOST_JOINED] for line in edge_lines(ring, 0))
+
+
+def _tangent_normals(rings: Sequence[Points], gap: float, kerf: float) -> Iterator[complex]:
+    """Normals that part the rings, if any do. A cut can be turned until it grazes a ring on either side."""
+    if len(rings) > _MOST_JOINED:
+        return
+    ends = []
+    for one, other in combinations(rings, 2):
+        ways = hulls.differences(one, other) @ (1, 1j)
+        # Each way must reach across the blade, which holds for an arc of normals round it.
+        middle, length = cmath.phase(ways.mean()), np.abs(ways).clip(min=tolerances.ROUNDING)
+        angles, play = np.angle(ways / cmath.rect(1, middle)), np.arccos(((gap + kerf) / 2 / length).clip(-1, 1))
+        if (low := (angles - play).max()) <= (high := (angles + play).min()):
+            ends += [middle + low, middle + high]
+    normals = np.array(ends)
+    lows, highs = (
+        np.array([sign * hulls.reach(ring, normals + turn) for ring in rings]) for sign, turn in ((-1, np.pi), (1, 0))
+    )
+    order = np.argsort(lows, axis=0)
+    reach = np.maximum.accumulate(np.take_along_axis(highs, order, axis=0))
+    is_parting = (np.take_along_axis(lows, order, axis=0)[1:] - reach[:-1] >= gap).any(axis=0)
+    yield from (cmath.rect(1, angle) for angle in normals[is_parting].tolist())
