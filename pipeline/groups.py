@@ -21,6 +21,7 @@ Box = tuple[float, float, float, float]
 
 NO_GROUP = "if the list's column means something else, pass --columns group=note"
 _MOST_NAMED = 3
+_SQUARE = (0.0, 90.0, 180.0, 270.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +128,7 @@ def without_composites(members: Sequence[Member]) -> Iterator[Member]:
 def folded(members: Sequence[Member], composites: Sequence[Composite]) -> dict[tuple[int, ...], Member]:
     """The members, with a composite in place of each whole set, by the indices that each stands for.
 
-    Those that belong in a set, and lie in none, are left out.
+    Those that belong in a set, and lie in none, are left out. A row lies square to the sheet, and unmirrored.
     """
     waiting: dict[Part, list[int]] = {part: [] for whole in composites for part, _ in whole.members}
     wholes: dict[tuple[int, ...], Member] = {(k,): m for k, m in enumerate(members) if m.part not in waiting}
@@ -141,6 +142,8 @@ def folded(members: Sequence[Member], composites: Sequence[Composite]) -> dict[t
         first = whole.members[0]
         for k in list(waiting[first.part]):
             candidate = Member(whole, first.pose.undone().then(members[k].pose))
+            if isinstance(whole, Board) and (candidate.pose.mirror or not allows(_SQUARE, candidate.pose.angle)):
+                continue
             if -1 not in (found := tuple(map(lying_at, without_composites([candidate])))):
                 wholes[found] = candidate
                 for index in found:

@@ -465,6 +465,12 @@ def _several(parse: Callable[[Any], object]) -> Callable[[Any], tuple[object, ..
     return lambda given: tuple(dict.fromkeys(map(parse, given if isinstance(given, list | tuple) else [given])))
 
 
+def _path(given: str | PathLike[str]) -> Path:
+    if not isinstance(given, str | PathLike):
+        raise TypeError(f"a {type(given).__name__} is no path; save it as CSV, and name that file")
+    return Path(given)
+
+
 def _dpi(given: float | str) -> float:
     if not 1 / limits.DPI <= float(given) <= limits.DPI:
         raise ValueError(f"{given!r} is out of range; give a number such as 72, 90 or 96")
@@ -568,9 +574,9 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(["copies", "max_cluster", "stages"], _count),
     "rotations": parse_rotations,
     **dict.fromkeys(["mirror", "strict", "no_parts_in_holes", "partial", "keep_together"], bool),
-    "pin": Path,
+    "pin": _path,
     "sheet": _sheets,
-    "stock": _several(Path),
+    "stock": _several(_path),
     **dict.fromkeys(["columns", "stock_columns"], _roles),
     "hidden_rows": _choice("auto", "cut", "skip"),
     "cuts": _choice(*CUT_STYLES),

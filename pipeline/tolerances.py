@@ -129,6 +129,9 @@ SAME_THICKNESS = 0.015
 SHAVING = 0.05
 """mm. No saw or glass cutter takes off less, so no cut is listed for it."""
 
+LEAST_RIP = 50.0
+"""mm. A first cut that takes less than this off a sheet's room is a trim, and makes no strip."""
+
 NUDGED = 1e-8
 """mm by which a nudged pin may still miss the spacing. An exact fit needs that, since sizes are rounded too."""
 

@@ -17,7 +17,7 @@ import click
 from pipeline.cli import interrupts
 from pipeline.errors import HullpairError, OptionError
 from pipeline.progress import COMMITTING, Progress
-from pipeline.wording import counted
+from pipeline.wording import counted, some_of
 
 if TYPE_CHECKING:
     from pipeline.model import Job, Notice, Result
@@ -216,5 +216,6 @@ def show_result(result: Result, folder: Path) -> None:
     names = []
     for _, group in groupby(result.files, lambda name: re.sub(r"-\d{3,}\.", ".", name)):
         first, *others = group
-        names.append(f"{first} to {others[-1]}" if others else first)
+        is_a_range = others and not (result.sheet_numbers and first.startswith("sheet-"))
+        names.append(f"{first} to {others[-1]}" if is_a_range else some_of([first, *others]))
     print(f"{'Written':<15} {_printable(str(folder))}: {', '.join(names)}")

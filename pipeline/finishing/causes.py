@@ -26,6 +26,9 @@ def causes(result: Result, unit: str) -> list[str]:
     found = [*_of_counts(result), *_of_turns(sheets)]
     if _is_sound(sheets, result, result.spacing):
         return found
+    if not any(any(verify.place_faults(sheet, result.spacing, tolerances.SHAVING)) for sheet in sheets):
+        rounded = f"the answer seems to be rounded, since nothing is off by more than {tolerances.SHAVING:g} mm"
+        return [*found, f"{rounded}; write it with more decimals, or give the packer that much more kerf and trim"]
     if _is_sound(_trimless(sheets), result, 0):
         return [*found, *_of_kerf(sheets, result, unit), *_of_trim(sheets, result, unit)]
     return [*found, *next(([cause] for cause in _of_coordinates(sheets, result, unit)), [])]
@@ -124,6 +127,10 @@ def _of_coordinates(sheets: list[Sheet], result: Result, unit: str) -> Iterator[
             yield f"the answer seems to be in {NAMES[other]}, and was read in {NAMES[unit]}; pass --units {other}"
     if explains(_moved(sheets, lambda p: ((3 * p.left - p.bounds[2]) / 2, (3 * p.bottom - p.bounds[3]) / 2))):
         yield "x and y seem to be the middle of each rectangle; give its lower left corner"
+    if explains(_moved(sheets, lambda p: (p.left, 2 * p.bottom - p.bounds[3]))):
+        yield "y seems to be the top of each rectangle; give its bottom"
+    if explains([replace(s, placements=tuple(p._replace(turned=not p.turned) for p in s.placements)) for s in sheets]):
+        yield "each rectangle seems to lie the other way round; give the side along x first, or reverse the turns"
     beyond = sum(int((_boxes(sheet)[:, 2:] > sheet.stock_item.size).any(axis=1).sum()) for sheet in sheets)
     if beyond < 2 or sheets[0].stock_item.size.is_strip or not _are_packed(sheets, result.spacing):
         return

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from pipeline.finishing.hollows import hollow_share
 from pipeline.model import Job, Notice, Result, StockItem
 from pipeline.planning.outcome import Outcome
 from pipeline.settings import Settings
-from pipeline.wording import counted, some_of
+from pipeline.wording import counted, numbered, some_of
 
 ABOUT_SHEETS = ("not-sawable", "blanks", "narrow-rip", "first-cut", "offcut-repeated", "pins", "pinned-part")
 """The codes of the notices that hold only for one layout."""
@@ -81,13 +80,14 @@ def _of_pins(job: Job, outcome: Outcome) -> Iterator[Notice]:
     numbers = outcome.sheet_numbers or range(1, len(outcome.sheets) + 1)
     sheets = dict(zip(numbers, outcome.sheets, strict=True))
     gained = [k for k, sheet in sheets.items() if sum(len(p.cluster.members) for p in sheet.placements) > pinned[k]]
-    unused = islice((number for number in range(1, numbers[-1]) if number not in sheets), _MOST_NUMBERS)
     said = {
-        "parts were added to sheet {}": [number for number in gained if number in pinned],
-        "sheet {} is new": [number for number in gained if number not in pinned],
-        "there is no sheet {}, since sheets with pins keep their numbers": list(unused),
+        "parts were added to {}": [number for number in gained if number in pinned],
+        "parts were put on the new {}": [number for number in gained if number not in pinned],
+        "the numbers skip {}, since sheets with pins keep theirs": [
+            k for k in range(1, numbers[-1]) if k not in sheets
+        ],
     }
-    phrases = (phrase.format(some_of(list(map(str, of)), _MOST_NUMBERS)) for phrase, of in said.items() if of)
+    phrases = (phrase.format(numbered("sheet", of, _MOST_NUMBERS)) for phrase, of in said.items() if of)
     yield Notice("pins", "; ".join([f"kept {counted(pinned.total(), 'pinned part')} in place", *phrases]))
 
 

@@ -11,7 +11,7 @@ import shapely
 from pipeline import limits, tolerances
 from pipeline.drawing.parts.drafts import Draft, plain_contour
 from pipeline.errors import InputError
-from pipeline.io.tables.files.frames import Frame, is_data_frame
+from pipeline.io.tables.files.frames import Frame, as_data_frame
 from pipeline.model import without_repeats
 from pipeline.units import MILLIMETRES
 
@@ -44,14 +44,16 @@ Source = Path | Frame | Shape
 
 def sources_of(given: object) -> list[Source]:
     """One input or several, each as what it is. Several DataFrames are told apart by their numbers."""
-    is_one = isinstance(given, str | bytes | Mapping) or is_data_frame(given) or not isinstance(given, Iterable)
+    is_one = (
+        isinstance(given, str | bytes | Mapping) or as_data_frame(given) is not None or not isinstance(given, Iterable)
+    )
     items = list(given) if isinstance(given, Iterable) and not is_one else [given]
     sources: list[Source] = []
     for position, item in enumerate(items):
         if isinstance(item, str | PathLike):
             sources.append(Path(item))
-        elif is_data_frame(item):
-            sources.append(Frame(item) if len(items) == 1 else Frame(item, f"DataFrame {position + 1}"))
+        elif (data := as_data_frame(item)) is not None:
+            sources.append(Frame(data) if len(items) == 1 else Frame(data, f"DataFrame {position + 1}"))
         else:
             sources.append(Shape(item, position))
     return sources

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from pipeline.model import Floats, Member, StockItem, bounds_of
 from pipeline.verify.measures import claims_of, overlap, posed_points, slacks_of
 
+MOST_CLASHES = 400
+"""Worth looking for on one sheet. An error shows far fewer, and says that there are more."""
 _AT_A_TIME = 50
 """Parts held against all others, so that a file that puts everything in one place cannot exhaust the memory."""
 

@@ -6,10 +6,9 @@ from itertools import islice
 
 from pipeline import groups
 from pipeline.model import Part
-from pipeline.pinning.clearances import clashes
+from pipeline.pinning.clearances import MOST_CLASHES, clashes
 from pipeline.settings import Settings
 from pipeline.units import DECIMALS
-from pipeline.verify.measures import MOST_FAULTS
 
 
 def kit_problems(parts: Sequence[Part], settings: Settings) -> Iterator[str]:
@@ -21,7 +20,7 @@ def kit_problems(parts: Sequence[Part], settings: Settings) -> Iterator[str]:
                 f"{kit.id}: --cuts {settings.cuts} needs cuts from edge to edge, which a drawing need not allow; "
                 "leave out --keep-together, and give rectangles that belong in one row a group in a job list"
             )
-        elif found := list(islice(clashes(kit.members, settings.spacing), MOST_FAULTS**2)):
+        elif found := list(islice(clashes(kit.members, settings.spacing), MOST_CLASHES)):
             one, other, distance, overlaps = min(found, key=lambda clash: (not clash.overlaps, clash.distance))
             names = f"{kit.id}: {kit.members[one].part.id} and {kit.members[other].part.id}"
             if overlaps:

@@ -4,7 +4,8 @@ Each contact of a point with an edge is a linear constraint on how far the two p
 least moves that keep them all, each under `tolerances.SAME`, which no machine can tell.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import highspy
@@ -12,9 +13,12 @@ import numpy as np
 import shapely
 
 from pipeline import tolerances
-from pipeline.model import Floats, Integers, Member, Points, StockItem
+from pipeline.geometry import hulls
+from pipeline.geometry.guillotine.straight_cuts import straight_cuts
+from pipeline.model import Floats, Integers, Member, Points, Size, StockItem
 from pipeline.nesting.bodies import edges_of
 from pipeline.pinning.clearances import boxes_of, outside_of, play_within_margins, posed_claims
+from pipeline.settings import Settings
 
 _NEAR = 3 * tolerances.SAME
 """Two parts that both move can close no wider gap."""
@@ -29,26 +33,44 @@ class _Contacts(NamedTuple):
     shortfalls: Floats
 
 
-def nudged(members: Sequence[Member], stock_item: StockItem, spacing: float, *, is_sawn: bool) -> list[Member] | None:
-    """The members of a sheet, moved by no more than rounding so that they keep their distances; None if they cannot."""
-    shapes, boxes = list(posed_claims(members)), boxes_of(members)
-    play = play_within_margins(boxes, stock_item).clip(max=tolerances.SAME)
-    gaps = [spacing] * len(shapes)
+def nudged(
+    members: Sequence[Member], sets: Iterable[Sequence[int]], stock_item: StockItem, settings: Settings
+) -> list[Member] | None:
+    """The members of a sheet, moved by no more than rounding so that they keep their distances; None if they cannot.
+
+    The members with the indices of one of the `sets` move alike.
+    """
+    shapes, gaps = list(posed_claims(members)), [settings.spacing] * len(members)
+    play = play_within_margins(boxes_of(members), stock_item).clip(max=tolerances.SAME)
     if stock_item.shape:
-        shapes, gaps, play = (
-            [*shapes, outside_of(stock_item)],
-            [*gaps, min(stock_item.margins)],
-            np.vstack([play, np.zeros(4)]),
-        )
+        shapes, gaps = [*shapes, outside_of(stock_item)], [*gaps, min(stock_item.margins)]
+        play = np.vstack([play, np.zeros(4)])
+    rings = [hulls.posed_ring(part.hull, pose) for part, pose in members]
     contacts = [_of_outlines(shapes, np.array(gaps))]
-    if is_sawn:
-        contacts += [_of_cuts(boxes, spacing, axis) for axis in (0, 1)]
-    if (moves := _least_moves(_Contacts(*map(np.concatenate, zip(*contacts, strict=True))), play)) is None:
+    contacts += [_of_cuts(rings, settings.spacing, angle) for angle in _cut_normals(rings, stock_item.size, settings)]
+    leaders = np.arange(len(shapes))
+    for indices in sets:
+        leaders[list(indices)] = indices[0]
+    np.minimum.at(play, leaders, play.copy())
+    ones, others, normals, shortfalls = map(np.concatenate, zip(*contacts, strict=True))
+    apart = leaders[ones] != leaders[others]
+    moves = _least_moves(
+        _Contacts(leaders[ones[apart]], leaders[others[apart]], normals[apart], shortfalls[apart]), play
+    )
+    if moves is None:
         return None
     return [
         Member(part, pose._replace(x=pose.x + right, y=pose.y + up))
-        for (part, pose), (right, up) in zip(members, moves.tolist(), strict=False)
+        for (part, pose), (right, up) in zip(members, moves[leaders].tolist(), strict=False)
     ]
+
+
+def _cut_normals(rings: Sequence[Points], size: Size, settings: Settings) -> set[float]:
+    """The directions, in radians, across the cuts from edge to edge. A thinner blade finds those that are slanted."""
+    if settings.cuts != "straight":
+        return {0.0, math.pi / 2} if settings.cuts == "saw" else set()
+    cuts = straight_cuts(rings, size, settings.spacing - tolerances.SAME, settings.min_offcut) or ()
+    return {math.atan2(x1 - x0, y0 - y1) % math.pi for (x0, y0), (x1, y1) in cuts}
 
 
 def _of_outlines(shapes: Sequence[shapely.Geometry], gaps: Floats) -> _Contacts:
@@ -75,12 +97,13 @@ def _of_outlines(shapes: Sequence[shapely.Geometry], gaps: Floats) -> _Contacts:
     )
 
 
-def _of_cuts(boxes: Floats, kerf: float, axis: int) -> _Contacts:
-    """A cut from edge to edge also lies between rectangles that are no neighbours."""
-    lows, highs = (shapely.points(side, 0 * side) for side in (boxes[:, axis], boxes[:, axis + 2] + kerf))
-    ones, others = shapely.STRtree(highs).query(lows, "dwithin", distance=_NEAR)
-    normals = np.tile(np.eye(2)[axis], (len(ones), 1))
-    return _Contacts(ones, others, normals, boxes[others, axis + 2] + kerf - boxes[ones, axis])
+def _of_cuts(rings: Sequence[Points], kerf: float, angle: float) -> _Contacts:
+    """A cut from edge to edge also lies between parts that are no neighbours. `angle` is that of its normal."""
+    normal = np.array([math.cos(angle), math.sin(angle)])
+    lows, highs = np.array([np.sort(ring @ normal)[[0, -1]] for ring in rings]).T
+    starts, ends = (shapely.points(side, 0 * side) for side in (lows, highs + kerf))
+    ones, others = shapely.STRtree(ends).query(starts, "dwithin", distance=_NEAR)
+    return _Contacts(ones, others, np.tile(normal, (len(ones), 1)), highs[others] + kerf - lows[ones])
 
 
 def _least_moves(contacts: _Contacts, play: Floats) -> Points | None:

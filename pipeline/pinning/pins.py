@@ -11,11 +11,10 @@ from pipeline import groups, progress, stock, tolerances
 from pipeline.finishing import cut_order
 from pipeline.geometry.windows import interlocking
 from pipeline.model import Cluster, Member, Part, Pin, Placement, Pose, Result, Sheet, StockItem, allows, bounds_of
-from pipeline.pinning.clearances import boxes_of, clashes, past_the_edge
+from pipeline.pinning.clearances import MOST_CLASHES, boxes_of, clashes, past_the_edge
 from pipeline.pinning.nudging import nudged
 from pipeline.settings import Settings
-from pipeline.verify.measures import MOST_FAULTS
-from pipeline.wording import some_of
+from pipeline.wording import numbered, some_of
 
 _MEND = "move it, or delete its row"
 
@@ -37,7 +36,7 @@ def checked_pins(
 
 
 def _lines(pins: Sequence[Pin]) -> str:
-    return f"line{'s' * (len(pins) > 1)} {some_of([str(pin.line) for pin in pins])}"
+    return numbered("line", [pin.line for pin in pins])
 
 
 def _named(pin: Pin) -> str:
@@ -136,9 +135,9 @@ class _SheetChecker:
             return pins, []
         if gross := list(self._clearance_faults(pins, tolerances.SAME)):
             return pins, [*gross, *self._strays(pins)]
-        members, is_sawn = [pin.member for pin in pins], self._settings.cuts != "any"
-        if moved := nudged(members, pins[0].stock_item, self._settings.spacing, is_sawn=is_sawn):
-            return (pins := _with(pins, self._in_their_sets(moved))), self._place_faults(pins)
+        members = [pin.member for pin in pins]
+        if moved := nudged(members, groups.folded(members, self._composites), pins[0].stock_item, self._settings):
+            return (pins := _with(pins, moved)), self._place_faults(pins)
         return pins, faults
 
     def _place_faults(self, pins: Sequence[Pin]) -> list[str]:
@@ -148,7 +147,7 @@ class _SheetChecker:
         members, spacing = [pin.member for pin in pins], self._settings.spacing
         for k, where in past_the_edge(members, pins[0].stock_item, allowance):
             yield f"{_named(pins[k])} lies {where}; {_MEND}"
-        for one, other, distance, overlaps in islice(clashes(members, spacing, allowance), MOST_FAULTS):
+        for one, other, distance, overlaps in islice(clashes(members, spacing, allowance), MOST_CLASHES):
             neighbour = f"{members[one].part.id} in line {pins[one].line}"
             too_near = f"is {distance:.6g} mm from {neighbour}, less than the spacing of {spacing:g}"
             yield f"{_named(pins[other])} {f'overlaps {neighbour}' if overlaps else too_near}; {_MEND}"

@@ -29,16 +29,19 @@ def group_faults(result: Result) -> Iterator[str]:
 
 
 def _lie_in_a_row(fronts: Sequence[Member], kerf: float, slack: float) -> bool:
+    """Towards more x or more y; or the other way, if each front has made half a turn with the row."""
     hulls = [posed_points(part.hull, pose) for part, pose in fronts]
-    boxes = [(hull.min(axis=0), hull.max(axis=0)) for hull in hulls]
     grains = [part.grain + pose.angle for part, pose in fronts if part.grain is not None]
 
-    def is_along(axis: int) -> bool:
+    def is_along(axis: int, sign: int) -> bool:
+        boxes = [((sign * hull).min(axis=0), (sign * hull).max(axis=0)) for hull in hulls]
         follows = all(abs(low[axis] - high[axis] - kerf) <= slack for (_, high), (low, _) in pairwise(boxes))
         is_flush = any(np.ptp([box[end][1 - axis] for box in boxes]) <= slack for end in (0, 1))
-        return follows and is_flush and all(abs((g - 90 * axis + 90) % 180 - 90) <= tolerances.ANGLE for g in grains)
+        is_turned = all((pose.angle - 90 * axis + tolerances.ANGLE) % 360 >= 180 for _, pose in fronts)
+        has_grain_along = all(abs((g - 90 * axis + 90) % 180 - 90) <= tolerances.ANGLE for g in grains)
+        return follows and is_flush and has_grain_along and (sign > 0 or is_turned)
 
-    return is_along(0) or is_along(1)
+    return any(is_along(axis, sign) for sign in (1, -1) for axis in (0, 1))
 
 
 def kit_faults(result: Result) -> Iterator[str]:

@@ -23,24 +23,27 @@ def saw_faults(sheet: Sheet, dissection: Dissection, cutting: Cutting, slack: fl
             yield f"cut {number} is in stage {stage}, and the saw has {cutting.stages}"
         if (step.fence or 0) > reach:
             yield f"cut {number} needs a fence of {step.fence:.6g} mm, and the saw's reaches {cutting.max_fence:g}"
-    if cutting.first_cut != "any" and (early := _against_the_first_cut(dissection, slack)):
+    if cutting.first_cut != "any" and (early := _against_the_first_cut(sheet, dissection, slack)):
         yield f"cut {early} comes before the sheet is cut as --first-cut {cutting.first_cut} asks"
 
 
-def _against_the_first_cut(dissection: Dissection, slack: float) -> int | None:
+def _against_the_first_cut(sheet: Sheet, dissection: Dissection, slack: float) -> int | None:
     """The number of a cut that is made the other way before the sheet is in strips; None if there is none.
 
-    The blanks may all lie in one strip, but only if one of them is as wide as that.
+    The blanks may all lie in one strip, but only if that has been ripped off the sheet, or one of them is as wide.
     """
     whole = dissection.whole
     across = np.array([(blank.corners / whole.stage_direction).imag for blank in whole.blanks])
     is_one_strip = np.ptp(across, axis=1).max() >= np.ptp(across) - tolerances.SHAVING - slack
+    room = (sheet.stock_item.size if sheet.stock_item.shape else sheet.stock_item.room)[int(whole.stage_direction.real)]
     turned_at = None
     for number, cell in enumerate(dissection.divided, 1):
         assert cell.halves
         if cell.stage_of(cell.halves[0].sides[-1].direction) > 1:
             turned_at = turned_at or number
-            if len(cell.blanks) == len(whole.blanks) and not is_one_strip:
+            width = np.ptp((np.array(cell.corners) / whole.stage_direction).imag)
+            is_ripped = width <= room - tolerances.LEAST_RIP + slack
+            if len(cell.blanks) == len(whole.blanks) and not (is_one_strip or is_ripped):
                 return turned_at
         elif turned_at and all(half.blanks for half in cell.halves):
             return turned_at

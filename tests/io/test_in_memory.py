@@ -134,3 +134,11 @@ def test_picture_for_a_notebook_is_svg_with_a_path_for_each_part():
     for shown, parts in ((nested, 6), (nested.sheets[0], 6), (pipeline.pair(frame), 2)):
         titles = [title.text for title in ElementTree.fromstring(shown._repr_svg_()).iterfind(".//{*}title")]
         assert sum(title.startswith("<b>&") for title in titles) == parts
+
+
+def test_index_of_a_series_and_one_of_several_levels_give_the_names():
+    assert counts(pipeline.inspect(pd.Series({"left": GUSSET, "right": GUSSET}))) == {"left": 1, "right": 1}
+    frame = pd.DataFrame({"order": [7], "item": [2], "geometry": [GUSSET]}).set_index(["order", "item"])
+    assert counts(pipeline.inspect(frame)) == {"7 2": 1}
+    with pytest.raises(pipeline.OptionError, match="--pin: a DataFrame is no path"):
+        pipeline.nest(frame, sheet="500x500", pin=frame)

@@ -114,7 +114,7 @@ def test_new_sheets_take_the_free_numbers(nest, tmp_path):
 
 def test_sheet_keeps_its_number_when_there_is_none_before_it(nest, tmp_path):
     result = nest("3,big,0,0,0", cuts="saw")
-    assert "there is no sheet 1, 2" in result.notes[0].message
+    assert "the numbers skip sheets 1, 2" in result.notes[0].message
     assert [path.name for path in (tmp_path / "out").glob("sheet-*")] == ["sheet-003.dxf"]
     assert {row["sheet"] for name in ("parts.csv", "cuts.csv") for row in rows(tmp_path / "out" / name)} == {"3"}
     assert json.loads((tmp_path / "out/result.json").read_text())["sheet_numbers"] == [3]
@@ -257,7 +257,10 @@ def test_pin_file_is_never_replaced(command, tmp_path):
 
 
 def test_file_that_is_no_pin_list_and_pair_are_refused(refusal, tmp_path):
-    assert "it needs the columns sheet, part, x, y and angle" in refusal("1,big,0,0", header="sheet,part,x,y")[0]
+    assert (
+        "its header has no angle; it needs the columns sheet, part, x, y and angle"
+        in refusal("1,big,0,0", header="sheet,part,x,y")[0]
+    )
     with pytest.raises(pipeline.InputError, match=r"none\.csv: there is no such file"):
         pipeline.nest(tmp_path / "job.csv", sheet="1000x500", pin=tmp_path / "none.csv")
     with pytest.raises(pipeline.OptionError, match="--pin is for nest"):
@@ -283,9 +286,9 @@ def test_waste_of_just_over_half_a_kerf_is_shaved_off_before_further_cuts(nest, 
     assert references.checked(tmp_path / "out")["sheets"][0]["shavings"]
 
 
-@pytest.mark.parametrize("kerf", [0, 2])
+@pytest.mark.parametrize(("kerf", "miss"), [(0, 0), (2, 0), (0, 0.0005), (2, 0.0005)])
 @pytest.mark.parametrize("seed", range(5))
-def test_straight_cuts_are_found_that_run_along_no_edge_whatever_the_order_of_the_rows(tmp_path, seed, kerf):
+def test_straight_cuts_are_found_that_run_along_no_edge_whatever_the_order_of_the_rows(tmp_path, seed, kerf, miss):
     """The sheet is cut up at random, and each part touches the sides of its piece only with its corners."""
     random, cells = np.random.default_rng(seed), [shapely.box(0, 0, 1000, 500)]
     while len(cells) < 14:
@@ -294,7 +297,46 @@ def test_straight_cuts_are_found_that_run_along_no_edge_whatever_the_order_of_th
         cells += ops.split(cell, blade).geoms
     corners = (shapely.get_coordinates(cell.buffer(-kerf / 2)) for cell in random.permutation(cells))
     rings = [ring[:-1] + np.diff(ring, axis=0) * random.uniform(0.1, 0.3) for ring in corners]
-    pins = table(tmp_path / "pins.csv", HEADER, *(f"1,{k},0,0,0" for k in range(len(rings))))
+    pins = table(
+        tmp_path / "pins.csv",
+        HEADER,
+        *(f"1,{k},{x:.7f},{y:.7f},0" for k, (x, y) in enumerate(random.uniform(1 - miss, 1 + miss, (len(rings), 2)))),
+    )
     job = instance(tmp_path / "job.json", *((ring, 1, [0]) for ring in rings))
-    pipeline.nest(job, tmp_path / "out", sheet="1000x500", cuts="straight", kerf=kerf, pin=pins)
+    pipeline.nest(job, tmp_path / "out", sheet="1002x502", cuts="straight", kerf=kerf, pin=pins)
     assert len(references.checked(tmp_path / "out")["sheets"]) == 1
+
+
+def test_group_may_lie_end_for_end_but_not_askew_or_mirrored(nest, refusal):
+    job = "name,length,width,qty,grain,group", "top,150,200,1,no,D", "deep,250,200,1,no,D"
+    assert len(refusal("1,top,400,0,0,1", "1,deep,250,0,0,1", header=HEADER + ",mirror", job=job, mirror=True)) == 2
+    assert len(refusal("1,top,300,0,45", f"1,deep,{300 + 75 * 2**0.5},{75 * 2**0.5},45", job=job)) == 2
+    job = [line.replace(",no,", ",yes,") for line in job]
+    assert len(nest("1,top,400,300,180", "1,deep,250,300,180", job=job).sheets) == 1
+    assert len(nest("1,top,0,400,270", "1,deep,0,250,270", job=job, sheet="500x1000").sheets) == 1
+
+
+def test_pins_that_share_one_strip_are_ripped_off_the_sheet_first(nest, refusal, tmp_path):
+    options = {"job": (PLATES[0], "a,400,200,1", "b,300,150,1"), "cuts": "saw", "first_cut": "rip"}
+    assert "not with --first-cut rip" in refusal("1,a,0,0,0", "1,b,500,100,0", sheet="1000x260", **options)[0]
+    nest("1,a,0,0,0", "1,b,500,100,0", **options)
+    first = rows(tmp_path / "out/cuts.csv")[0]
+    assert (first["kind"], first["fence"]) == ("rip", "250")
+
+
+def test_one_fault_of_many_rows_is_said_once(refusal):
+    (line,) = refusal("1,big,0,0,0,elm", "1,small,500,0,0,elm", header=HEADER + ",stock")
+    assert line.startswith("lines 2, 3: the job has no stock elm")
+
+
+def test_rounding_is_taken_out_of_a_set_as_a_whole(nest, sketch):
+    sketch.ring(box(10 + 1 / 7, 10)).ring(box(20, 10, 20)).save()
+    pins = "1,job-2,0,0,0", "1,job-1,20.0004,0,0", "1,b,42.9996,0,0"
+    job = "file,name,length,width,qty", "job.dxf,,,,1", ",b,30,10,1"
+    assert len(nest(*pins, job=job, keep_together=True, spacing=3, sheet="73x10").sheets) == 1
+
+
+def test_summary_names_no_sheet_file_that_is_not_there(command, tmp_path):
+    job, pins = table(tmp_path / "job.csv", *PLATES), table(tmp_path / "pins.csv", HEADER, "3,big,0,0,0", "7,big,0,0,0")
+    done = command("nest", job, "-o", tmp_path / "out", "--sheet", "1000x500", "--pin", pins)
+    assert done.stdout.endswith("sheet-003.dxf, sheet-007.dxf\n")

@@ -171,7 +171,7 @@ def _staging(folder: Path) -> Iterator[Path]:
     try:
         with _locked(stage / _LOCK, 0):
             (stage / "new").mkdir()
-            for other in {inner.parent for inner in stage.parent.glob(f"{_STAGING}*/[!.]*")} - {stage}:
+            for other in set(stage.parent.glob(f"{_STAGING}*")) - {stage}:
                 _remove_if_abandoned(other)
             yield stage / "new"
     finally:
@@ -179,7 +179,9 @@ def _staging(folder: Path) -> Iterator[Path]:
 
 
 def _remove_if_abandoned(stage: Path) -> None:
+    """Its run may end at any moment, or be so young that it has nothing in it but its lock."""
     with contextlib.suppress(OSError):
-        with _locked(stage / _LOCK, 0):
-            pass
-        shutil.rmtree(stage)
+        if any(not entry.name.startswith(".") for entry in stage.iterdir()):
+            with _locked(stage / _LOCK, 0):
+                pass
+            shutil.rmtree(stage)

@@ -93,14 +93,9 @@ def read_placements(paths: Sequence[Path | Frame], result: Result, unit: str) ->
 
 def _table(path: Path | Frame) -> Table:
     def lacks(roles: Collection[str]) -> list[str]:
-        return min(rectangles.lacks(roles), sorted(_GUILLOTINE.difference(roles)), key=len)
+        return [] if _GUILLOTINE.issubset(roles) else rectangles.lacks(roles)
 
-    if table := next(tables_in(path, _HEADINGS, lacks), None):
-        return table
-    raise InputError(
-        f"{path}: no header row was found; it needs the columns sheet, cluster, x, y and turned, "
-        "or bin, x, y, w, h and id"
-    )
+    return next(tables_in(path, _HEADINGS, lacks, "sheet, cluster, x, y and turned, or bin, x, y, w, h and id"))
 
 
 def _is_the_solvers(table: Table) -> bool:

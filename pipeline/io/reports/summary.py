@@ -14,7 +14,7 @@ Lines = list[tuple[str, str]]
 _MOST_LISTED, _MOST_ROWS = 6, 20
 """Runs of identical sheets that fit on a line, and rows of the stock that fit on a screen."""
 _MUCH_HOLLOW = 0.2
-"""From this share of hollows on, pairs by true shape saved over 5% more on each job of docs/benchmarks.md."""
+"""With fewer hollows, pairs by true shape gain at most 5% on the benchmarks; with more, mostly over 10%."""
 
 
 def left_out(warnings: Sequence[Notice], notes: Sequence[Notice]) -> str:

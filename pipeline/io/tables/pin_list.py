@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from pipeline.io.tables.table import Row, Table, tables_in
 from pipeline.io.tables.words import whole_number, yes_or_no
 from pipeline.model import Member, Notice, Part, Pin, Pose, StockItem, bounds_of
 from pipeline.units import MILLIMETRES
-from pipeline.wording import some_of
+from pipeline.wording import numbered, some_of
 
 _HEADINGS = {
     "sheet": "sheet|sheet number|sheet no",
@@ -46,18 +46,18 @@ class PinList(NamedTuple):
 
 def read_pins(path: Path, parts: Sequence[Part], stock_items: Sequence[StockItem], unit: str) -> PinList:
     """The pins of a file, for this job. `unit` is that of rows that name none. Raises InputError if it has no table."""
+
+    def lacks(roles: Collection[str]) -> list[str]:
+        return [role for role in _NEEDED if role not in roles]
+
     attempts: list[PinList] = []
     try:
-        for table in tables_in(path, _HEADINGS, lambda roles: [role for role in _NEEDED if role not in roles]):
+        for table in tables_in(path, _HEADINGS, lacks, "sheet, part, x, y and angle, as parts.csv has them"):
             attempts.append(_PinReader(path, table, parts, stock_items, unit).read())
             if not attempts[-1].problems:
                 break
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check its name and permissions") from None
-    if not attempts:
-        raise InputError(
-            f"{path}: no header row was found; it needs the columns sheet, part, x, y and angle, as parts.csv has them"
-        )
     return min(attempts, key=lambda attempt: len(attempt.problems))
 
 
@@ -99,7 +99,7 @@ class _PinReader:
         self._table.settle_decimal_mark(("x", "y", "angle", "along", "across"))
         sheets: dict[int, list[tuple[Row, Member]]] = {}
         named: dict[int, StockItem] = {}
-        problems = []
+        faults: dict[str, list[int]] = {}
         for row in self._table.rows:
             try:
                 number, member, item = self._pin(row)
@@ -107,14 +107,15 @@ class _PinReader:
                     raise ValueError(f"sheet {number} is of {named[number].name} further up; give each sheet one stock")
                 sheets.setdefault(number, []).append((row, member))
             except ValueError as error:
-                problems.append(f"{self._path}, line {row.line}: {error}")
+                faults.setdefault(str(error), []).append(row.line)
         pins = []
         for number, rows in sheets.items():
             try:
                 item = named.get(number) or self._only_stock(rows[0][1].part)
                 pins += [Pin(number, item, member, row.line) for row, member in rows]
             except ValueError as error:
-                problems.append(f"{self._path}, line {rows[0][0].line}: {error}")
+                faults.setdefault(str(error), []).append(rows[0][0].line)
+        problems = [f"{self._path}, {numbered('line', lines)}: {fault}" for fault, lines in faults.items()]
         return PinList(pins, problems, list(self._warnings.values()))
 
     def _pin(self, row: Row) -> tuple[int, Member, StockItem | None]:

@@ -156,16 +156,24 @@ def table_in(path: Path | Frame, grid: Grid, kind: TableKind, naming: Naming) ->
 
 
 def tables_in(
-    source: Path | Frame, headings: Mapping[str, str], lacks: Callable[[Collection[str]], list[str]]
+    source: Path | Frame, headings: Mapping[str, str], lacks: Callable[[Collection[str]], list[str]], needs: str
 ) -> Iterator[Table]:
     """Each way to read a table whose columns go by their headings alone, the likeliest first.
 
-    `headings` has those of each role, with | between them.
+    `headings` has those of each role, with | between them. Raises InputError, saying what it `needs`, if there is none.
     """
     kind = TableKind(Vocabulary({role: keys_in([written]) for role, written in headings.items()}), lacks)
+    naming, missing = Naming("", (), kind.vocabulary), [lacks(())]
     for grid in (grid for choices in grids(source) for grid in choices):
-        if table := table_in(source, grid, kind, Naming("", (), kind.vocabulary)):
+        if table := table_in(source, grid, kind, naming):
+            missing.append([])
             yield table
+        else:
+            missing += [lacking(columns_of(row, (), kind, naming)[0], kind, naming) for _, row in grid.head]
+    if fewest := min(missing, key=len):
+        names = " and no ".join(headings[role].partition("|")[0] for role in fewest)
+        fault = f"its header has no {names}" if len(fewest) <= len(missing[0]) / 2 else "no header row was found"
+        raise InputError(f"{source}: {fault}; it needs the columns {needs}")
 
 
 def _is_row_of_units(row: Sequence[str]) -> bool:

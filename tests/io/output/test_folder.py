@@ -117,3 +117,21 @@ def test_unwritable_folder_is_refused_before_the_work(nest, tmp_path, monkeypatc
     monkeypatch.setattr(os, "access", lambda *_: False)
     with pytest.raises(pipeline.OutputError, match="out: cannot be written"):
         nest(1)
+
+
+def test_staging_folder_of_another_run_may_vanish_while_it_is_looked_at(tmp_path, monkeypatch):
+    (other := tmp_path / ".hullpair-new-0123" / "new").mkdir(parents=True)
+
+    def vanishing(real):
+        def listed(path=".", *rest):
+            if str(path) == str(other.parent) and other.exists():
+                other.rmdir()
+                other.parent.rmdir()
+            return real(path, *rest)
+
+        return listed
+
+    for name in ("scandir", "listdir"):
+        monkeypatch.setattr(os, name, vanishing(getattr(os, name)))
+    folders.replace_output(tmp_path / "out", [("pairs.csv", b"")], ())
+    assert (tmp_path / "out/pairs.csv").exists()

@@ -107,6 +107,12 @@ def without_sizes(answer, result):
         (lambda r: packed(r).eval("x = x + (w - 4) / 2\ny = y + (h - 4) / 2"), ["the middle of each rectangle"]),
         (lambda r: packed(r, sheet=(600, 1000)), ["the other way round; give it 1000 x 600 mm"]),
         (lambda r: packed(r, sheet=(2500, 1250)), ["a larger sheet"]),
+        (lambda r: packed(r).eval("y = y + h - 4"), ["y seems to be the top"]),
+        (
+            lambda r: packed(r).rename(columns={"w": "h", "h": "w"}),
+            ["the other way round; give the side along x first"],
+        ),
+        (lambda r: packed(r).eval("x = x * 0.99999"), ["seems to be rounded"]),
         (lambda r: packed(r, once=True), ["each cluster is placed once"]),
     ],
 )

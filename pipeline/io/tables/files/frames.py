@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
-from typing import TYPE_CHECKING, TypeGuard
+from typing import TYPE_CHECKING, cast
 
 import shapely
 
@@ -20,9 +20,14 @@ _HEADER = -1
 """The number of the header's line. The rows count from 0, as in `iloc`."""
 
 
-def is_data_frame(given: object) -> "TypeGuard[pd.DataFrame]":
-    """Whether it is a pandas DataFrame. pandas is slow to import, and whoever has one has done that."""
-    return "pandas" in sys.modules and isinstance(given, sys.modules["pandas"].DataFrame)
+def as_data_frame(given: object) -> "pd.DataFrame | None":
+    """A DataFrame as it is, and a Series of shapes whose index names them as one; None for anything else."""
+    if not (pandas := sys.modules.get("pandas")):
+        return None  # It is slow to import, and whoever has a DataFrame has done that.
+    is_named = isinstance(given, pandas.Series) and not isinstance(given.index, pandas.RangeIndex)
+    if is_named and shapely.is_geometry((series := cast("pd.Series", given)).to_numpy(object)).any():
+        return series.to_frame(GEOMETRY)
+    return cast("pd.DataFrame", given) if isinstance(given, pandas.DataFrame) else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +65,7 @@ class Frame:
 
     def label(self, line: int) -> str:
         """The index of the row at this line."""
-        return str(self.data.index[line])
+        return _text(self.data.index[line])
 
     def lines(self) -> Iterator[tuple[int, list[str]]]:
         """The header and the rows, each with its number. A missing value is an empty cell."""

@@ -7,6 +7,7 @@ Any guillotine cut leaves two subplates that can be sawn if the whole could, so 
 An *end* of a subplate is 0 where its axis starts, and 1 where it ends.
 """
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -121,7 +122,7 @@ class _Peeler:
         if self._start.trims_first:
             self._square(sheet)
         waiting = self._divided(sheet, is_sheet=True)
-        if first_axis is not None and len(waiting) == 1 and not self._is_spanned(items, first_axis):
+        if first_axis is not None and len(waiting) == 1 and not self._is_one_strip(sheet, first_axis):
             return None
         first_stage = len(self._cuts)
         while waiting:
@@ -132,10 +133,13 @@ class _Peeler:
                 waiting += self._divided(subplate)
         return Peeled(self._cuts, first_stage, self._offcut, self._has_flush_runs)
 
-    def _is_spanned(self, items: list[int], axis: int) -> bool:
-        """Whether one rectangle is as wide as all, and so is the reason that they make a single strip."""
-        widest = max(self._boxes[item][axis + 2] - self._boxes[item][axis] for item in items)
-        return widest >= extent(self._boxes, items, axis).width - tolerances.SHAVING
+    def _is_one_strip(self, sheet: _Subplate, axis: int) -> bool:
+        """Whether all rectangles may share a strip: it has been ripped off the sheet, or one of them is as wide."""
+        trims = sum(margin for margin in self._sawing.margins[axis::2] if math.isfinite(margin))
+        if sheet.solid[axis + 2] - sheet.solid[axis] <= self._sawing.size[axis] - trims - tolerances.LEAST_RIP:
+            return True
+        widest = max(self._boxes[item][axis + 2] - self._boxes[item][axis] for item in sheet.items)
+        return widest >= extent(self._boxes, sheet.items, axis).width - tolerances.SHAVING
 
     def _square(self, sheet: _Subplate) -> None:
         """Takes off the waste along one axis: the trim, and at the far end what would else take several cuts."""
