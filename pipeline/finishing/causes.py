@@ -12,7 +12,8 @@ import numpy as np
 import shapely
 
 from pipeline import tolerances, verify
-from pipeline.model import NO_MARGINS, Cluster, Floats, Placement, Result, Sheet, Size
+from pipeline.io.packers.rectangles import WHOLE_NUMBERS
+from pipeline.model import NO_MARGINS, Cluster, Floats, Placement, Result, Sheet, Size, allows
 from pipeline.units import MILLIMETRES, NAMES, in_unit
 from pipeline.verify.measures import slack_of
 
@@ -24,18 +25,19 @@ def causes(result: Result, unit: str) -> list[str]:
     """For a result whose sheets fail the check: each likely cause, with its remedy. `unit` is the answer's."""
     sheets = list(result.distinct_sheets())[:_MOST_TRIED]
     found = [*_of_counts(result), *_of_turns(sheets)]
-    if _is_sound(sheets, result, result.spacing):
+    if _is_sound(sheets, result.spacing, slack_of(result)):
         return found
-    if not any(any(verify.place_faults(sheet, result.spacing, tolerances.SHAVING)) for sheet in sheets):
+    if _is_sound(sheets, result.spacing):
         rounded = f"the answer seems to be rounded, since nothing is off by more than {tolerances.SHAVING:g} mm"
         return [*found, f"{rounded}; write it with more decimals, or give the packer that much more kerf and trim"]
-    if _is_sound(_trimless(sheets), result, 0):
+    if _is_sound(_trimless(sheets)):
         return [*found, *_of_kerf(sheets, result, unit), *_of_trim(sheets, result, unit)]
     return [*found, *next(([cause] for cause in _of_coordinates(sheets, result, unit)), [])]
 
 
-def _is_sound(sheets: list[Sheet], result: Result, spacing: float) -> bool:
-    return not any(any(verify.place_faults(sheet, spacing, slack_of(result))) for sheet in sheets)
+def _is_sound(sheets: list[Sheet], spacing: float = 0.0, slack: float = tolerances.SHAVING) -> bool:
+    """By default, whether the rectangles lie within their margins and do not overlap, but for rounding."""
+    return not any(any(verify.place_faults(sheet, spacing, slack)) for sheet in sheets)
 
 
 def _trimless(sheets: list[Sheet], size: Callable[[Size], Size] = lambda size: size) -> list[Sheet]:
@@ -61,22 +63,26 @@ def _boxes(sheet: Sheet) -> Floats:
 def _of_counts(result: Result) -> Iterator[str]:
     placed = Counter[Cluster]()
     for sheet, numbers in result.distinct_sheets().items():
-        placed.update(
-            {cluster: n * len(numbers) for cluster, n in Counter(p.cluster for p in sheet.placements).items()}
-        )
+        for placement in sheet.placements:
+            placed[placement.cluster] += len(numbers)
     if all(placed[c] == 1 for c in result.clusters) and any(c.quantity > 1 for c in result.clusters):
         yield "each cluster is placed once; give the packer each rectangle as often as its quantity in clusters.csv"
 
 
 def _of_turns(sheets: list[Sheet]) -> Iterator[str]:
-    locked = [p for sheet in sheets for p in sheet.placements if p.turned and not p.cluster.can_turn]
-    if sum(all(part.grain is None for part, _ in p.cluster.members) for p in locked) > 1:
+    def must_turn(cluster: Cluster, grain: float | None) -> bool:
+        """Whether it needs the turn on stock whose grain runs the other way."""
+        angles = (part.grain + pose.angle for part, pose in cluster.members if part.grain is not None)
+        return grain is not None and any(allows((90, 270), angle - grain) for angle in angles)
+
+    turned = [(p.cluster, sheet.stock_item.grain) for sheet in sheets for p in sheet.placements if p.turned]
+    if sum(not (cluster.can_turn or must_turn(cluster, grain)) for cluster, grain in turned) > 1:
         yield "the packer has turned rectangles that may not turn; lock those whose can_turn is 0 in clusters.csv"
 
 
 def _of_kerf(sheets: list[Sheet], result: Result, unit: str) -> Iterator[str]:
     """Most neighbours are too close. One or two among many that are not would be a slip of the hand."""
-    gaps, spacing, slack = [], result.spacing, slack_of(result)
+    gaps, spacing, slack = [], result.spacing, tolerances.SHAVING
     for sheet in sheets:
         boxes = shapely.box(*_boxes(sheet).T)
         these, those = shapely.STRtree(boxes).query(boxes, "dwithin", distance=2 * spacing)
@@ -92,7 +98,7 @@ def _of_kerf(sheets: list[Sheet], result: Result, unit: str) -> Iterator[str]:
 
 def _of_trim(sheets: list[Sheet], result: Result, unit: str) -> Iterator[str]:
     """Most sheets are begun within their margins."""
-    slack = slack_of(result)
+    slack = tolerances.SHAVING
     inside = [s for s in sheets if (_boxes(s)[:, :2].min(axis=0) < np.subtract(s.stock_item.margins[:2], slack)).any()]
     outside = [
         s
@@ -104,7 +110,7 @@ def _of_trim(sheets: list[Sheet], result: Result, unit: str) -> Iterator[str]:
     margins = (inside or outside)[0].stock_item.margins
     left, bottom, *_ = sides = [in_unit(side, unit) for side in margins]
     shifted = [_moved([s], lambda p: (p.left + margins.left, p.bottom + margins.bottom))[0] for s in sheets]
-    if _is_sound(shifted, result, 0):
+    if _is_sound(shifted):
         yield (
             "the packer seems to have run with no trim, since its layouts start in the margin; "
             f"they fit if you add {left} {unit} to every x and {bottom} {unit} to every y"
@@ -120,7 +126,7 @@ def _of_coordinates(sheets: list[Sheet], result: Result, unit: str) -> Iterator[
     """A guess must make the layouts sound, but for the kerf and the trim, and must leave them packed."""
 
     def explains(meant: list[Sheet]) -> bool:
-        return _is_sound(_trimless(meant), result, 0) and _are_packed(meant, result.spacing)
+        return _is_sound(_trimless(meant)) and _are_packed(meant, result.spacing)
 
     for other in (other for other in MILLIMETRES if other != unit):
         if explains(_scaled(sheets, MILLIMETRES[other] / MILLIMETRES[unit])):
@@ -136,10 +142,10 @@ def _of_coordinates(sheets: list[Sheet], result: Result, unit: str) -> Iterator[
         return
     size = sheets[0].stock_item.size
     wanted = " x ".join(in_unit(side, unit) for side in size) + f" {unit}"
-    if _is_sound(_trimless(sheets, lambda size: Size(size.height, size.width)), result, 0):
+    if _is_sound(_trimless(sheets, lambda size: Size(size.height, size.width))):
         yield f"the packer seems to have had the sheet the other way round; give it {wanted}, with the first along x"
     reach = Size(*np.max([_boxes(sheet)[:, 2:].max(axis=0) for sheet in sheets], axis=0).tolist())
-    if _is_sound(_trimless(sheets, lambda _: reach), result, 0):
+    if _is_sound(_trimless(sheets, lambda _: reach)):
         reached = " x ".join(in_unit(side, unit) for side in reach)
         yield (
             f"the packer seems to have had a larger sheet, since its layouts reach {reached} {unit}; "
@@ -151,7 +157,7 @@ def _are_packed(sheets: list[Sheet], spacing: float) -> bool:
     """Whether nearly every rectangle lies against another or at the start of its sheet, as a packer leaves them."""
     held = []
     for sheet in sheets:
-        bounds, near = _boxes(sheet), 2 * spacing + 1 + tolerances.SAME
+        bounds, near = _boxes(sheet), 2 * spacing + WHOLE_NUMBERS
         boxes = shapely.box(*bounds.T)
         neighbours = np.bincount(shapely.STRtree(boxes).query(boxes, "dwithin", distance=near)[0]) - 1
         is_first = (bounds[:, :2] <= np.add(sheet.stock_item.margins[:2], near)).all(axis=1)

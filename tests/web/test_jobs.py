@@ -149,3 +149,11 @@ def test_stock_keeps_its_margins_when_it_is_edited(job, sketch):
     job.do("edit_stock", at=0, cells={"quantity": "3"}, seen=state["seen"])
     saved = Inputs(checked(stock=job.folder / "stock.csv", margin=9)).read_stock().stock_items()
     assert [item.margins for item in saved] == [(25.4, 0, 12.7, 50.8), (9,) * 4, (9, 9, 9, 0), (3,) * 4]
+
+
+def test_priority_and_density_of_dropped_lists_reach_the_run(job):
+    job.add({"l.csv": b"name,length,width,qty,Prio\nspare,490,245,8,9\nurgent,480,300,2,1\n"})
+    job.add({"s.csv": b"length,width,qty,thickness,Dichte\n1000,500,1,10,500\n"}, "add_stock")
+    result = pipeline.nest(job.folder / "job.csv", stock=job.folder / "stock.csv", partial=True, effort=0.1)
+    assert [part.id for part in result.parts_left] == ["spare"]
+    assert result.stock_items[0].density == 500

@@ -18,7 +18,7 @@ Placed = tuple[str, Placement, int, StockItem | None]
 
 _SIZES = (("across", "up"), ("long", "across"), ("long", "up"))
 """The roles that may give the sides along x and y. Beside a length, the width is the second."""
-_ROUNDED = 1.0
+WHOLE_NUMBERS = 1.0
 """mm. A packer that works in whole numbers may be off by this."""
 _SAME_SCALE = 0.15
 """Relative. Sizes that hold the kerf are this near to a unit's multiple of the cut list's."""
@@ -108,7 +108,7 @@ class RectangleReader:
             return bool(re.fullmatch(r"-?90([.,]0*)?°?", turn)) or yes_or_no(turn, "turned")
         size, own = self._size(row), Size(cluster.width, cluster.height)
         ways = {False: own, True: Size(own.height, own.width)}
-        if not size.grown(_ROUNDED).holds(*own, can_turn=True):
+        if not size.grown(WHOLE_NUMBERS).holds(*own, can_turn=True):
             given, needed = (" x ".join(in_unit(side, self._unit) for side in sides) for sides in (size, own))
             raise ValueError(
                 f"{given} is too small for {cluster.id}, which is {needed}; check that the answer is for this cut list"

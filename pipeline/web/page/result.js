@@ -63,7 +63,7 @@ export function resultStep() {
       result.files.includes("stock-left.csv") && button("Next job, on the stock that is left", followOn, { class: "plain" })),
     gallery(result), !result.has_sheets && cutList(result),
     (!result.has_sheets || result.made_by === "place") &&
-      dropZone("Drop your packer's answer here, to get sheets to cut", "A table of sheet, cluster, x, y and turned; or PackingSolver's answer", (files) => upload("place", files)),
+      dropZone("Drop your packer's answer here, to get sheets to cut", "A table of bin, x, y, w, h and id; or PackingSolver's answer", (files) => upload("place", files)),
     h("div", { class: "ways" },
       h("section", { class: "panel" }, h("h2", {}, "In short"), h("dl", {}, result.summary.map(([heading, words]) => [h("dt", {}, heading), h("dd", {}, words)])),
         h("ul", { class: "notes" }, result.notes.map((note) => h("li", {}, note.message.replace(/; pass --.*/, ""))))),

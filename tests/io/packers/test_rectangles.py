@@ -130,6 +130,9 @@ def test_remedy_for_another_unit_works():
 
 def test_packer_that_ignores_the_locks_is_told_so():
     assert "lock those whose can_turn is 0" in refusal(result := paired(rotations="0"), packed(result))[0]
+    frame = pd.DataFrame({"length": [300], "width": [200], "qty": [3], "grain": ["yes"]})
+    answer = pd.DataFrame({"bin": 0, "x": [0, 200, 400], "y": 0, "w": 200, "h": 300, "id": "C1"})
+    assert "lock those" in refusal(pipeline.pair(frame, sheet="1000x600"), answer)[0]
 
 
 @pytest.mark.parametrize("shift", [-2, -50, 5000])
