@@ -167,9 +167,8 @@ def _place(paired: Path | Result, answers: list[Path | Frame], options: dict[str
     result, faults = results.finished(replace(result, sheets=read_placements(answers, result, unit), sheet_numbers=()))
     if faults:
         likely = causes(result, unit)
-        refuse_all(
-            [f"{named}: {line}" for line in (*likely, *(f + "; mend the placements" * (not likely) for f in faults))]
-        )
+        lines = [*likely, *faults] if likely else [f"{fault}; mend the placements" for fault in faults]
+        refuse_all([f"{named}: {line}" for line in lines])
     if isinstance(paired, Result):
         return result
     files = [answer for answer in answers if isinstance(answer, Path)]
@@ -203,11 +202,8 @@ def _plan(
 ) -> Result:
     needs_stock = pack or "packingsolver" in settings.export
     no_stock = OptionError("the size of the stock is not known; pass --sheet WxH or --strip H, or --stock FILE")
-    if (
-        needs_stock
-        and not settings.names_stock
-        and not any(isinstance(s, Path) and s.suffix.lower() == ".json" for s in sources)
-    ):
+    has_instance = any(isinstance(source, Path) and source.suffix.lower() == ".json" for source in sources)
+    if needs_stock and not settings.names_stock and not has_instance:
         raise no_stock
     settings.cutting()
     read = Inputs(settings, files={settings.pin} if settings.pin else set()).read_stock()

@@ -63,10 +63,8 @@ def _by_priority(
             if all(m in incumbents and not incumbents[m].best.on_artificial_bins() for m in contested):
                 yield partial(outcome_of, started, incumbents)
     for materials in rivals:
-        before, all_at_once = (
-            {m: pinned[m] for m in materials},
-            _as_started({m: started[m] for m in materials}, incumbents),
-        )
+        before = {material: pinned[material] for material in materials}
+        all_at_once = _as_started({material: started[material] for material in materials}, incumbents)
         if not priorities.is_in_order(before, all_at_once):
             with progress.stage(Bar.THREE_QUARTERS):
                 started = {**started, **priorities.in_order(before, nester.lay, all_at_once)}
@@ -104,8 +102,8 @@ class _Nester:
                 yield dict(filled), {}
         taken = stock_taken(filled)
         rest = {material: material.only(_wanted(material, sheets, levels)) for material, sheets in filled.items()}
-        is_searched = {m: bool(r.singles) and (not taken or r.fits_what_is_left(taken)) for m, r in rest.items()}
-        rest = {material: fewer for material, fewer in rest.items() if is_searched[material]}
+        # With no stock left for it, a search would only lay out what is missing.
+        rest = {m: fewer for m, fewer in rest.items() if (fewer.fits_what_is_left(taken) if taken else fewer.singles)}
         for incumbents in [_boxed(rest, taken)] if self._is_quick else _incumbents(rest, taken, copies):
             yield filled, incumbents
 

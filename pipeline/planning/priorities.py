@@ -5,6 +5,7 @@ the same is done for those after it.
 """
 
 from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from pipeline import progress
@@ -31,9 +32,8 @@ def competing(materials: Sequence[MaterialStock]) -> Iterator[list[MaterialStock
     for material in (material for material in materials if material.may_run_short):
         limited = {item for item in material.stock_items if item.quantity}
         joined = [rivals for rivals in sets if any(limited.intersection(rival.stock_items) for rival in rivals)]
-        sets = [rivals for rivals in sets if rivals not in joined] + [
-            [*(m for rivals in joined for m in rivals), material]
-        ]
+        others = [rivals for rivals in sets if rivals not in joined]
+        sets = [*others, [*chain.from_iterable(joined), material]]
     for rivals in sets:
         if len({piece.members[0].part.priority for material in rivals for piece in material.singles}) > 1:
             yield rivals

@@ -340,3 +340,12 @@ def test_summary_names_no_sheet_file_that_is_not_there(command, tmp_path):
     job, pins = table(tmp_path / "job.csv", *PLATES), table(tmp_path / "pins.csv", HEADER, "3,big,0,0,0", "7,big,0,0,0")
     done = command("nest", job, "-o", tmp_path / "out", "--sheet", "1000x500", "--pin", pins)
     assert done.stdout.endswith("sheet-003.dxf, sheet-007.dxf\n")
+
+
+def test_part_goes_elsewhere_if_the_exact_search_breaks_down(tmp_path, monkeypatch):
+    def failing(*_):
+        raise shapely.errors.GEOSException("side location conflict")
+
+    monkeypatch.setattr("pipeline.nesting.exact_fit.Gap.places", failing)
+    job, pins = instance(tmp_path / "job.json", (TRIANGLE, 2, None)), table(tmp_path / "pins.csv", HEADER, "1,0,0,0,0")
+    assert len(pipeline.nest(job, sheet=(80, 60), cuts="straight", pin=pins).sheets) == 2

@@ -1,6 +1,7 @@
 """Puts single parts into the gaps of a started sheet by their exact outlines, such as those that they have left."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain, islice, product
 
 import shapely
@@ -30,12 +31,14 @@ class ExactFitter:
     def filled(self, pattern: Pattern, clear: shapely.Geometry, pool: Pool) -> Pattern:
         """The pattern with those of the single pieces, in their order, that find a place where it is clear."""
         self._tries = allowed = min(self._tries_in_all, FreeRoom.EXACT_TRIES_ON_A_SHEET)
-        for single, count in pool.items():
-            for _ in range(count):
-                if not (found := next(self._with(single, pattern, clear), None)):
-                    break
-                pattern, pose = found
-                clear = clear.difference(self._bodies.posed(single, pose)[0])
+        # GEOS may give up on slivers. That only ends this search, and the parts go elsewhere.
+        with suppress(shapely.errors.GEOSException):
+            for single, count in pool.items():
+                for _ in range(count):
+                    if not (found := next(self._with(single, pattern, clear), None)):
+                        break
+                    pattern, pose = found
+                    clear = clear.difference(self._bodies.posed(single, pose)[0])
         self._tries_in_all -= allowed - self._tries
         return pattern
 
