@@ -12,9 +12,9 @@ import numpy as np
 
 import pipeline
 from benchmarks.common import best_time, convex_polygon, random_parts, row, table
-from pipeline.clusters import QUARTER_TURNS, Rules, single
+from pipeline.clusters import Rules, single
 from pipeline.drawing.parts.drafts import Draft, as_part, plain_contour
-from pipeline.model import Size
+from pipeline.model import QUARTER_TURNS, Size
 from pipeline.pairing.scoring import Scorer
 
 SIZES = (8, 16, 64, 256, 1024, 4096, 20_000, 100_000)

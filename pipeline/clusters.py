@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -19,9 +19,7 @@ from pipeline.geometry import hulls
 from pipeline.geometry.apart import are_apart
 from pipeline.geometry.clearance import clashes
 from pipeline.groups import Board
-from pipeline.model import Bin, Member, Part, Points, Pose, Rotations, Size, allows, bounds_of
-
-QUARTER_TURNS = (0.0, 90.0, 180.0, 270.0)
+from pipeline.model import QUARTER_TURNS, Bin, Member, Part, Points, Pose, Rotations, Size, allows, bounds_of
 
 _AS_IT_IS = Pose()
 _FEW_EDGES = 200
@@ -214,9 +212,14 @@ def _distinct_poses(rotations: tuple[float, ...], hands: tuple[bool, ...]) -> li
     ]
 
 
+def posed_members(placed: Iterable[tuple[Piece, Pose]]) -> list[Member]:
+    """The parts of posed pieces, where those poses put them."""
+    return [Member(part, inner.then(pose)) for piece, pose in placed for part, inner in piece.members]
+
+
 def join(placed: Sequence[tuple[Piece, Pose]], rules: Rules, *, may_turn: bool = True) -> Piece | None:
     """The posed pieces as one, perhaps turned to a smaller rectangle; None unless that is a cluster that may be cut."""
-    members = [Member(part, inner.then(pose)) for piece, pose in placed for part, inner in piece.members]
+    members = posed_members(placed)
     if len(members) > rules.max_cluster or not all(_is_allowed(member, rules.freedom) for member in members):
         return None
     # A pair may go to a saw, which parts the fronts of a board only if that lies by itself.
@@ -244,7 +247,7 @@ def join(placed: Sequence[tuple[Piece, Pose]], rules: Rules, *, may_turn: bool =
 
 def as_laid(placed: Sequence[tuple[Piece, Pose]], rules: Rules) -> Piece:
     """The posed pieces as one, unturned and unchecked: for those whose places are given, and not proposed."""
-    members = [Member(part, inner.then(pose)) for piece, pose in placed for part, inner in piece.members]
+    members = posed_members(placed)
     hull = hulls.convex_ring(np.concatenate([hulls.posed_ring(piece.hull, pose) for piece, pose in placed]))
     return _boxed(members, hull, _AS_IT_IS, rules, tuple(piece for piece, _ in placed))
 

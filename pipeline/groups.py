@@ -14,14 +14,13 @@ import numpy as np
 from pipeline import tolerances
 from pipeline.errors import InputError
 from pipeline.geometry.hulls import convex_ring
-from pipeline.model import Member, Part, Pose, Size, allows, bounds_of
+from pipeline.model import QUARTER_TURNS, Member, Part, Pose, Size, allows, bounds_of
 from pipeline.wording import some_of
 
 Box = tuple[float, float, float, float]
 
 NO_GROUP = "if the list's column means something else, pass --columns group=note"
 _MOST_NAMED = 3
-_SQUARE = (0.0, 90.0, 180.0, 270.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,7 +141,7 @@ def folded(members: Sequence[Member], composites: Sequence[Composite]) -> dict[t
         first = whole.members[0]
         for k in list(waiting[first.part]):
             candidate = Member(whole, first.pose.undone().then(members[k].pose))
-            if isinstance(whole, Board) and (candidate.pose.mirror or not allows(_SQUARE, candidate.pose.angle)):
+            if isinstance(whole, Board) and (candidate.pose.mirror or not allows(QUARTER_TURNS, candidate.pose.angle)):
                 continue
             if -1 not in (found := tuple(map(lying_at, without_composites([candidate])))):
                 wholes[found] = candidate

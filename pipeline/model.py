@@ -25,6 +25,8 @@ Rotations = tuple[float, ...] | None
 FEW_POINTS = 40
 """For so few, plain Python has finished before NumPy has started."""
 
+QUARTER_TURNS = (0.0, 90.0, 180.0, 270.0)
+
 _QUARTERS = {0.0: (1.0, 0.0), 90.0: (0.0, 1.0), 180.0: (-1.0, 0.0), 270.0: (0.0, -1.0)}
 
 
@@ -198,6 +200,12 @@ class Part:
         return abs(ring_area(self.outline)) - sum(abs(ring_area(hole)) for hole in self.holes)
 
 
+def size_of(part: Part) -> tuple[float, float]:
+    """The width and height of a part as it is drawn."""
+    left, bottom, right, top = bounds_of(part.outline)
+    return right - left, top - bottom
+
+
 def counted_names(parts: Iterable[Part]) -> str:
     """The parts as text, such as `gusset x2 + tab`."""
     counts: dict[str, int] = {}
@@ -216,6 +224,11 @@ class Member(NamedTuple):
     def polygon(self) -> shapely.Polygon:
         """The part's polygon in its pose."""
         return shapely.transform(self.part.polygon, self.pose.apply)
+
+
+def boxes_of(members: Iterable[Member]) -> Floats:
+    """(n, 4) float: left, bottom, right and top of each member."""
+    return np.array([bounds_of(pose.apply(part.hull)) for part, pose in members])
 
 
 @dataclass(frozen=True, eq=False)
@@ -560,6 +573,14 @@ class Pin(NamedTuple):
     member: Member
     line: int
     """Of its row in the pin file."""
+
+
+def by_sheet(pins: Iterable[Pin]) -> dict[int, list[Pin]]:
+    """The pins of each sheet, in the order in which they come."""
+    sheets: dict[int, list[Pin]] = {}
+    for pin in pins:
+        sheets.setdefault(pin.sheet, []).append(pin)
+    return sheets
 
 
 UNLIMITED = 10**9

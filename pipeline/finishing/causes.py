@@ -7,6 +7,7 @@ have been given.
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import shapely
@@ -32,7 +33,7 @@ def causes(result: Result, unit: str) -> list[str]:
         return [*found, f"{rounded}; write it with more decimals, or give the packer that much more kerf and trim"]
     if _is_sound(_trimless(sheets)):
         return [*found, *_of_kerf(sheets, result, unit), *_of_trim(sheets, result, unit)]
-    return [*found, *next(([cause] for cause in _of_coordinates(sheets, result, unit)), [])]
+    return [*found, *islice(_of_coordinates(sheets, result, unit), 1)]
 
 
 def _is_sound(sheets: list[Sheet], spacing: float = 0.0, slack: float = tolerances.SHAVING) -> bool:
@@ -109,8 +110,7 @@ def _of_trim(sheets: list[Sheet], result: Result, unit: str) -> Iterator[str]:
         return
     margins = (inside or outside)[0].stock_item.margins
     left, bottom, *_ = sides = [in_unit(side, unit) for side in margins]
-    shifted = [_moved([s], lambda p: (p.left + margins.left, p.bottom + margins.bottom))[0] for s in sheets]
-    if _is_sound(shifted):
+    if _is_sound(_moved(sheets, lambda p: (p.left + margins.left, p.bottom + margins.bottom))):
         yield (
             "the packer seems to have run with no trim, since its layouts start in the margin; "
             f"they fit if you add {left} {unit} to every x and {bottom} {unit} to every y"

@@ -30,7 +30,7 @@ from pipeline.model import (
 from pipeline.packing.guillotine.sawing.cut_sequence import can_be_sawn, find_cut_sequence
 from pipeline.packing.guillotine.sawing.peeling import THIN, WIDE, Sawing
 from pipeline.packing.guillotine.sawing.runs import Box, is_guillotine
-from pipeline.wording import counted, some_of
+from pipeline.wording import counted, numbered, some_of
 
 _MOST_DRILLED = 0.1
 """A panel whose holes take more than this share of its area is no plain rectangle."""
@@ -53,7 +53,7 @@ def with_cuts(result: Result) -> tuple[Result, dict[Sheet, CutReplay], list[str]
         else:
             sawn = find_cut_sequence(_blanks(sheet), sawing)
             sequence = sawn.cuts if sawn else None
-            narrow += [str(number) for number in numbers if sawn and sawn.narrow_rips]
+            narrow += numbers if sawn and sawn.narrow_rips else []
         if sequence is None:
             faults.append(f"sheet {numbers[0]}: {_why_not(sheet, result)}")
             continue
@@ -127,11 +127,11 @@ def _why_not(sheet: Sheet, result: Result) -> str:
     return next((why for saw, why in rules if not can_be_sawn(boxes, sawing._replace(saw=saw))), beyond_reach)
 
 
-def _of_narrow_rips(sheets: list[str]) -> Iterator[Notice]:
+def _of_narrow_rips(sheets: list[int]) -> Iterator[Notice]:
     if sheets:
         yield Notice(
             "narrow-rip",
-            f"on sheet{'s' * (len(sheets) > 1)} {some_of(sheets, _MOST_NAMED)}, a strip of under {THIN:g} mm comes off "
+            f"on {numbered('sheet', sheets, _MOST_NAMED)}, a strip of under {THIN:g} mm comes off "
             f"a piece of under {WIDE:g} mm; hold that with a push block or a jig",
         )
 

@@ -48,7 +48,7 @@ def result_of(job: Job, outcome: Outcome, stock_items: tuple[StockItem, ...], se
         sheets=outcome.sheets,
         unpaired=outcome.unpaired,
         warnings=(*(Notice("stock-short", message + listed) for message in outcome.shortages), *job.warnings),
-        notes=(*_of_pins(job, outcome), *job.notes, *notes),
+        notes=(*job.notes, *notes),
         exports=settings.export,
         cut_list_units=settings.cut_list_units or settings.output_units,
         writing=settings.writing(),
@@ -59,6 +59,7 @@ def result_of(job: Job, outcome: Outcome, stock_items: tuple[StockItem, ...], se
         sheet_numbers=outcome.sheet_numbers,
         hollow_share=0.0 if outcome.sheets else hollow_share(outcome.parts, settings),
     )
+    result = replace(result, notes=(*_of_pins(job, result), *result.notes))
     faults = [
         *verify.quantity_faults(job.parts, result),
         *verify.cluster_faults(result),
@@ -73,18 +74,17 @@ def result_of(job: Job, outcome: Outcome, stock_items: tuple[StockItem, ...], se
     return result
 
 
-def _of_pins(job: Job, outcome: Outcome) -> Iterator[Notice]:
+def _of_pins(job: Job, result: Result) -> Iterator[Notice]:
     """A note that says which pinned sheets have changed, and so must be printed again."""
     if not (pinned := Counter(pin.sheet for pin in job.pins)):
         return
-    numbers = outcome.sheet_numbers or range(1, len(outcome.sheets) + 1)
-    sheets = dict(zip(numbers, outcome.sheets, strict=True))
+    sheets = dict(result.numbered_sheets())
     gained = [k for k, sheet in sheets.items() if sum(len(p.cluster.members) for p in sheet.placements) > pinned[k]]
     said = {
         "parts were added to {}": [number for number in gained if number in pinned],
         "parts were put on the new {}": [number for number in gained if number not in pinned],
         "the numbers skip {}, since sheets with pins keep theirs": [
-            k for k in range(1, numbers[-1]) if k not in sheets
+            k for k in range(1, max(sheets)) if k not in sheets
         ],
     }
     phrases = (phrase.format(numbered("sheet", of, _MOST_NUMBERS)) for phrase, of in said.items() if of)

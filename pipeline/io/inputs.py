@@ -278,9 +278,7 @@ class Inputs:
 
     def _add_row(self, row: JobRow, group: str, path: Path | Frame) -> None:
         if isinstance(path, Frame) and row.geometry is not None:
-            drafts = drafts_of(
-                row.geometry, f"{path}, row {path.label(row.line)}", path.label(row.line), row.settings.units
-            )
+            drafts = drafts_of(row.geometry, where(path, row.line), path.label(row.line), row.settings.units)
         elif row.file:
             drafts, key = self._drawing_of(row, row.file), (row.file, row.settings)
             if row.part:

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from pipeline.model import Floats, Member, StockItem, bounds_of
+from pipeline.model import Floats, Member, StockItem, boxes_of
 from pipeline.verify.measures import claims_of, overlap, posed_points, slacks_of
 
 MOST_CLASHES = 400
@@ -33,11 +33,6 @@ def posed_claims(members: Sequence[Member]) -> NDArray[np.object_]:
         shapely.transform(claim, partial(posed_points, pose=m.pose)) for claim, m in zip(claims, members, strict=True)
     )
     return np.fromiter(posed, object, len(members))
-
-
-def boxes_of(members: Sequence[Member]) -> Floats:
-    """(n, 4) float: left, bottom, right and top of each member."""
-    return np.array([bounds_of(pose.apply(part.hull)) for part, pose in members])
 
 
 def clashes(members: Sequence[Member], spacing: float, allowance: float = 0.0) -> Iterator[Clash]:

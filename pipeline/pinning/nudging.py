@@ -15,9 +15,9 @@ import shapely
 from pipeline import tolerances
 from pipeline.geometry import hulls
 from pipeline.geometry.guillotine.straight_cuts import straight_cuts
-from pipeline.model import Floats, Integers, Member, Points, Size, StockItem
+from pipeline.model import Floats, Integers, Member, Points, Size, StockItem, boxes_of
 from pipeline.nesting.bodies import edges_of
-from pipeline.pinning.clearances import boxes_of, outside_of, play_within_margins, posed_claims
+from pipeline.pinning.clearances import outside_of, play_within_margins, posed_claims
 from pipeline.settings import Settings
 
 _NEAR = 3 * tolerances.SAME

@@ -10,8 +10,22 @@ import numpy as np
 from pipeline import groups, progress, stock, tolerances
 from pipeline.finishing import cut_order
 from pipeline.geometry.windows import interlocking
-from pipeline.model import Cluster, Member, Part, Pin, Placement, Pose, Result, Sheet, StockItem, allows, bounds_of
-from pipeline.pinning.clearances import MOST_CLASHES, boxes_of, clashes, past_the_edge
+from pipeline.model import (
+    Cluster,
+    Member,
+    Part,
+    Pin,
+    Placement,
+    Pose,
+    Result,
+    Sheet,
+    StockItem,
+    allows,
+    bounds_of,
+    boxes_of,
+    by_sheet,
+)
+from pipeline.pinning.clearances import MOST_CLASHES, clashes, past_the_edge
 from pipeline.pinning.nudging import nudged
 from pipeline.settings import Settings
 from pipeline.wording import numbered, some_of
@@ -23,9 +37,7 @@ def checked_pins(
     pins: Sequence[Pin], parts: Sequence[Part], stock_items: Sequence[StockItem], settings: Settings
 ) -> tuple[list[Pin], list[str]]:
     """The pins without their rounding, by sheet; and all that is wrong with them."""
-    sheets: dict[int, list[Pin]] = {}
-    for pin in pins:
-        sheets.setdefault(pin.sheet, []).append(pin)
+    sheets = by_sheet(pins)
     checker, sound = _SheetChecker(parts, stock_items, settings), list[Pin]()
     problems = [*_surplus(pins), *_overdrawn([on_sheet[0] for on_sheet in sheets.values()])]
     for number in progress.through(sorted(sheets)):

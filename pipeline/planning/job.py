@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cached_property
 
-from pipeline.clusters import QUARTER_TURNS, Pool, Rules
-from pipeline.model import UNLIMITED, Bin, StockItem
+from pipeline.clusters import Pool, Rules
+from pipeline.model import QUARTER_TURNS, UNLIMITED, Bin, StockItem
 from pipeline.planning.config import Effort
 from pipeline.planning.heuristics.candidates import Candidate, ranked
 from pipeline.planning.heuristics.clustering import Clustering

@@ -6,9 +6,9 @@ from dataclasses import replace
 from functools import partial
 
 from pipeline import clusters, progress, tolerances
-from pipeline.clusters import QUARTER_TURNS, Piece, Pool, Rules
+from pipeline.clusters import Piece, Pool, Rules
 from pipeline.errors import refuse_all
-from pipeline.model import Part, Size, StockItem
+from pipeline.model import QUARTER_TURNS, Part, Size, StockItem
 from pipeline.planning import outcome
 from pipeline.planning.column_generation.diving import plan_long_run
 from pipeline.planning.config import Bar, Effort, Pairs

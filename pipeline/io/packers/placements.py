@@ -51,7 +51,7 @@ def read_placements(paths: Sequence[Path | Frame], result: Result, unit: str) ->
     for number, path in enumerate(paths):
         table = _table(path)
         read: Callable[[Row], Placed | None]
-        if not _is_the_solvers(table):
+        if not (is_the_solvers := _is_the_solvers(table)):
             read = RectangleReader(table, result, unit)
             if cause := read.other_scale():
                 raise InputError(f"{path}: {cause}")
@@ -84,7 +84,7 @@ def read_placements(paths: Sequence[Path | Frame], result: Result, unit: str) ->
                 f"{path}: it places more than the limit of {limits.PARTS_ON_SHEETS:,} clusters; check the file"
             )
         layouts += [by_label[label] for label in sorted(by_label, key=lambda label: (len(label), label))]
-        if problems and len(paths) > 1 and _is_the_solvers(table):
+        if problems and len(paths) > 1 and is_the_solvers:
             problems = [f"{problems[0]}, or the answers are not in the order of the export"]
             break
     refuse_all(problems)

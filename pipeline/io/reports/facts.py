@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pipeline.io.reports.words import UnitFormatter
-from pipeline.model import EDGES, UNNAMED_BAND, Material, Part, Result, Size, StockItem, bounds_of, usage
+from pipeline.model import EDGES, UNNAMED_BAND, Material, Part, Result, Size, StockItem, size_of, usage
 
 
 class StockUse(NamedTuple):
@@ -64,12 +64,6 @@ def new_offcuts(result: Result) -> dict[StockItem, list[int]]:
 def numbers_of(result: Result) -> dict[Part, int]:
     """Each part's number, from 1, which is the same on every page and label."""
     return {part: number for number, part in enumerate(result.parts, 1)}
-
-
-def size_of(part: Part) -> tuple[float, float]:
-    """The width and height of a part as it is drawn."""
-    left, bottom, right, top = bounds_of(part.outline)
-    return right - left, top - bottom
 
 
 def band_lengths(result: Result) -> dict[str, float]:

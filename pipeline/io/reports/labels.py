@@ -11,7 +11,7 @@ from pipeline.io.reports.figures import graphics
 from pipeline.io.reports.groups import RowFinder
 from pipeline.io.reports.words import UnitFormatter, shortened
 from pipeline.io.tables.columns.headings import Heading, vocabulary
-from pipeline.model import Member, Part, Pose, Result
+from pipeline.model import Member, Part, Pose, Result, size_of
 
 _MOST_LABELS = 2400
 """A hundred pages."""
@@ -87,7 +87,7 @@ def _copies(result: Result, symbols: graphics.PartSymbols) -> Iterator[_Copy]:
 
 
 def _described(part: Part, symbols: graphics.PartSymbols, measure: UnitFormatter) -> _Described:
-    (left, bottom), (width, height) = part.outline.min(axis=0), facts.size_of(part)
+    (left, bottom), (width, height) = part.outline.min(axis=0), size_of(part)
     pad, edges = _PAD * max(width, height), facts.banded_edges(part)
     return _Described(
         number=symbols.use(Member(part, Pose()))[0],

@@ -15,7 +15,7 @@ from pipeline import tolerances
 from pipeline.geometry.label_spots import LabelSpot, spot_on
 from pipeline.io.machine.workload import WorkloadMeter
 from pipeline.io.output.ownership import sheet_file
-from pipeline.io.reports import facts, fence, step_pages
+from pipeline.io.reports import fence, step_pages
 from pipeline.io.reports.figures import graphics, lettering, views
 from pipeline.io.reports.figures.graphics import PartSymbols
 from pipeline.io.reports.figures.tags import Tagger
@@ -24,7 +24,7 @@ from pipeline.io.reports.groups import Row, RowFinder
 from pipeline.io.reports.step_pages import Arrangement
 from pipeline.io.reports.step_rows import step_rows
 from pipeline.io.reports.words import UnitFormatter, ranges
-from pipeline.model import Member, Result, Sheet, Size, StockItem, bounds_of
+from pipeline.model import Member, Result, Sheet, Size, StockItem, bounds_of, size_of
 
 _MOST_PARTS, _MOST_DRAWN, _MOST_PAGES = 6000, 200, 500
 """Limits for the whole report: what a browser shows at once, and a person still looks through."""
@@ -49,8 +49,8 @@ class PatternPages:
         self._result, self._symbols, self._measure = result, symbols, UnitFormatter(result.writing.unit)
         self._spot, self._meter = cache(spot_on), WorkloadMeter(result)
         self._row_finder = RowFinder(result.parts)
-        self._longest_side = cache(lambda part: max(facts.size_of(part)))
-        self._size = cache(lambda part: self._measure.sides(*facts.size_of(part)))
+        self._longest_side = cache(lambda part: max(size_of(part)))
+        self._size = cache(lambda part: self._measure.sides(*size_of(part)))
 
     def all(self) -> Iterator[dict[str, Any]]:
         """What the template needs for each page, in the order of the sheets."""

@@ -9,7 +9,7 @@ from pipeline.io.reports.figures import graphics, pair_figures, views
 from pipeline.io.reports.figures.pair_figures import PairCurve
 from pipeline.io.reports.pattern_pages import PatternPages
 from pipeline.io.reports.quote import quote
-from pipeline.model import Cluster, Result, ring_area
+from pipeline.model import Cluster, Result, ring_area, size_of
 from pipeline.units import MILLIMETRES
 
 _MOST_ROWS, _MOST_NOTICES = 1000, 200
@@ -55,5 +55,6 @@ def render(result: Result, curves: Mapping[Cluster, PairCurve]) -> bytes:
         words=words,
         contents=contents,
         ring_area=ring_area,
+        size_of=size_of,
     )
     return page.encode("utf-8", "replace")

@@ -128,14 +128,15 @@ def _job_row(find: FileFinder, settings: Settings, row: Row, measurer: Measurer,
 
 def _priority(row: Row, settings: Settings, doubts: Doubts) -> float:
     """A cell that is no priority counts as an empty one. That is only in doubt where priorities count."""
-    text = row.cells.get("priority", "-")
+    if (text := row.cells.get("priority", "-")) == "-":
+        return math.inf
     if number := re.fullmatch(r"(?i)(?:p|prio|#)? ?(-?\d{1,15}(?:[.,]\d{1,15})?)(?:\.|st|nd|rd|th|[ :=-]+\D+)?", text):
         return float(number[1].replace(",", "."))
     if (
         rank := next((k for k, word in enumerate(_URGENCIES) if key_of(text) in words("urgencies", word)), None)
     ) is not None:
         return rank
-    if settings.partial and text != "-":
+    if settings.partial:
         column = doubts.table.by_role["priority"]
         message = f"the priority {text[:40]!r} in line {row.line} is no number, so it comes last; write 1 for the first"
         doubts.warn("column-role", column, message, doubts.as_note(column))

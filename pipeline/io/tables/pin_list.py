@@ -14,7 +14,7 @@ from pipeline.errors import InputError
 from pipeline.io.tables.cells import text_of, unit_of
 from pipeline.io.tables.table import Row, Table, tables_in
 from pipeline.io.tables.words import whole_number, yes_or_no
-from pipeline.model import Member, Notice, Part, Pin, Pose, StockItem, bounds_of
+from pipeline.model import Member, Notice, Part, Pin, Pose, StockItem, size_of
 from pipeline.units import MILLIMETRES
 from pipeline.wording import numbered, some_of
 
@@ -51,13 +51,10 @@ def read_pins(path: Path, parts: Sequence[Part], stock_items: Sequence[StockItem
         return [role for role in _NEEDED if role not in roles]
 
     attempts: list[PinList] = []
-    try:
-        for table in tables_in(path, _HEADINGS, lacks, "sheet, part, x, y and angle, as parts.csv has them"):
-            attempts.append(_PinReader(path, table, parts, stock_items, unit).read())
-            if not attempts[-1].problems:
-                break
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}); check its name and permissions") from None
+    for table in tables_in(path, _HEADINGS, lacks, "sheet, part, x, y and angle, as parts.csv has them"):
+        attempts.append(_PinReader(path, table, parts, stock_items, unit).read())
+        if not attempts[-1].problems:
+            break
     return min(attempts, key=lambda attempt: len(attempt.problems))
 
 
@@ -140,8 +137,7 @@ class _PinReader:
             size = [self._table.length(row, side, unit) for side in ("along", "across")]
 
         def has_the_size(part: Part) -> bool:
-            left, bottom, right, top = bounds_of(part.outline)
-            misses = np.subtract((right - left, top - bottom), size or np.nan)
+            misses = np.subtract(size_of(part), size or np.nan)
             return bool(np.abs(misses).max() <= _SAME_SIZE + tolerances.SAME)
 
         alike = self._by_key.get(_key(name), [])

@@ -11,7 +11,7 @@ import shapely
 from pipeline import progress, tolerances
 from pipeline.clusters import Piece, Pool, Rules
 from pipeline.geometry.windows import box_areas, clear_of, common_to, windows
-from pipeline.model import Floats, Part, Size, bounds_of
+from pipeline.model import Floats, Part, Size, boxes_of
 from pipeline.packing.guillotine.sawing.runs import gaps_between_runs
 from pipeline.planning.config import Bins, Filling, FreeRoom
 from pipeline.planning.heuristics.filling import Filler
@@ -133,7 +133,7 @@ class RoomFiller(Filler):
     def _obstacles(self, placed: Sequence[PlacedPiece]) -> Floats:
         if self._rules.cuts == "saw":
             return np.array([one.box for one in placed])
-        return np.array([bounds_of(pose.apply(part.hull)) for part, pose in members_of(placed)])
+        return boxes_of(members_of(placed))
 
     def _holding_any(self, pattern: Pattern, free: Floats, pool: Pool) -> Floats:
         """The windows that hold one of the pieces. For a saw, also what its cuts would leave of them."""

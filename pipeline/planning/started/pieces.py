@@ -46,7 +46,7 @@ def with_boxes_apart(placed: Sequence[PlacedPiece], rules: Rules) -> tuple[Place
 
 def members_of(placed: Sequence[PlacedPiece]) -> list[Member]:
     """The parts of these pieces, posed in their pattern."""
-    return [Member(part, pose.then(one.pose)) for one in placed for part, pose in one.piece.members]
+    return clusters.posed_members((one.piece, one.pose) for one in placed)
 
 
 def can_be_cut(pattern: Pattern, rules: Rules) -> bool:

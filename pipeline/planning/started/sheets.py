@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pipeline import groups, progress
 from pipeline.errors import InputError, refuse_all
-from pipeline.model import Material, Member, Part, Pin, Pose, StockItem
+from pipeline.model import Material, Member, Part, Pin, Pose, StockItem, by_sheet
 from pipeline.planning.material import MaterialStock
 from pipeline.planning.plans.pattern import Pattern, parts_in
 from pipeline.planning.started.pieces import PosedSingles, with_boxes_apart
@@ -60,11 +60,8 @@ def stock_taken(started: Started) -> Counter[StockItem]:
 
 def from_pins(pins: Sequence[Pin], materials: Sequence[MaterialStock]) -> Started:
     """The sheets of sound pins. Raises InputError if a strip with pins does not take the other parts."""
-    by_number: dict[int, list[Pin]] = {}
-    for pin in pins:
-        by_number.setdefault(pin.sheet, []).append(pin)
     layouts: dict[Material, dict[_Layout, list[int]]] = {}
-    for number, on_sheet in sorted(by_number.items()):
+    for number, on_sheet in sorted(by_sheet(pins).items()):
         layout = on_sheet[0].stock_item, tuple(pin.member for pin in on_sheet)
         layouts.setdefault(on_sheet[0].member.part.material, {}).setdefault(layout, []).append(number)
     started: dict[MaterialStock, list[StartedSheets]] = {}

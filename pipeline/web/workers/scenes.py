@@ -13,7 +13,7 @@ from pipeline.geometry.label_spots import spot_on
 from pipeline.io.output.lists.cut_lists import rounded_up
 from pipeline.io.reports import facts, summary, words
 from pipeline.io.reports.figures import graphics, pair_figures
-from pipeline.model import Job, Member, Notice, Result, StockItem, counted_names, ring_area
+from pipeline.model import Job, Member, Notice, Result, StockItem, counted_names, ring_area, size_of
 
 Json = dict[str, Any]
 
@@ -29,14 +29,14 @@ def of_drawing(job: Job | None, error: str) -> Json:
         {
             "id": " ".join(part.id.split()),
             "quantity": part.quantity,
-            "size": facts.size_of(part),
+            "size": size_of(part),
             "corner": part.outline.min(axis=0).tolist(),
             "length": part.polygon.exterior.length,
             "shape": (
                 part.polygon.exterior.length,
                 ring_area(part.outline),
                 ring_area(part.hull),
-                *sorted(facts.size_of(part)),
+                *sorted(size_of(part)),
             ),
             "path": graphics.outline_of(part),
         }

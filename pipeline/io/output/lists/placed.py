@@ -3,9 +3,9 @@
 from functools import cache
 
 from pipeline.io.output.lists.cut_lists import as_text, table_as_csv
-from pipeline.io.reports.facts import detail_headings, numbers_of, size_of
+from pipeline.io.reports.facts import detail_headings, numbers_of
 from pipeline.io.reports.quote import Share, price_of_parts, quote, share_of
-from pipeline.model import Part, Result, Sheet
+from pipeline.model import Part, Result, Sheet, size_of
 from pipeline.units import in_unit
 
 _COLUMNS = (
@@ -34,7 +34,8 @@ def parts_csv(result: Result) -> bytes:
     of_groups = ("group",) if any(part.group for part in result.parts) else ()
 
     # A job list's own cost or weight keeps its heading while there is no other.
-    known, theirs = quote(result).parts.values(), {heading.casefold() for heading in headings}
+    theirs = {heading.casefold() for heading in headings}.intersection(Share._fields)
+    known = list(quote(result).parts.values()) if theirs else []
     quoted = tuple(name for name in Share._fields if name not in theirs or any(getattr(s, name) for s in known))
 
     @cache
