@@ -124,6 +124,21 @@ def place(
         return _place(output if isinstance(output, Result) else Path(output), _answers(placements), given)
 
 
+def renamed(output: Path, options: Mapping[str, object]) -> Result:
+    """Write an output folder again as these options, which differ only in `name` from its own, would have made it."""
+    from pipeline.finishing import results
+    from pipeline.finishing.hollows import hollow_share
+    from pipeline.io.output.contents import read_output
+
+    stored, settings = read_output(output), checked(**options)
+    result = replace(stored, writing=stored.writing._replace(name=settings.name))
+    if not result.sheets:
+        return _write(replace(result, hollow_share=hollow_share(result.parts, settings)), output, ())
+    result, faults = results.finished(result)
+    refuse_all(faults)
+    return _write(replace(result, warnings=stored.warnings, notes=stored.notes), output, ())
+
+
 def _kerf_notes(settings: Settings, options: Mapping[str, object]) -> tuple[Notice, ...]:
     if settings.common_lines and settings.spacing:
         return (Notice("common-lines", "--common-lines does nothing, since the spacing keeps all parts apart"),)
@@ -264,9 +279,9 @@ def _with_fixed_places(job: Job, stock_items: Sequence[StockItem], settings: Set
         return job
     with progress.stage(_READING_SHARE, "Checking the pins"):
         listed = read_pins(settings.pin, job.parts, stock_items, settings.output_units)
-        pins, problems = checked_pins(listed.pins, job.parts, stock_items, settings)
+        pins, faults = checked_pins(listed.pins, job.parts, stock_items, settings)
     strictly = [f"{warning.message} (an error under --strict)" for warning in listed.warnings if settings.strict]
-    refuse_all([*listed.problems, *problems, *strictly])
+    refuse_all([*listed.problems, *(f"{settings.pin}, {fault.message}" for fault in faults), *strictly])
     notes = job.notes if pins else (Notice("pins", f"{settings.pin} has no rows, so nothing is pinned"), *job.notes)
     return replace(job, pins=tuple(pins), warnings=(*listed.warnings, *job.warnings), notes=notes)
 

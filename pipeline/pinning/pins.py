@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,9 +34,16 @@ from pipeline.wording import numbered, some_of
 _MEND = "move it, or delete its row"
 
 
+class PinFault(NamedTuple):
+    """Something that is wrong, and the pins that are to blame."""
+
+    pins: Sequence[Pin]
+    message: str
+
+
 def checked_pins(
     pins: Sequence[Pin], parts: Sequence[Part], stock_items: Sequence[StockItem], settings: Settings
-) -> tuple[list[Pin], list[str]]:
+) -> tuple[list[Pin], list[PinFault]]:
     """The pins without their rounding, by sheet; and all that is wrong with them."""
     sheets = by_sheet(pins)
     checker, sound = _SheetChecker(parts, stock_items, settings), list[Pin]()
@@ -44,7 +52,13 @@ def checked_pins(
         settled, faults = checker.checked(sheets[number])
         sound += settled
         problems += faults
-    return sound, [f"{settings.pin}, {problem}" for problem in problems]
+    return sound, problems
+
+
+def angles_of(part: Part, serving: Sequence[StockItem]) -> Sequence[float] | None:
+    """The part's rotations. With a grain it also lies a quarter turn round, if some stock has that the other way."""
+    turns = (0, 90) if part.follows_any_grain and stock.crosswise(serving) else (0,)
+    return part.rotations and sorted({(angle + turn) % 360 for angle in part.rotations for turn in turns})
 
 
 def _lines(pins: Sequence[Pin]) -> str:
@@ -55,30 +69,37 @@ def _named(pin: Pin) -> str:
     return f"line {pin.line}: {pin.member.part.id} on sheet {pin.sheet}"
 
 
-def _surplus(pins: Sequence[Pin]) -> Iterator[str]:
+def _fault(pin: Pin, words: str) -> PinFault:
+    return PinFault([pin], f"{_named(pin)} {words}")
+
+
+def _surplus(pins: Sequence[Pin]) -> Iterator[PinFault]:
     copies: dict[Part, list[Pin]] = {}
     for pin in pins:
         copies.setdefault(pin.member.part, []).append(pin)
     for part, pinned in copies.items():
         if len(pinned) > part.quantity:
-            yield (
+            yield PinFault(
+                pinned[part.quantity :],
                 f"{_lines(pinned[part.quantity :])}: {part.id} is pinned {len(pinned)} times, and its quantity is "
-                f"{part.quantity}; delete {len(pinned) - part.quantity} of its rows, or raise the quantity"
+                f"{part.quantity}; delete {len(pinned) - part.quantity} of its rows, or raise the quantity",
             )
 
 
-def _overdrawn(firsts: Sequence[Pin]) -> Iterator[str]:
+def _overdrawn(firsts: Sequence[Pin]) -> Iterator[PinFault]:
     """`firsts` has a pin of each sheet."""
     for item, count in Counter(pin.stock_item for pin in firsts).items():
         if item.quantity is not None and count > item.quantity:
-            yield (
-                f"{_lines([pin for pin in firsts if pin.stock_item is item][item.quantity :])}: the pins take {count} "
-                f"of {item.name}, and the stock has {item.quantity}; give the stock as it was before these were cut"
+            surplus = [pin for pin in firsts if pin.stock_item is item][item.quantity :]
+            yield PinFault(
+                surplus,
+                f"{_lines(surplus)}: the pins take {count} "
+                f"of {item.name}, and the stock has {item.quantity}; give the stock as it was before these were cut",
             )
     strips: dict[object, Pin] = {}
     for pin in (pin for pin in firsts if pin.stock_item.size.is_strip):
         if (first := strips.setdefault(pin.member.part.material, pin)) is not pin:
-            yield f"{_named(pin)} is on a second strip, and a material has only one; pin it on sheet {first.sheet}"
+            yield _fault(pin, f"is on a second strip, and a material has only one; pin it on sheet {first.sheet}")
 
 
 class _SheetChecker:
@@ -91,9 +112,9 @@ class _SheetChecker:
         self._serving = cache(lambda material: stock.serving(material, stock_items))
         self._sound: dict[tuple[StockItem, tuple[Member, ...]], list[Member]] = {}
 
-    def checked(self, pins: Sequence[Pin]) -> tuple[list[Pin], list[str]]:
+    def checked(self, pins: Sequence[Pin]) -> tuple[list[Pin], list[PinFault]]:
         """The pins as they are to be cut, and their faults."""
-        key, faults = (pins[0].stock_item, tuple(pin.member for pin in pins)), list[str]()
+        key, faults = (pins[0].stock_item, tuple(pin.member for pin in pins)), list[PinFault]()
         if key not in self._sound:
             pins = _with(pins, self._in_their_sets([self._at_an_allowed_angle(pin.member) for pin in pins]))
             faults = [fault for pin in pins for fault in self._rule_faults(pin, pins[0])]
@@ -104,9 +125,7 @@ class _SheetChecker:
         return _with(pins, self._sound[key]), faults
 
     def _angles(self, part: Part) -> Sequence[float] | None:
-        """A part with a grain also lies a quarter turn round, if some of its stock has its grain the other way."""
-        turns = (0, 90) if part.follows_any_grain and stock.crosswise(self._serving(part.material)) else (0,)
-        return part.rotations and sorted({(angle + turn) % 360 for angle in part.rotations for turn in turns})
+        return angles_of(part, self._serving(part.material))
 
     def _at_an_allowed_angle(self, member: Member) -> Member:
         """The member at the allowed angle of which its own is a rounding, if there is one."""
@@ -123,25 +142,25 @@ class _SheetChecker:
                 exact[k] = member
         return exact
 
-    def _rule_faults(self, pin: Pin, first: Pin) -> Iterator[str]:
+    def _rule_faults(self, pin: Pin, first: Pin) -> Iterator[PinFault]:
         (part, pose), item, angles = pin.member, pin.stock_item, self._angles(pin.member.part)
         if item not in self._serving(part.material):
-            yield f"{_named(pin)} is of {part.material}, and {item.name} is {item.material}; pin it on other stock"
+            yield _fault(pin, f"is of {part.material}, and {item.name} is {item.material}; pin it on other stock")
         elif part.material != (other := first.member.part).material:
-            yield f"{_named(pin)} is of another material than {other.id} in line {first.line}; give it another sheet"
+            yield _fault(pin, f"is of another material than {other.id} in line {first.line}; give it another sheet")
         if pose.mirror and not part.mirror:
-            yield f"{_named(pin)} is mirrored, which it may not be; write 0 under mirror, or pass --mirror"
+            yield _fault(pin, "is mirrored, which it may not be; write 0 under mirror, or pass --mirror")
         if (
             part.grain is not None
             and item.grain is not None
             and not allows((0, 180), part.grain + pose.angle - item.grain)
         ):
             along = (item.grain - part.grain) % 180
-            yield f"{_named(pin)} lies across the grain at {pose.angle:g}°; give it the angle {along:g}"
+            yield _fault(pin, f"lies across the grain at {pose.angle:g}°; give it the angle {along:g}")
         elif angles and not allows(tuple(angles), pose.angle):
-            yield f"{_named(pin)} may not lie at {pose.angle:g}°; give it one of {some_of([f'{a:g}' for a in angles])}"
+            yield _fault(pin, f"may not lie at {pose.angle:g}°; give it one of {some_of([f'{a:g}' for a in angles])}")
 
-    def _settled(self, pins: Sequence[Pin]) -> tuple[Sequence[Pin], list[str]]:
+    def _settled(self, pins: Sequence[Pin]) -> tuple[Sequence[Pin], list[PinFault]]:
         """What is wrong by more than rounding is named. Less than that is mended, if it can be."""
         if not (faults := self._place_faults(pins)):
             return pins, []
@@ -152,36 +171,39 @@ class _SheetChecker:
             return (pins := _with(pins, moved)), self._place_faults(pins)
         return pins, faults
 
-    def _place_faults(self, pins: Sequence[Pin]) -> list[str]:
+    def _place_faults(self, pins: Sequence[Pin]) -> list[PinFault]:
         return [*self._clearance_faults(pins), *self._strays(pins)] or list(self._cutting_faults(pins))
 
-    def _clearance_faults(self, pins: Sequence[Pin], allowance: float = 0.0) -> Iterator[str]:
+    def _clearance_faults(self, pins: Sequence[Pin], allowance: float = 0.0) -> Iterator[PinFault]:
         members, spacing = [pin.member for pin in pins], self._settings.spacing
         for k, where in past_the_edge(members, pins[0].stock_item, allowance):
-            yield f"{_named(pins[k])} lies {where}; {_MEND}"
+            yield _fault(pins[k], f"lies {where}; {_MEND}")
         for one, other, distance, overlaps in islice(clashes(members, spacing, allowance), MOST_CLASHES):
             neighbour = f"{members[one].part.id} in line {pins[one].line}"
             too_near = f"is {distance:.6g} mm from {neighbour}, less than the spacing of {spacing:g}"
-            yield f"{_named(pins[other])} {f'overlaps {neighbour}' if overlaps else too_near}; {_MEND}"
+            what = f"overlaps {neighbour}" if overlaps else too_near
+            yield PinFault([pins[other], pins[one]], f"{_named(pins[other])} {what}; {_MEND}")
 
-    def _strays(self, pins: Sequence[Pin]) -> Iterator[str]:
+    def _strays(self, pins: Sequence[Pin]) -> Iterator[PinFault]:
         in_sets = {k for indices in groups.folded([pin.member for pin in pins], self._composites) for k in indices}
         for k in (k for k in range(len(pins)) if k not in in_sets):
             part = pins[k].member.part
             whole = f"row of the group {part.group.name}" if part.group else f"drawing {part.kit and part.kit.name}"
-            yield f"{_named(pins[k])} is pinned apart from the rest of its {whole}; pin all of that as it lies, or none"
+            yield _fault(pins[k], f"is pinned apart from the rest of its {whole}; pin all of that as it lies, or none")
 
-    def _cutting_faults(self, pins: Sequence[Pin]) -> Iterator[str]:
+    def _cutting_faults(self, pins: Sequence[Pin]) -> Iterator[PinFault]:
         settings, item, number = self._settings, pins[0].stock_item, pins[0].sheet
         if settings.cuts == "any":
             return
-        members = list(groups.folded([pin.member for pin in pins], self._composites).values())
+        wholes = groups.folded([pin.member for pin in pins], self._composites)
+        indices, members = list(wholes), list(wholes.values())
         boxes, placements = boxes_of(members), []
         for together in interlocking(boxes, settings.spacing):
             laid = list(groups.without_composites([members[k] for k in together]))
             if settings.cuts == "saw" and len(together) > 1 and len(laid) > 2:
                 names = some_of([part.id for part, _ in laid])
-                yield f"sheet {number}: it cannot be sawn, since the rectangles round {names} meet; move them apart"
+                message = f"sheet {number}: it cannot be sawn, since the rectangles round {names} meet; move them apart"
+                yield PinFault([pins[k] for at in together for k in indices[at]], message)
                 return
             left, bottom, right, top = bounds_of(boxes[together].reshape(-1, 2))
             inside = tuple(Member(part, pose.then(Pose(x=-left, y=-bottom))) for part, pose in laid)
@@ -199,9 +221,8 @@ class _SheetChecker:
             least_offcut=settings.min_offcut,
             sheet_numbers=(number,),
         )
-        yield from (
-            f"{fault}; move or delete some of its pins, in {_lines(pins)}" for fault in cut_order.with_cuts(alone)[2]
-        )
+        for fault in cut_order.with_cuts(alone)[2]:
+            yield PinFault(pins, f"{fault}; move or delete some of its pins, in {_lines(pins)}")
 
 
 def _with(pins: Sequence[Pin], members: Sequence[Member]) -> list[Pin]:

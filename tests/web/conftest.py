@@ -1,12 +1,18 @@
 import http.client
 import json
 import re
+import shutil
 import signal
 import subprocess
 import sys
+import time
+import uuid
 from urllib.parse import quote
 
 import pytest
+
+from pipeline.web.jobs.names import is_list
+from tests.web.user import User
 
 
 class Server:
@@ -40,19 +46,55 @@ class Server:
 
 
 class Client:
-    def __init__(self, server, job):
-        self.server, self.id, self.path, self.folder = server, job, f"/{server.key}/jobs/{job}", server.folder / job
+    """Asks what one screen of the page would: a job, `rack` or `jobs`."""
+
+    def __init__(self, server, screen):
+        self.server, self.id, self.folder = server, screen, server.folder / screen
+
+    @property
+    def path(self):
+        return f"/{self.server.key}/{self.id}"
 
     def do(self, action, **request):
         return json.loads(self.server.request("POST", f"{self.path}/do/{action}", json.dumps(request)).content)
 
-    def add(self, files, action="add_parts"):
+    def upload(self, files):
+        batch = uuid.uuid4().hex
         for name, content in files.items():
-            assert self.server.request("PUT", f"{self.path}/upload?name={quote(name, safe='')}", content).status == 200
-        return self.do(action, files=list(files))
+            path = f"{self.path}/upload?batch={batch}&name={quote(name, safe='')}"
+            assert self.server.request("PUT", path, content).status == 200
+        return batch
+
+    def preview(self, content, name="list.csv", kind="job", **request):
+        return self.do("preview", batch=self.upload({name: content}), file=name, kind=kind, **request)
+
+    def add(self, files, to="job", way="add", choice=None):
+        """Lists are taken as they are first shown, unless there is a choice."""
+        batch, lists = self.upload(files), {}
+        for name in filter(is_list, files):
+            chosen = choice or self.do("preview", batch=batch, file=name, kind=to)["choice"]
+            lists[name] = {"choice": chosen, "way": way, "has_chosen": bool(choice)}
+        return self.do("add_files", batch=batch, files=list(files), to=to, lists=lists)
+
+    def paste(self, text, **more):
+        return self.add({"pasted rows.txt": text.encode()}, **more)
 
     def progress(self):
         return json.loads(self.server.request("GET", f"{self.path}/run").content)
+
+    def run(self, command="nest", manner="afresh"):
+        """How the run ended."""
+        if "error" in (answer := self.do("run", command=command, manner=manner)):
+            return answer
+        while (now := self.progress())["is_running"]:
+            time.sleep(0.05)
+        return now
+
+    def on_result(self, action, **request):
+        return self.do(action, digest=self.do("show")["outcome"]["digest"], **request)
+
+    def undo(self, way="undo"):
+        return self.do("step_back", way=way)
 
 
 @pytest.fixture(scope="session")
@@ -63,12 +105,18 @@ def shared_server(tmp_path_factory):
 
 @pytest.fixture
 def server(shared_server):
-    """With nothing remembered."""
-    for name in ("stock.csv", "options.json"):
-        (shared_server.folder / "remembered" / name).unlink(missing_ok=True)
+    """With no jobs, an empty rack, and nothing remembered."""
+    for path in [*shared_server.folder.glob("[!.]*"), *shared_server.folder.glob(".history/*.json")]:
+        shutil.rmtree(path) if path.is_dir() else path.unlink()
     return shared_server
 
 
 @pytest.fixture
 def job(server):
     return server.new_job()
+
+
+@pytest.fixture
+def user(page, job):
+    yield (user := User(page, job))
+    assert all(re.match(r"http://127\.0\.0\.1:\d+/|data:", url) for url in user.requests)

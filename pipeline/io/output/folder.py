@@ -48,13 +48,17 @@ def check_writable(folder: Path, names: Collection[str], inputs: Collection[Path
                 _check_nothing_is_lost(folder, earlier_files(folder), names, inputs)
 
 
-def write_file(path: Path, content: bytes) -> None:
+def write_file(path: Path, content: bytes, *, outlasts_a_power_cut: bool = False) -> None:
     """Write one file atomically, making its folder if need be. Raises OutputError if that fails."""
     temporary = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
     with _reported(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            temporary.write_bytes(content)
+            with temporary.open("wb") as file:
+                file.write(content)
+                if outlasts_a_power_cut:
+                    file.flush()
+                    os.fsync(file.fileno())
             temporary.replace(path)
         finally:
             temporary.unlink(missing_ok=True)

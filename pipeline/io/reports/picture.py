@@ -56,15 +56,20 @@ def _ticks(low: float, high: float, least_step: float, unit: float) -> Iterator[
         yield k * step * unit, f"{k * step:.10g}"
 
 
-def _panel(reading: Reading, tolerance: float) -> dict[str, Any]:
+def lines_of(reading: Reading, tolerance: float) -> tuple[list[Points], list[Points]]:
+    """A polyline for each item that is read, and those to show of the items that are left out."""
     lines = [stroke_of(item.entity, tolerance).points for item in reading.drawn]
     in_use = {item.entity for item in reading.drawn}
     left_out = [stroke_of(item.entity, tolerance).points for item in reading.left_out() if item.entity not in in_use]
     points = np.concatenate(lines or left_out)
     # Lines that are left out are shown too, unless they are so far off that the parts would shrink to nothing.
     middle, reach = points.mean(axis=0), np.ptp(points, axis=0).max()
-    left_out = [line for line in left_out if np.abs(line - middle).max() <= _FARTHEST * reach]
-    points = np.concatenate([points, *left_out])
+    return lines, [line for line in left_out if np.abs(line - middle).max() <= _FARTHEST * reach]
+
+
+def _panel(reading: Reading, tolerance: float) -> dict[str, Any]:
+    lines, left_out = lines_of(reading, tolerance)
+    points = np.concatenate([*lines, *left_out])
     low, size = points.min(axis=0), np.ptp(points, axis=0).clip(tolerance)
     scale = min((_WIDTH - 2 * _BORDER) / size[0], _MOST_HEIGHT / size[1])
 

@@ -64,22 +64,22 @@ def read_job_list(
     settings: Settings,
     log: Log,
     find: FileFinder | None = None,
-    unit: str | None = None,
     *,
     is_alone: bool = True,
 ) -> Listing[JobRow]:
-    """Reads a job list. `unit` is that of one that names none, and `is_alone` says that it is the job's only input."""
+    """Reads a job list. `is_alone` says that it is the job's only input."""
     has_geometries = isinstance(source, Frame) and source.has_geometries
-    table = TableKind(vocabulary("job"), lacking_sides if has_geometries else _lacks)
+    table = TableKind(vocabulary("job"), lacking_sides if has_geometries else lacking_for_parts)
     drawn = GEOMETRY if isinstance(source, Frame) else "file and quantity"
     kind = ListKind("job list", table, f"{drawn}, or length, width and quantity", limits.PARTS)
     naming = Naming("--columns", (*[(GEOMETRY, "file")] * has_geometries, *settings.columns), table.vocabulary)
     folder = source.parent if isinstance(source, Path) else Path()
     read_row = partial(_job_row, find or partial(find_file, folder), settings)
-    return read_list(Request(source, settings, naming, settings.units, unit, is_alone), kind, read_row, log)
+    return read_list(Request(source, settings, naming, settings.units, is_alone), kind, read_row, log)
 
 
-def _lacks(roles: Collection[str]) -> list[str]:
+def lacking_for_parts(roles: Collection[str]) -> list[str]:
+    """The roles that a job list needs besides these."""
     return lacking_sides(roles) + ([] if "quantity" in roles else ["quantity"])
 
 

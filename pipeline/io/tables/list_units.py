@@ -18,13 +18,10 @@ _WORD = re.compile(r"(\d[\s-]*)?([(\[]?[^\W\d_]+[)\]]?)")
 """A word with its brackets, and the number before it that makes it the unit of something else, as in `18 mm MDF`."""
 
 
-def settle_units(doubts: Doubts, page_unit: str | None) -> None:
+def settle_units(doubts: Doubts) -> None:
     """One side's unit holds for the others, and inches for the thickness too."""
     table = doubts.table
     table.settle_decimal_mark([role for role in table.by_role if role.endswith((*SIDES, "thickness", "cost"))])
-    if page_unit and not table.units and "units" not in table.by_role and table.by_role.keys() & {*_SIZES, "thickness"}:
-        table.units = dict.fromkeys(_SIZES, page_unit)
-        doubts.log.note("list-units", f"its sizes were read in {NAMES[page_unit]}, where they name no unit")
     if unit := next((table.units[side] for side in SIDES if side in table.units), None):
         if unit == "ft":
             _warn_of_feet(doubts)

@@ -50,9 +50,7 @@ class Request(NamedTuple):
     settings: Settings
     naming: Naming
     units: str | None = None
-    """What --units says, if that holds for this kind of list."""
-    page_unit: str | None = None
-    """The unit of a list that names none, where the page works in another than millimetres."""
+    """That of sizes that name none, if the user has said."""
     is_alone: bool = True
     """Whether it is the only input of its kind, so that an option can only be meant for it."""
 
@@ -156,7 +154,7 @@ def _attempt(request: Request, table: Table, kind: ListKind, read_row: RowReader
     known = sum(bool(kind.table.vocabulary.meanings(column.heading)) for column in table.columns)
     if table.above and request.naming.numbers(_SIZES) and known < 2:
         log.note("header", f"its parts start after line {table.above[-1][0]}, which has no sizes")
-    settle_units(doubts, request.page_unit)
+    settle_units(doubts)
     measurer = Measurer(doubts, request.units)
     for row in _rows_to_cut(table, request.settings, log):
         try:

@@ -61,7 +61,7 @@ def read_stock_list(
     table = TableKind(vocabulary("stock"), lacking_sides)
     kind = ListKind("stock list", table, "length and width, or file", limits.STOCK_ROWS)
     naming = Naming("--stock-columns", settings.stock_columns, table.vocabulary)
-    request = Request(path, settings, naming, page_unit=unit, is_alone=len(settings.stock) < 2)
+    request = Request(path, settings, naming, unit, is_alone=len(settings.stock) < 2)
     return read_list(request, kind, partial(_stock_row, find or partial(find_file, path.parent), settings), log)
 
 

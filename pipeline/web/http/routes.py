@@ -3,10 +3,10 @@
 import io
 import json
 import re
-import threading
 import zipfile
 from collections.abc import AsyncIterator
 from pathlib import Path
+from urllib.parse import quote
 
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
@@ -16,14 +16,16 @@ from starlette.routing import Mount, Route
 
 from pipeline.errors import HullpairError, InputError
 from pipeline.io.output.ownership import earlier_files
+from pipeline.web.actions import Services, perform
+from pipeline.web.actions.files import batch_folder
 from pipeline.web.http import guards
 from pipeline.web.jobs import names
-from pipeline.web.jobs.actions import INCOMING, Actions
-from pipeline.web.jobs.drawings import CACHE, Drawings
-from pipeline.web.jobs.store import JobStore, StoredJob
-from pipeline.web.workers import tasks
+from pipeline.web.jobs.outcome import Outcome
+from pipeline.web.jobs.readings import picture_file
+from pipeline.web.shop.folder import Shop
+from pipeline.web.shop.listing import entries_of
+from pipeline.web.shop.plans import title_of
 from pipeline.web.workers.runs import Runs
-from pipeline.web.workers.scenes import Json
 from pipeline.web.workers.worker import Worker
 
 _PAGE = Path(__file__).parents[1] / "page"
@@ -35,17 +37,16 @@ class Site:
     """The page's Starlette `app`, with the jobs and the worker processes behind it."""
 
     def __init__(self, folder: Path, key: str) -> None:
-        self._key, self._store, self._reader = key, JobStore(folder), Worker()
-        self._runs, self._changing = Runs(self._reader), threading.Lock()
+        self._key, self._shop, self._reader, self._runs = key, Shop(folder), Worker(), Runs()
         routes = [
             Route("/page/{name}", self._asset),
             Route("/jobs", self._jobs, methods=["GET", "POST"]),
-            Route("/jobs/{job}/do/{action}", self._act, methods=["POST"]),
-            Route("/jobs/{job}/upload", self._upload, methods=["PUT"]),
-            Route("/jobs/{job}/run", self._progress, methods=["GET", "POST"]),
-            Route("/jobs/{job}/pictures/{key}.svg", self._picture),
-            Route("/jobs/{job}/out/{name}", self._output),
-            Route("/jobs/{job}/out.zip", self._zip),
+            Route("/{screen}/do/{action}", self._act, methods=["POST"]),
+            Route("/{screen}/upload", self._upload, methods=["PUT"]),
+            Route("/{screen}/run", self._progress, methods=["GET", "POST"]),
+            Route("/{screen}/pictures/{key}", self._picture),
+            Route("/{screen}/out/{name}", self._output),
+            Route("/{screen}/out.zip", self._zip),
         ]
         failures = dict.fromkeys(
             [HullpairError, OSError, ClientDisconnect, LookupError, TypeError, ValueError], _refused
@@ -60,7 +61,7 @@ class Site:
         self._reader.end()
 
     def _folder(self, request: Request) -> Path:
-        return self._store.folder_of(request.path_params["job"])
+        return self._shop.folder_of(request.path_params["screen"])
 
     def _index(self, _: Request) -> Response:
         return HTMLResponse((_PAGE / "index.html").read_text("utf-8").replace("KEY", self._key))
@@ -74,29 +75,23 @@ class Site:
         )
 
     def _jobs(self, request: Request) -> Response:
-        with self._changing:
-            return JSONResponse(
-                {"id": self._store.new().folder.name} if request.method == "POST" else self._store.listed()
-            )
+        """The id of a new job or, for GET, of the one that was last worked on."""
+        with self._shop.locked():
+            listed = [] if request.method == "POST" else entries_of(self._shop.job_folders())
+            return JSONResponse({"id": listed[0]["id"] if listed else self._shop.new_id()})
 
     async def _act(self, request: Request) -> Response:
         body = bytearray()
         async for chunk in _limited(request, "request.txt"):
             body += chunk
-
-        def act() -> Json:
-            with self._changing:
-                job = StoredJob(self._folder(request))
-                actions = Actions(job, self._store, Drawings(job, self._reader), self._runs)
-                if not (action := getattr(actions, f"do_{request.path_params['action']}", None)):
-                    raise InputError("there is no such action; reload the page")
-                return dict(action(**json.loads(body)))
-
-        return Response(json.dumps(await run_in_threadpool(act)), media_type="application/json")
+        services, asked = Services(self._shop, self._reader, self._runs), request.path_params
+        answer = await run_in_threadpool(perform, services, asked["screen"], asked["action"], json.loads(body))
+        return Response(json.dumps(answer), media_type="application/json")
 
     async def _upload(self, request: Request) -> Response:
         name = names.safe_name(request.query_params["name"])
-        (folder := self._folder(request) / INCOMING).mkdir(parents=True, exist_ok=True)
+        folder = batch_folder(self._shop, request.path_params["screen"], request.query_params.get("batch", ""))
+        folder.mkdir(parents=True, exist_ok=True)
         try:
             with (folder / name).open("wb") as file:
                 async for chunk in _limited(request, name):
@@ -113,26 +108,37 @@ class Site:
         return Response(json.dumps(self._runs.state(job, int(asked.get("seen", 0)))), media_type="application/json")
 
     def _picture(self, request: Request) -> Response:
-        path = self._folder(request) / CACHE / f"{request.path_params['key']}.svg"
+        path = picture_file(self._folder(request), request.path_params["key"])
         if not re.fullmatch(r"[0-9a-f]+", request.path_params["key"]) or not path.is_file():
             return Response(status_code=404)
-        return FileResponse(path, media_type="image/svg+xml")
+        return FileResponse(path, media_type="application/json")
+
+    def _checked_output(self, request: Request) -> Path:
+        """The job's output folder. Raises InputError while the page shows a layout that is not the one in it."""
+        if (outcome := Outcome(self._folder(request))).edits().moved:
+            raise InputError("parts have been moved; first press “Keep this layout”, or discard the moves")
+        return outcome.output
 
     def _output(self, request: Request) -> Response:
-        folder, name = self._folder(request) / tasks.OUTPUT, request.path_params["name"]
+        folder, name = self._checked_output(request), request.path_params["name"]
         if not re.fullmatch(r"[a-z\d-]+\.[a-z]+", name) or not (folder / name).is_file():
             return Response(status_code=404)
         if name.endswith(".html") and "save" not in request.query_params:
             return FileResponse(folder / name, media_type="text/html", headers=guards.SANDBOXED)
-        return FileResponse(folder / name, media_type="application/octet-stream", filename=name)
+        return FileResponse(folder / name, media_type="application/octet-stream", headers=_saved_as(folder, f" {name}"))
 
     def _zip(self, request: Request) -> Response:
-        folder, packed = self._folder(request), io.BytesIO()
-        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-            for name in sorted(set[str]().union(*earlier_files(folder / tasks.OUTPUT))):
-                archive.write(folder / tasks.OUTPUT / name, name)
-        attached = {"content-disposition": f'attachment; filename="{folder.name}.zip"'}
-        return Response(packed.getvalue(), media_type="application/zip", headers=attached)
+        packed = io.BytesIO()
+        with self._shop.locked(), zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for name in sorted(set[str]().union(*earlier_files(folder := self._checked_output(request)))):
+                archive.write(folder / name, name)
+        return Response(packed.getvalue(), media_type="application/zip", headers=_saved_as(folder, ".zip"))
+
+
+def _saved_as(output: Path, ending: str) -> dict[str, str]:
+    """The header by which a download is named after its job."""
+    title = names.safe_name(re.sub(r"[/\\]", "-", title_of(output.parent)) + ".x").removesuffix(".x")
+    return {"content-disposition": f"attachment; filename*=utf-8''{quote(title + ending, safe='')}"}
 
 
 async def _limited(request: Request, name: str) -> AsyncIterator[bytes]:

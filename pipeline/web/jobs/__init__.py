@@ -1,1 +1,1 @@
-"""The page's jobs, each a folder of ordinary files, and the actions that edit them."""
+"""A job's files: its lists and options, its drawings as they are read, and what is kept with its result."""

@@ -1,28 +1,30 @@
 """The page's answers to doubts, as the options that the command takes."""
 
+import re
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+from pipeline import tolerances
 from pipeline.drawing.roles.rules import as_pattern
-from pipeline.errors import InputError
-from pipeline.settings import Settings, checked, reading_options
-from pipeline.web.jobs.rows import length_typed
+from pipeline.errors import InputError, OptionError
+from pipeline.settings import PlaceOptions, Settings, checked, reading_options
+from pipeline.units import MILLIMETRES, in_unit
+from pipeline.web.jobs.typed import length_typed, margins_typed
 
-_SWITCHES = ("mirror", "labels", "common_lines", "split_layers", "no_parts_in_holes", "partial")
-_LENGTHS, _COUNTS = ("spacing", "margin", "strip"), ("copies", "stages")
-_WORDS = ("cuts", "output_units", "sheet_format", "export")
-_PLACE_OPTIONS = (
-    "stock",
-    "strip",
-    "cuts",
-    "stages",
-    "output_units",
-    "sheet_format",
-    "labels",
-    "common_lines",
-    "split_layers",
+_SWITCHES = ("mirror", "labels", "common_lines", "split_layers", "no_parts_in_holes", "partial", "keep_together")
+_LENGTHS, _COUNTS = ("spacing", "margin", "strip", "max_fence", "banding"), ("copies", "stages", "max_cluster")
+_SIZES = ("min_offcut", "label_size")
+_WORDS = ("cuts", "first_cut", "output_units", "sheet_format", "export", "shape", "role_colors")
+_OF_A_SAW = ("stages", "first_cut", "max_fence")
+_ONLY_FOR = {"pair": ("export", "shape", "max_cluster"), "nest": ("partial",)}
+
+OF_A_MACHINE = (
+    *("cuts", "spacing", "margin", "margins", *_OF_A_SAW, "min_offcut"),
+    *("sheet_format", "role_colors", "labels", "split_layers", "common_lines"),
 )
+OF_ONE_JOB = ("copies", "partial", "banding", "keep_together")
+"""Options that a new job does not take from the last."""
 
 
 def keywords(words: Sequence[str]) -> dict[str, Any]:
@@ -71,40 +73,72 @@ def with_role(
     return as_words(options)
 
 
+def without(words: Sequence[str], dropped: Collection[str]) -> tuple[str, ...]:
+    """A drawing's reading options, as words, without some of those that `as_words` gives."""
+    return tuple(word for word in as_words(keywords(words)) if word not in dropped)
+
+
 def job_options(old: Mapping[str, Any], typed: Mapping[str, Any]) -> dict[str, Any]:
     """The old options with the typed ones changed, and checked. An empty one goes back to its default."""
     new = dict(old)
     for name, given in typed.items():
-        if name not in (*_SWITCHES, *_LENGTHS, *_COUNTS, *_WORDS):
+        if name not in (*_SWITCHES, *_LENGTHS, *_COUNTS, *_SIZES, *_WORDS):
             raise InputError(f"the page has no option {name}")
-        new.pop(name, None)
+        for replaced in ("margin", "margins") if name == "margin" else (name,):
+            new.pop(replaced, None)
         try:
             if given is not False and (text := str(given).strip()):
-                new[name] = _value(name, text, new.get("output_units", "mm"))
-        except ValueError:
-            raise InputError(f"{str(given)!r} is not a {'length' if name in _LENGTHS else 'whole number'}") from None
-    if new.get("cuts") != "saw":
-        new.pop("stages", None)
-    checked(**new)
-    return new
+                new |= _read(name, text, new.get("output_units", "mm"))
+        except ValueError as error:
+            raise InputError(f"{text!r} is not a whole number" if name in _COUNTS else str(error)) from None
+    return sound({name: value for name, value in new.items() if name not in _OF_A_SAW or new.get("cuts") == "saw"})
 
 
-def _value(name: str, text: str, unit: str) -> object:
-    if name in _SWITCHES:
-        return True
+def sound(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options as they were stored. Raises OptionError unless they are the page's, with values that make sense."""
+    if unknown := options.keys() - {*_SWITCHES, *_LENGTHS, *_COUNTS, *_SIZES, *_WORDS, "margins"}:
+        raise OptionError(f"the page has no option {min(unknown)}")
+    checked(**options)
+    return dict(options)
+
+
+def _read(name: str, text: str, unit: str) -> dict[str, object]:
+    if name == "margin":
+        sides = margins_typed(text, unit)
+        return {"margin": sides[0]} if len(set(sides)) == 1 else {"margins": list(sides)}
+    if name in _SIZES:
+        if len(typed := re.split(r"[xX×*]", text)) != 2:
+            raise ValueError(f"{text!r} is not a size; write length x width")
+        return {name: [length_typed(side.strip(), unit) for side in typed]}
     if name in _LENGTHS:
-        return length_typed(text, unit)
-    return int(text) if name in _COUNTS else text
+        return {name: length_typed(text, unit)}
+    return {name: True if name in _SWITCHES else int(text) if name in _COUNTS else text}
 
 
-def options_for(command: str, options: Mapping[str, Any], stock_file: str | None) -> dict[str, Any]:
-    """The job's options that this command takes, with the stock list unless a roll takes its place."""
-    with_stock = ({"stock": stock_file} if stock_file and "strip" not in options else {}) | dict(options)
-    if command == "place":
-        return {name: value for name, value in with_stock.items() if name in _PLACE_OPTIONS}
-    return {name: value for name, value in with_stock.items() if name != ("partial" if command == "pair" else "export")}
+def options_for(command: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of a job's options that this command takes, with lengths as one would type them in the job's unit."""
+    others = {name for other, names in _ONLY_FOR.items() if other != command for name in names}
+    if options.get("cuts", "any") != "any":
+        others |= {"shape", "max_cluster"}  # Such a machine cannot part larger or interlocked clusters.
+    unit, taken = options.get("output_units", "mm"), {}
+    for name, value in options.items():
+        if name not in others and (command != "place" or name in PlaceOptions.__annotations__):
+            if name in (*_LENGTHS, *_SIZES, "margins") and not isinstance(value, str):
+                sides = value if isinstance(value, list) else [value]
+                value = ("x" if name in _SIZES else ",").join(_as_typed(side, unit) for side in sides)
+            taken[name] = value
+    return taken
+
+
+def _as_typed(length: float, unit: str) -> str:
+    """In inches only if that is exact, and else with its unit, which a later length in the option cannot override."""
+    if unit != "in":
+        return f"{length:.12g}"
+    inches = in_unit(length, unit)
+    return f"{inches}in" if abs(float(inches) * MILLIMETRES[unit] - length) <= tolerances.GRID else f"{length:.12g}mm"
 
 
 def command_line(*arguments: str, options: Mapping[str, Any]) -> str:
     """The hullpair command with these arguments and options, quoted for a POSIX shell."""
-    return shlex.join(["hullpair", *arguments, *(token for word in as_words(options) for token in word.split("=", 1))])
+    words = (word.split("=", 1) if "=-" not in word else [word] for word in as_words(options))
+    return shlex.join(["hullpair", *arguments, *(token for tokens in words for token in tokens)])

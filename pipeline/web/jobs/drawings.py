@@ -1,28 +1,20 @@
 """A job's drawings as they are read now, and its rows kept in step with them: one for each part."""
 
-import hashlib
-import json
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
-from pathlib import Path
 from typing import NamedTuple
 
-import pipeline
-from pipeline.errors import HullpairError
-from pipeline.io.output.folder import write_file
+from pipeline.errors import InputError
 from pipeline.web.jobs import choices
-from pipeline.web.jobs.rows import PART_FOLDER, REMNANT_FOLDER, PartRow, StockListRow
+from pipeline.web.jobs.readings import read
+from pipeline.web.jobs.rows import PART_FOLDER, PartRow
 from pipeline.web.jobs.store import StoredJob
-from pipeline.web.workers import scenes, tasks
 from pipeline.web.workers.scenes import Json
 from pipeline.web.workers.worker import Worker
 from pipeline.wording import some_of
 
-CACHE = ".cache"
-
-_CODE_STAMP = max(path.stat().st_mtime_ns for path in Path(pipeline.__file__).parent.rglob("*.py"))
-"""When the package last changed. A reading that another version has kept is not trusted."""
 _SAME_SHAPE = 1e-3
 """Relative. An outline that is read again is the same one if its measures agree so well."""
 
@@ -54,22 +46,13 @@ class _Known(NamedTuple):
 
 
 class Drawings:
-    """Reads a job's drawings in a worker, caches the readings, and keeps the job list in step with them."""
+    """Reads a job's drawings, and keeps the job list in step with them."""
 
     def __init__(self, job: StoredJob, reader: Worker) -> None:
         self._job, self._reader = job, reader
 
-    def _read(self, folder: str, file: str, options: Sequence[str]) -> Json:
-        path, cache = self._job.folder / folder / file, self._job.folder / CACHE
-        stamp = [(stat := path.stat()).st_size, stat.st_mtime_ns] if path.exists() else []
-        key = hashlib.sha256(json.dumps([folder, file, stamp, list(options), _CODE_STAMP]).encode()).hexdigest()[:20]
-        if not (kept := cache / f"{key}.json").exists():
-            try:
-                reading = self._reader.call(tasks.inspect, path, cache / f"{key}.svg", choices.keywords(options))
-            except HullpairError as error:
-                reading = scenes.of_drawing(None, f"{file}: {error}")
-            write_file(kept, json.dumps(reading | {"picture": key if (cache / f"{key}.svg").exists() else ""}).encode())
-        return dict(json.loads(kept.read_bytes()))
+    def _read(self, file: str, options: Sequence[str]) -> Json:
+        return read(self._reader, self._job.folder / PART_FOLDER / file, options)
 
     def files(self) -> dict[str, list[PartRow]]:
         """The rows of each drawing by its file name, also of drawings that now give no parts."""
@@ -81,24 +64,34 @@ class Drawings:
 
     def reading(self, file: str, rows: Sequence[PartRow]) -> Json:
         """The drawing as the page shows it, read with the options of its rows."""
-        return self._read(PART_FOLDER, file, rows[0].options) | {"file": file, "is_changed": bool(rows[0].options)}
+        return self._read(file, rows[0].options) | {"file": file, "options": choices.without(rows[0].options, ())}
 
-    def remnant(self, row: StockListRow) -> Json:
-        """The error of a remnant's drawing, if any, and its shape: the part with the longest outline, or None."""
-        reading = self._read(REMNANT_FOLDER, row.file, [*row.options, "--frame=part"])
-        return {
-            "error": reading["error"],
-            "shape": max(reading["parts"], key=lambda part: part["length"], default=None),
-        }
+    def with_pointer(self, file: str, word: str) -> tuple[str, ...]:
+        """The drawing's options with one that points at a place, and without earlier ones that it makes void.
+
+        Raises InputError if there is nothing at the place.
+        """
+        options = choices.with_remedy(self.files()[file][0].options, [word])
+        while True:
+            error = self._read(file, options)["error"]
+            named = [w for w in options if "-at=" in w and re.search(re.escape(w.replace("=", " ")) + r"[^\d.]", error)]
+            if named == [word]:
+                raise InputError(error.splitlines()[0])
+            if not named:
+                return options
+            options = choices.without(options, set(named) - {word})
 
     def put(self, file: str, rows: Sequence[PartRow]) -> None:
-        """Put these rows in place of the drawing's. One for the whole drawing becomes one for each part."""
-        parts = self.reading(file, rows)["parts"]
-        self._replace(
-            file,
-            [part_row for row in rows for part_row in ([row] if row.part else _each_part(row, parts))] if parts else [],
-            rows,
-        )
+        """Put these rows in place of the drawing's: one for each part or, if it is kept together, for all of it."""
+        reading = self.reading(file, rows)
+        if self._is_kept_together(reading):
+            shown = [row for row in rows if not row.part] or [_as_a_whole(rows, reading)]
+        else:
+            shown = [each for row in rows for each in ([row] if row.part else _each_part(row, reading["parts"]))]
+        self._replace(file, shown if reading["parts"] else [], rows)
+
+    def _is_kept_together(self, reading: Json) -> bool:
+        return "keep_together" in self._job.options and sum(part["quantity"] for part in reading["parts"]) > 1
 
     def _replace(self, file: str, rows: Sequence[PartRow], waiting: Sequence[PartRow]) -> None:
         job = self._job
@@ -115,6 +108,9 @@ class Drawings:
         What was typed for a part stays with its shape, even while that is not read.
         """
         job, rows = self._job, [replace(row, options=options) for row in self.files()[file]]
+        if self._is_kept_together(before) and not any(row.part for row in rows):
+            self.put(file, rows)
+            return []
         whole, parts = _as_a_whole(rows, before) if before["parts"] else rows[0], self.reading(file, rows)["parts"]
         known = [
             _Known(p["shape"], p["id"], p["quantity"], [asdict(r) for r in rows if r.part == p["id"]])
@@ -143,7 +139,7 @@ class Drawings:
                 kept.append(fresh)
                 new.append(fresh.name)
         job.unseen[file] = list(map(list, unmatched))
-        self._replace(file, kept or _each_part(whole, parts), [whole])
+        self.put(file, kept or [whole])
         gone = [row["name"] for earlier in unmatched if earlier in known for row in earlier.rows]
         messages = [f"{file}: no longer there: {some_of(gone)}."] if gone else []
         if new and known:

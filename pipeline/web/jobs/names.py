@@ -1,5 +1,6 @@
 """File names from outside, which never lead out of a job's folder."""
 
+import contextlib
 import re
 import unicodedata
 from collections.abc import Collection
@@ -43,16 +44,15 @@ def unused(name: str, taken: Collection[str]) -> str:
     return next(candidate for candidate in (name, *numbered) if candidate.casefold() not in known)
 
 
-def finder_in(folder: Path) -> FileFinder:
-    """A finder of drawings that takes only the last step of a list's path, and looks only in this folder."""
+def finder_in(*folders: Path) -> FileFinder:
+    """A finder of drawings that takes only the last step of a list's path, and looks only in these folders."""
 
     def find(text: str) -> Path:
         name = safe_name(text.strip('"'))
-        try:
-            if (path := find_file(folder, name)).resolve().parent == folder.resolve():
-                return path
-        except ValueError:
-            pass
-        raise ValueError(f"the drawing {name} is not in this job; add it together with the list")
+        for folder in folders:
+            with contextlib.suppress(ValueError):
+                if (path := find_file(folder, name)).resolve().parent == folder.resolve():
+                    return path
+        raise ValueError(f"the drawing {name} is not in this job; drop it together with the list")
 
     return find

@@ -1,12 +1,16 @@
-// The frame of the page: which job, which step, and files that are dropped anywhere on it.
+// The frame of the page: which screen and which step, undo and redo, and files that are dropped anywhere on it.
 
-import { button, filled, h, input, select } from "./dom.js";
 import { checkStep } from "./check.js";
-import { act, ask, doubts, hooks, inTurn, job, say } from "./job.js";
+import { button, filled, h, input, switcher } from "./dom.js";
+import { act, ask, doubts, hasJob, hooks, inTurn, isIdle, job, partCount, query, say, setOption, stepBack, takeIn } from "./job.js";
+import { jobsScreen } from "./jobs.js";
+import { takePasted } from "./lists.js";
 import { partsStep, refreshParts } from "./parts.js";
+import { rackScreen } from "./rack.js";
 import { resultStep } from "./result.js";
 import { runStep, watch } from "./run.js";
 import { stockStep } from "./stock.js";
+import { unit } from "./units.js";
 
 const STEPS = {
   parts: ["Parts", partsStep],
@@ -15,30 +19,42 @@ const STEPS = {
   run: ["Run", runStep],
   result: ["Result", resultStep],
 };
-const main = document.querySelector("main");
-let step = "parts", jobs = [];
+const SCREENS = { jobs: ["Jobs", jobsScreen], rack: ["Rack", rackScreen] };
+const EMPTY = { name: "", options: {}, parts: [], stock: [], rack: [], rack_off: [], rack_problems: [], drawings: [], problems: [], machines: [], jobs: [] };
+const main = document.querySelector("main"), byId = (id) => document.getElementById(id);
+const steps = Object.keys(STEPS).map((name) => button("", () => hooks.go(name), { "data-step": name }));
+const ways = { undo: "↶ Undo", redo: "↷ Redo" }, stepBackButtons = Object.entries(ways).map(([way, words]) => button(words, () => stepBack(way), { "data-way": way }));
+let step = "parts", lastJob;
+
+const place = () => (hasJob() ? `#${job.id}/${step}` : `#${job.id}`);
+const isTyping = (box = document.activeElement) => box.matches("textarea, input:not([type=checkbox])") && box.value !== box.defaultValue;
 
 function drawSteps() {
-  const badges = { parts: job.parts.reduce((sum, row) => sum + row.quantity, 0) * (job.options.copies ?? 1), check: doubts() };
-  const nav = document.getElementById("steps");
-  if (!nav.children.length) filled(nav, Object.keys(STEPS).map((name) => button("", () => hooks.go(name), { "data-step": name })));
-  for (const [k, tab] of [...nav.children].entries()) {
+  const badges = { parts: partCount(), check: doubts() };
+  for (const [k, tab] of steps.entries()) {
     const name = tab.dataset.step;
     tab.setAttribute("aria-current", name === step ? "step" : "false");
     filled(tab, h("i", {}, k + 1), STEPS[name][0], badges[name] > 0 && h("b", { class: name }, badges[name].toLocaleString("en")));
   }
+  for (const control of stepBackButtons) {
+    const { way } = control.dataset, label = job.history[way];
+    Object.assign(control, { disabled: !label, title: label ? `${ways[way].slice(2)}: ${label}` : `Nothing to ${way}` });
+  }
+  document.title = [hasJob() ? job.name : SCREENS[job.id][0], "hullpair"].filter(Boolean).join(" · ");
 }
 
-function drawJobs() {
-  const names = Object.fromEntries(jobs.map((entry) => [entry.id, `${entry.id.slice(4)} ${(entry.id === job.id ? job.name : entry.name) || "New job"}`]));
-  const remove = async () => {
-    if (confirm(`Delete ${names[job.id]}, with its copies of the drawings and its result?`) && await act("delete", {}, { quietly: true })) hooks.open();
-  };
-  filled(document.getElementById("jobs"),
-    input(job.name, (name) => act("rename", { name }, { quietly: true }), { "aria-label": "Name of the job", placeholder: "Name of the job" }),
-    select(job.id, names, (id) => hooks.open(id), { "aria-label": "Open a job" }),
-    button("New job", () => inTurn(() => ask("jobs", "POST")).then((made) => made && hooks.open(made.id))),
-    button("Delete", remove, { class: "plain" }));
+function drawHeader() {
+  const rename = (name) => act("rename", { name }, { quietly: step !== "result", words: "Naming the job" });
+  const isBlank = () => hasJob() && !job.history.undo && !job.parts.length && !job.drawings.length && !job.name;
+  const fresh = () => (isBlank() ? hooks.go("parts") : inTurn(() => ask("jobs", "POST")).then((made) => made && hooks.open(made.id)));
+  filled(byId("job"),
+    hasJob() && input(job.name, rename, { "aria-label": "Name of the job", placeholder: "Name of the job" }),
+    job.id !== "jobs" && switcher("Units", unit(), { mm: "mm", in: "Inches" }, setOption("output_units", false)));
+  filled(byId("places"), Object.entries(SCREENS).map(([name, [words]]) => button(words, () => hooks.open(name), { "aria-current": job.id === name ? "page" : "false" })),
+    button("New job", fresh));
+  const back = !hasJob() && lastJob && (job.id === "rack" || job.jobs.some(({ id }) => id === lastJob.id));
+  if (!hasJob()) filled(byId("steps"), back && button(`← Back to ${lastJob.name || "the job"}`, () => hooks.open(lastJob.id, lastJob.step)));
+  else if (!steps[0].isConnected) filled(byId("steps"), steps);
 }
 
 hooks.refresh = () => {
@@ -48,39 +64,72 @@ hooks.refresh = () => {
 
 hooks.draw = () => {
   const focused = main.contains(document.activeElement) && (document.activeElement.dataset.key ?? "");
-  history.replaceState(null, "", `#${job.id}/${step}`);
   drawSteps();
-  drawJobs();
+  drawHeader();
   const problems = job.problems.length > 0 && h("div", { class: "notice bad" },
-    h("b", {}, "The job's lists were changed outside this page, and these rows cannot be read:"), job.problems.map((problem) => h("p", {}, problem)));
-  filled(main, problems, STEPS[step][1]());
-  main.dataset.step = step;
+    h("b", {}, "Files were changed outside this page, and this cannot be read:"), job.problems.map((problem) => h("p", {}, problem)));
+  filled(main, problems, (hasJob() ? STEPS[step] : SCREENS[job.id])[1]());
+  main.dataset.step = hasJob() ? step : job.id;
+  if (hasJob()) lastJob = { id: job.id, name: job.name, step };
   if (focused !== false) ([...main.querySelectorAll("[data-key]")].find((control) => control.dataset.key === focused) ?? main).focus({ preventScroll: true });
 };
 
-hooks.go = (name) => inTurn(() => {
-  step = name;
+// `replaces` is for a place that the browser's Back should not return to.
+function arrive(name, replaces) {
+  step = Object.hasOwn(STEPS, name) ? name : "parts";
+  if (place() !== location.hash) history[replaces ? "replaceState" : "pushState"](null, "", place());
+  document.querySelector("dialog")?.close();
   hooks.draw();
   main.focus({ preventScroll: true });
   scrollTo(0, 0);
-});
+}
 
-hooks.open = (wanted, at = "parts") => inTurn(async () => {
+hooks.go = (name, replaces = false) => inTurn(() => arrive(name, replaces));
+
+hooks.open = (wanted, at = "parts", replaces = false) => inTurn(async () => {
+  const show = (id) => {
+    Object.assign(job, EMPTY, { id, history: {}, outcome: null, result: null, moved: null, run: {} });
+    return query("show").then(takeIn);
+  };
   say([]);
-  jobs = await ask("jobs");
-  if (!jobs.length) jobs = [await ask("jobs", "POST")];
-  const { id } = jobs.find((entry) => entry.id === wanted) ?? jobs[0];
-  const empty = { id, name: "", options: {}, parts: [], rack: [], drawings: [], problems: [], result: null, run: {} };
-  const told = (action) => ask(`jobs/${id}/do/${action}`, "POST", "{}").catch((error) => say([error.message]));
-  Object.assign(job, empty, await told("open"), await told("result"));
-  step = Object.hasOwn(STEPS, at) ? at : "parts";
-  hooks.draw();
+  await show(/^(job-\d+|rack|jobs)$/.test(wanted) ? wanted : (await ask("jobs")).id).catch(async (error) => {
+    await show("jobs");
+    say([error.message]);
+  });
+  arrive(at, replaces);
   watch();
-}, "Opening the job");
+}, "Opening");
 
+function follow() {
+  const [id, at] = location.hash.slice(1).split("/");
+  if (id === job.id) hooks.go(at, true);
+  else hooks.open(id, at, true);
+}
+
+// Another window may have changed the rack or the job.
+function catchUp() {
+  if (!job.id || !isIdle() || isTyping() || document.querySelector("dialog")) return;
+  const id = job.id, known = (state) => JSON.stringify(Object.keys(state).filter((key) => key !== "messages").map((key) => job[key]));
+  query("show").then((state) => {
+    const isChanged = known(state) !== JSON.stringify(Object.entries(state).filter(([key]) => key !== "messages").map(([, value]) => value));
+    if (isChanged && id === job.id && isIdle() && !isTyping()) act("show");
+  }, () => {});
+}
+
+addEventListener("popstate", follow);
+addEventListener("focus", catchUp);
+addEventListener("keydown", (event) => {
+  const key = event.key.toLowerCase();
+  if (!(event.ctrlKey || event.metaKey) || event.altKey || !["z", "y"].includes(key) || isTyping() || document.querySelector("dialog")) return;
+  event.preventDefault();
+  stepBack(key === "y" || event.shiftKey ? "redo" : "undo");
+});
+addEventListener("paste", (event) => {
+  const text = event.clipboardData.getData("text/plain"), to = { parts: "job", stock: "stock", rack: "stock" }[main.dataset.step];
+  if (to && text.trim() && !document.activeElement.matches("input, textarea") && !document.querySelector("dialog")) takePasted(text, to);
+});
 addEventListener("beforeunload", (event) => {
-  const box = document.activeElement;
-  if (box.dataset.saves !== undefined && box.value !== box.defaultValue) event.preventDefault();
+  if (document.activeElement.dataset.saves !== undefined && isTyping()) event.preventDefault();
 });
 addEventListener("dragover", (event) => {
   event.preventDefault();
@@ -91,8 +140,11 @@ addEventListener("drop", async (event) => {
   event.preventDefault();
   document.body.classList.remove("dragging");
   const files = [...event.dataTransfer.files];
+  if (!files.length || document.querySelector("dialog")) return;
+  if (job.id === "jobs") await hooks.open((await ask("jobs", "POST")).id);
   if (!main.querySelector(".drop")) await hooks.go("parts");
   main.querySelector(".drop").take(files);
 });
 
-hooks.open(...location.hash.slice(1).split("/"));
+filled(byId("history"), stepBackButtons);
+follow();

@@ -1,18 +1,22 @@
-// Step 2: each drawing as it was read, with its doubts, layers and colours.
+// Step 2: each drawing as it was read, to point at, with its doubts, layers and colours.
 
-import { button, counted, h, switcher, withoutFile } from "./dom.js";
-import { act, address, doubts, job, next, sizeOf } from "./job.js";
+import { button, counted, filled, h, remover, switcher, withoutFile } from "./dom.js";
+import { act, copiesIn, doubts, job, next } from "./job.js";
+import { pointersOf, pointingArea, READING } from "./pointing.js";
+import { sizeOf } from "./units.js";
 
 const ROLES = { cut: "Cut", mark: "Mark", ignore: "Ignore" };
-const READING = { words: "Reading the drawing again" };
 const opened = new Set();
+let order = { job: "", files: [] };
 
 function questions(drawing) {
   const { file } = drawing;
-  return [...Map.groupBy(drawing.warnings, (warning) => warning.code).values()].map((alike) =>
-    h("div", { class: "notice doubt" }, alike.map((warning) => h("p", {}, withoutFile(warning.message, file))),
+  return [...Map.groupBy(drawing.warnings, (warning) => warning.code).values()].map((alike) => {
+    const [first, ...others] = alike.map((warning) => h("p", {}, withoutFile(warning.message, file)));
+    return h("div", { class: "notice doubt" }, first, others.length > 0 && h("details", {}, h("summary", {}, `${others.length} more like this`), others),
       h("p", { class: "row" }, [...new Map(alike.flatMap((warning) => warning.remedies).map((remedy) => [remedy.label, remedy])).values()]
-        .map(({ label, options }) => button(label, () => act("remedy", { file, options }, READING))))));
+        .map(({ label, options }) => button(label, () => act("remedy", { file, options }, READING)))));
+  });
 }
 
 function roles(drawing, kind, heading) {
@@ -26,34 +30,53 @@ function roles(drawing, kind, heading) {
   return rows.length > 0 && [h("h3", {}, `${heading}s`), h("ul", { class: "roles" }, rows)];
 }
 
+function corrections(drawing) {
+  const chip = ({ word, words }) => h("li", {}, words, remover(`Take back: ${words}`, () => act("take_back", { file: drawing.file, options: [word] }, READING)));
+  return h("ul", { class: "chips", "aria-label": "What you pointed at" }, pointersOf(drawing).map(chip));
+}
+
+function body(drawing) {
+  const { file, parts } = drawing, rows = job.parts.filter((row) => row.file === file);
+  const removed = parts.filter((part) => !rows.some((row) => [part.id, ""].includes(row.part))).length;
+  return h("div", { class: drawing.picture ? "split" : "" },
+    drawing.picture && h("div", { class: "stays" }, pointingArea(drawing), corrections(drawing)),
+    h("div", {},
+      drawing.error && !drawing.warnings.length && h("div", { class: "notice bad" }, h("p", {}, withoutFile(drawing.error, file))),
+      questions(drawing), roles(drawing, "layers", "Layer"), roles(drawing, "colors", "Colour"),
+      drawing.notes.length > 0 && h("ul", { class: "notes" }, drawing.notes.map((note) => h("li", {}, withoutFile(note.message, file)))),
+      h("p", { class: "row" },
+        removed > 0 && button(`Bring back ${counted(removed, "removed part")}`, () => act("restore", { file })),
+        drawing.options.length > 0 && button("Take back all my answers", () => act("take_back", { file, options: drawing.options }, READING), { class: "plain" }),
+        button("Remove the drawing", () => act("remove_file", { file }, { removes: true }), { class: "plain" }))));
+}
+
+const isDoubtful = (drawing) => Boolean(drawing.error || drawing.warnings.length);
+
 function panel(drawing) {
-  const { file, parts } = drawing, key = `${job.id}/${file}`;
-  const isDoubtful = drawing.error || drawing.warnings.length > 0;
-  const removed = parts.filter((part) => !job.parts.some((row) => row.file === file && row.part === part.id)).length;
+  const { file, parts } = drawing, key = `${job.id}/${file}`, holder = h("div");
   const largest = parts.toSorted((a, b) => b.length - a.length)[0];
-  const contents = largest ? `${counted(parts.reduce((sum, part) => sum + part.quantity, 0), "part")}${parts.length > 1 ? ", the largest" : ","} ${sizeOf(largest.size)}` : "left out";
-  if (isDoubtful || job.drawings.length === 1) opened.add(key);
-  return h("details", { class: "panel drawing", open: opened.has(key), ontoggle: (event) => opened[event.target.open ? "add" : "delete"](key) },
-    h("summary", {}, h("b", {}, file), h("span", {}, contents), h("em", { class: isDoubtful ? "asks" : "fine" }, isDoubtful ? "Needs a look" : "No doubts")),
-    h("div", { class: drawing.picture ? "split" : "" },
-      drawing.picture && h("a", { href: address(`pictures/${drawing.picture}.svg`), target: "_blank", title: "Open it larger" },
-        h("img", { src: address(`pictures/${drawing.picture}.svg`), alt: `${file} as it was read`, loading: "lazy" })),
-      h("div", {},
-        drawing.error && !drawing.warnings.length && h("div", { class: "notice bad" }, h("p", {}, withoutFile(drawing.error, file))),
-        questions(drawing), roles(drawing, "layers", "Layer"), roles(drawing, "colors", "Colour"),
-        drawing.notes.length > 0 && h("ul", { class: "notes" }, drawing.notes.map((note) => h("li", {}, withoutFile(note.message, file)))),
-        h("p", { class: "row" },
-          removed > 0 && button(`Bring back ${counted(removed, "removed part")}`, () => act("restore", { file })),
-          drawing.is_changed && button("Undo my answers", () => act("remedy", { file, options: null }, READING), { class: "plain" }),
-          button("Remove the drawing", () => act("remove_file", { file }), { class: "plain" })))));
+  const contents = largest ? `${counted(copiesIn(drawing), "part")}${parts.length > 1 ? ", the largest" : ","} ${sizeOf(largest.size)}` : "left out";
+  const ontoggle = ({ target }) => {
+    opened[target.open ? "add" : "delete"](key);
+    if (target.open && !holder.firstChild) filled(holder, body(drawing));
+  };
+  if (isDoubtful(drawing) || job.drawings.length === 1) opened.add(key);
+  if (opened.has(key)) filled(holder, body(drawing));
+  return h("details", { class: "panel drawing", open: opened.has(key), ontoggle },
+    h("summary", {}, h("b", {}, file), h("span", {}, contents), h("em", { class: isDoubtful(drawing) ? "asks" : "fine" }, isDoubtful(drawing) ? "Needs a look" : "No doubts")), holder);
 }
 
 export function checkStep() {
-  const first = (drawing) => Number(Boolean(drawing.error || drawing.warnings.length || opened.has(`${job.id}/${drawing.file}`)));
+  // Those in doubt come first, and then none moves while it is worked on.
+  if (document.querySelector("main").dataset.step !== "check" || order.job !== job.id) {
+    order = { job: job.id, files: job.drawings.toSorted((a, b) => isDoubtful(b) - isDoubtful(a)).map((drawing) => drawing.file) };
+  }
   return [
     h("h1", {}, doubts() ? `${counted(doubts(), "doubt")} to settle` : "Nothing is in doubt"),
-    h("p", { class: "lead" }, job.drawings.length ? "Filled shapes are the parts that will be cut. A red ring shows a place in doubt." : "The job has no drawings."),
-    job.drawings.toSorted((a, b) => first(b) - first(a)).map(panel),
+    h("p", { class: "lead" }, job.drawings.length
+      ? "Filled shapes are the parts, and a red spot is a place in doubt. Click a region or a line to say what it is, or drag a box round an area. Two fingers or the right button move the picture."
+      : "The job has no drawings."),
+    job.drawings.toSorted((a, b) => order.files.indexOf(a.file) - order.files.indexOf(b.file)).map(panel),
     next("stock", "Next: stock and machine"),
   ];
 }

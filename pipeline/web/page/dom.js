@@ -24,11 +24,29 @@ export const svg = (tag, properties = {}, ...children) =>
 export const button = (words, act, more = {}) =>
   h("button", { type: "button", onclick: (event) => (event.detail < 2 || more.repeats) && act(), ...more }, words);
 
+const SLOW_DOUBLE_CLICK = 900, SAME_SPOT = 6;
+let lastRemoval = { timeStamp: -Infinity };
+
+// The next row takes the place of one that is removed, so a second click on the same spot is taken for a slip.
+export function remover(label, act) {
+  const onclick = (event) => {
+    const isAgain = event.detail > 0 && event.timeStamp - lastRemoval.timeStamp < SLOW_DOUBLE_CLICK
+      && Math.hypot(event.clientX - lastRemoval.clientX, event.clientY - lastRemoval.clientY) < SAME_SPOT;
+    if (isAgain || event.detail > 1) return;
+    lastRemoval = event;
+    act();
+  };
+  return h("button", { type: "button", class: "remove", "aria-label": label, title: label, onclick }, "×");
+}
+
+export const notice = (kind, words, ...buttons) => h("div", { class: `notice ${kind} row` }, h("p", {}, words), buttons);
+
 export const field = (words, control, kind = "") => h("label", { class: `field ${kind}` }, h("span", {}, words), control);
 
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
-export const sentence = (words) => words.charAt(0).toUpperCase() + words.slice(1);
+// A message may start with the name of a file, which keeps its letter case.
+export const sentence = (words) => (/^\S+\.\w+[:,]/.test(words) ? words : words.charAt(0).toUpperCase() + words.slice(1));
 
 export const withoutFile = (message, file) => sentence(message.replace(`${file}: `, "").replace(/^(is|has|states|was) /, "it $1 "));
 
@@ -39,10 +57,13 @@ export function input(value, save, more = {}) {
     const typed = box.value, isSaved = await save(box.type === "checkbox" ? box.checked : typed);
     box.setAttribute("aria-invalid", String(!isSaved));
     if (isSaved) box.defaultValue = typed;
+    else if (box.type === "checkbox") box.checked = !box.checked;
     else box.value = box.defaultValue;
   });
   return box;
 }
+
+export const tick = (isOn, save, more = {}) => input("", save, { type: "checkbox", checked: Boolean(isOn), ...more });
 
 export function select(value, choices, save, more = {}) {
   const all = value in choices ? choices : { ...choices, [value]: value };

@@ -1,13 +1,14 @@
-// The job as the server last told it, and the one way to change it.
+// The screen's state as the server last told it, and the one way to change it. A screen is a job, "rack" or "jobs".
 
 import { button, filled, h, sentence } from "./dom.js";
 
 const base = new URL("..", import.meta.url).pathname;
-const MOST_MESSAGES = 12;
+const BRIEFLY = 8000;
 
 export const job = {};
 export const hooks = { draw() {}, refresh() {}, go() {}, open() {} };
-export const address = (path) => `${base}jobs/${job.id}/${path}`;
+export const address = (path) => `${base}${job.id}/${path}`;
+export const hasJob = () => job.id.startsWith("job-");
 
 export async function ask(path, method = "GET", body = undefined) {
   let response;
@@ -22,15 +23,23 @@ export async function ask(path, method = "GET", body = undefined) {
   return answer;
 }
 
-export function say(messages) {
+// For what changes nothing, and so need not wait its turn.
+export const query = (action, request = {}) => ask(address(`do/${action}`), "POST", JSON.stringify(request));
+
+let fading;
+
+export function say(messages, { offersUndo = false, isBrief = offersUndo } = {}) {
   const lines = messages.flatMap((message) => message.split("\n"));
-  if (lines.length > MOST_MESSAGES) lines.splice(MOST_MESSAGES, Infinity, `and ${lines.length - MOST_MESSAGES} more`);
-  const worded = (line) => (/^\S+\.\w+[:,]/.test(line) ? line : sentence(line));
-  filled(document.getElementById("messages"),
-    lines.length > 0 && h("div", { class: "message" }, h("div", {}, lines.map((line) => h("p", {}, worded(line)))), button("Close", () => say([]))));
+  filled(document.getElementById("messages"), lines.length > 0 && h("div", { class: "message" },
+    h("div", { tabindex: 0 }, lines.map((line) => h("p", {}, sentence(line)))),
+    offersUndo && button("Undo that", () => stepBack("undo")), button("Close", () => say([]))));
+  clearTimeout(fading);
+  if (isBrief) fading = setTimeout(() => say([]), BRIEFLY);
 }
 
 let queue = Promise.resolve(), waiting = 0, drawings = 0;
+
+export const isIdle = () => waiting === 0;
 
 // One request at a time, in the order of the clicks. Gives undefined if it failed, which has then been said.
 export function inTurn(work, words = "") {
@@ -50,58 +59,77 @@ export function inTurn(work, words = "") {
   return queue;
 }
 
-// Rows are named by their places on the screen. So `job.seen` stands for the rows that are drawn, and an edit that was made before they were drawn anew is void.
-async function send(action, request, { quietly = false, said = [], drawn = drawings }) {
-  const isByPlace = "at" in request;
-  if (isByPlace && drawn !== drawings) throw new Error("the list changed meanwhile; do that again");
-  const { seen, ...answer } = await ask(address(`do/${action}`), "POST", JSON.stringify(isByPlace ? { ...request, seen: job.seen } : request));
-  const isElsewhere = seen && seen !== job.seen && !isByPlace;
-  Object.assign(job, answer, seen && { seen });
-  if (isElsewhere && quietly) hooks.open(job.id, document.querySelector("main").dataset.step);
-  if (!quietly || isElsewhere) drawings++;
-  if (answer.messages) say([...said, ...answer.messages]);
-  (quietly ? hooks.refresh : hooks.draw)();
-  return answer;
+// The pictures of a result are large, so they are fetched only when they have changed.
+async function fetchResult() {
+  const { outcome } = job;
+  if (outcome?.digest !== job.result?.digest) job.result = outcome ? (await query("result")).result : null;
+  const moves = outcome?.moves && `${outcome.digest} ${outcome.moves}`;
+  if (moves !== job.moved?.moves) job.moved = moves ? { ...await query("moved_sheets"), moves } : null;
 }
 
-// `quietly` leaves the step as it is on the screen, so that typing is not disturbed.
+export async function takeIn(state) {
+  Object.assign(job, state);
+  await fetchResult().catch((error) => {
+    job.result = job.moved = null;
+    say([error.message]);
+  });
+}
+
+// A job's rows are named by their places on the screen. So `job.seen` stands for the rows that are drawn, and an edit
+// that was made before they were drawn anew is void.
+async function send(action, request, { quietly = false, said = [], drawn = drawings, removes = false, isBrief = removes }) {
+  const isByPlace = "at" in request, seen = job.seen;
+  if (isByPlace && drawn !== drawings) throw new Error("the list changed meanwhile; do that again");
+  const state = await query(action, isByPlace ? { ...request, seen } : request).catch(async (error) => {
+    if (/another window|changed elsewhere/.test(error.message)) await send("show", {}, {});
+    throw error;
+  });
+  const isElsewhere = state.seen !== seen && !isByPlace && !state.drawings;
+  const isRedrawn = !quietly || (state.seen !== seen && !isByPlace);
+  await takeIn(isElsewhere && quietly ? await query("show") : state);
+  if (isRedrawn && state.seen !== seen) drawings++;
+  say([...said, ...removes ? [`Done: ${job.history.undo}.`] : [], ...state.messages], { offersUndo: removes, isBrief });
+  (isRedrawn ? hooks.draw : hooks.refresh)();
+  return state;
+}
+
+// `quietly` leaves the screen as it is, so that typing is not disturbed. `removes` offers to undo it.
+// The request may be a function, which is called when its turn has come.
 export const act = (action, request = {}, more = {}) => {
   const drawn = drawings;
-  return inTurn(() => send(action, request, { ...more, drawn }), more.words);
+  return inTurn(() => send(action, typeof request === "function" ? request() : request, { ...more, drawn }), more.words);
 };
 
-export const upload = (action, files) => files.length > 0 && inTurn(async () => {
-  const names = [], said = [], busy = document.getElementById("busy");
+export const stepBack = (way) => inTurn(() => job.history[way] && send("step_back", { way }, { isBrief: true }));
+
+export const setOption = (name, quietly = true) => (value) => act("options", { options: { [name]: value } }, { quietly });
+
+// Gives the `batch` in which the files wait, the names of those that arrived, and what there is to say of the others.
+export const upload = (files) => inTurn(async () => {
+  const batch = crypto.randomUUID(), names = [], said = [], busy = document.getElementById("busy");
   for (const file of files) {
     busy.textContent = `Reading ${file.name}`;
     try {
       if (names.includes(file.name)) throw new Error(`${file.name}: two files have this name; rename one, and add it again`);
-      await ask(address(`upload?name=${encodeURIComponent(file.name)}`), "PUT", file);
+      await ask(address(`upload?batch=${batch}&name=${encodeURIComponent(file.name)}`), "PUT", file);
       names.push(file.name);
     } catch (error) {
       said.push(error.message.startsWith("hullpair is not") ? `${file.name}: it could not be taken; is it a folder, or very large?` : error.message);
     }
   }
-  busy.textContent = names.length > 1 ? `Reading ${names.length} files` : busy.textContent;
   say(said);
-  return names.length > 0 && send(action, { files: names }, { said });
+  return { batch, names, said };
 });
 
-export const unit = () => job.options.output_units ?? "mm";
+export const doubts = () => job.drawings.reduce((sum, drawing) => sum + (drawing.error && !drawing.picture ? 0 : drawing.error ? 1 : new Set(drawing.warnings.map((w) => w.code)).size), 0);
 
-// `digits` are decimals of a millimetre. Inches that are whole 32nds are written as a tape measure has them.
-export function shown(length, digits = 3) {
-  if (length == null) return "";
-  if (unit() !== "in") return String(+length.toFixed(digits));
-  const inches = length / 25.4;
-  let [above, below] = [Math.round(inches * 32), 32];
-  if (Math.abs(above / 32 - inches) > 1e-4 || above % 32 === 0) return String(+inches.toFixed(digits + 1));
-  while (above % 2 === 0) [above, below] = [above / 2, below / 2];
-  return `${Math.floor(above / below) || ""} ${above % below}/${below}`.trim();
+export const copiesIn = (drawing) => drawing.parts.reduce((sum, part) => sum + part.quantity, 0);
+
+export function partCount() {
+  const copies = new Map(job.drawings.map((drawing) => [drawing.file, copiesIn(drawing)]));
+  return job.parts.reduce((sum, row) => sum + row.quantity * (row.file && !row.part ? copies.get(row.file) : 1), 0) * (job.options.copies ?? 1);
 }
 
-export const sizeOf = ([length, width]) => `${shown(length, unit() === "in" ? 2 : 1)} × ${shown(width, unit() === "in" ? 2 : 1)} ${unit()}`;
-
-export const doubts = () => job.drawings.reduce((sum, drawing) => sum + (drawing.error && !drawing.picture ? 0 : drawing.error ? 1 : new Set(drawing.warnings.map((w) => w.code)).size), 0);
+export const isUsed = (row) => job.uses_rack && !job.rack_off.includes(row.id);
 
 export const next = (step, words) => h("footer", {}, button(words, () => hooks.go(step), { class: "primary" }));

@@ -1,63 +1,62 @@
-// Step 1: the parts, each with its picture.
+// Step 1: the parts, as cards with their pictures or as a table.
 
-import { button, counted, dropZone, field, filled, h, input, picture, select, withoutFile } from "./dom.js";
-import { act, doubts, hooks, job, next, shown, sizeOf, unit, upload } from "./job.js";
+import { cellsOf, materials } from "./cells.js";
+import { button, counted, dropZone, field, filled, h, input, notice, switcher, tick, withoutFile } from "./dom.js";
+import { act, copiesIn, doubts, hooks, job, next, partCount, setOption } from "./job.js";
+import { takeFiles, takePasted } from "./lists.js";
+import { shown, unit } from "./units.js";
 
 const SAMPLES = { brackets: "Steel brackets, for a laser", kitchen: "A kitchen, for a saw", glass: "Glass panes", stairs: "Plywood stairs" };
-const GRAINS = { "": "None", length: "↔ as shown", width: "↕ as shown" };
-const TURNS = { "": "Any angle", "0 90 180 270": "Quarter turns", "0 180": "Half turns", 0: "As shown" };
-const COLORS = ["#b9d7ef", "#f9d8ac", "#bfe3ca", "#f3c6c8", "#d6cbea", "#ece1b0", "#b5e1e2", "#eacde0"];
+const COLUMNS = {
+  name: "Name", quantity: "Quantity", length: "Length", width: "Width", material: "Material", thickness: "Thick", grain: "Grain",
+  rotations: "Rotations", edges: "Edges", band: "Band", group: "Group", priority: "Priority",
+};
+const HINTS = {
+  edges: "Those that get a band: L1 and L2 along the length, W1 and W2 along the width",
+  group: "Fronts of one group lie in a row, so that the grain runs on", priority: "If the stock is short, 1 is cut first",
+};
 const AT_A_TIME = 120, FEW = 8;
 
-let total = h("span"), isTyping, sought = "";
-const pasted = h("textarea", { rows: 2, placeholder: "Name, length, width, quantity; or any columns with their headings" });
+const chosenViews = new Map();
+let total = h("span"), banding = h("span"), isTyping, sought = "";
+const pasted = h("textarea", { rows: 2, placeholder: "Any columns, with or without their headings" });
 
 export function refreshParts() {
-  const count = job.parts.reduce((sum, row) => sum + row.quantity, 0) * (job.options.copies ?? 1);
-  total.textContent = `${counted(count, "part")} of ${counted(job.parts.length, "kind")}`;
+  total.textContent = `${counted(partCount(), "part")} of ${counted(job.parts.length, "kind")}`;
+  banding.hidden = !("banding" in job.options || job.parts.some((row) => row.bands));
 }
 
-export const materials = () =>
-  h("datalist", { id: "materials" }, [...new Set([...job.parts, ...job.rack].map((row) => row.material))].filter(Boolean).map((value) => h("option", { value })));
-
-function card(row, at, shapes) {
-  const figure = h("figure"), label = row.name || "this part";
-  const drawFigure = () => {
-    const current = job.parts[at], shape = current.file ? shapes.get(`${current.file}/${current.part}`) : { size: [current.length, current.width] };
-    filled(figure, shape && picture(shape, COLORS[at % COLORS.length]),
-      h("figcaption", {}, shape ? sizeOf(shape.size) : "No longer in its drawing", current.file && h("small", {}, current.file)));
-  };
-  const save = (column) => async (value) => {
-    const answer = await act("edit_parts", { at: [at], cells: { [column]: value } }, { quietly: true });
-    if (answer) [grain.value, turns.value] = [job.parts[at].grain, job.parts[at].rotations];
-    turns.disabled = Boolean(grain.value);
-    drawFigure();
-    return answer;
-  };
-  const grain = select(row.grain, GRAINS, save("grain")), turns = select(row.rotations, TURNS, save("rotations"), { disabled: Boolean(row.grain), title: "A grain settles the rotations" });
-  const length = (words, column) => field(`${words}, ${unit()}`, input(shown(row[column]), save(column)));
-  drawFigure();
-  return h("article", { class: "part", "aria-label": label }, figure,
-    button("×", () => act("remove_part", { at }), { class: "remove", "aria-label": `Remove ${label}` }),
+function card(cells, row) {
+  const length = (words, column) => field(`${words}, ${unit()}`, cells[column]);
+  return h("article", { class: "part", "aria-label": cells.label },
+    h("figure", {}, cells.figure, h("figcaption", {}, cells.size, row.file && h("small", {}, row.file))), cells.remove,
     h("div", { class: "fields" },
-      field("Name", input(row.name, save("name")), "wide"),
-      field("Quantity", input(row.quantity, save("quantity"), { inputmode: "numeric" }), "narrow"),
-      !row.file && [length("Length", "length"), length("Width", "width")],
-      field("Material", input(row.material, save("material"), { list: "materials" })), length("Thickness", "thickness"),
-      field("Grain", grain), field("Rotations", turns)));
+      field("Name", cells.name, "wide"), field("Quantity", cells.quantity, "narrow"), !row.file && [length("Length", "length"), length("Width", "width")],
+      field("Material", cells.material), length("Thickness", "thickness"), field("Grain", cells.grain), field("Rotations", cells.rotations)));
 }
 
-function cards() {
-  const shapes = new Map(job.drawings.flatMap((drawing) => drawing.parts.map((part) => [`${drawing.file}/${part.id}`, part])));
-  const grid = h("div", { class: "cards" }), more = button("Show more", () => extend());
+function tableRow(cells, row) {
+  const cell = ([column, words]) => {
+    if (!cells[column]) return column === "length" && h("td", { colspan: 2, class: "drawn" }, cells.size);
+    cells[column].setAttribute("aria-label", words);
+    return h("td", {}, row.file && ["edges", "band"].includes(column) && !row.bands ? "" : cells[column]);
+  };
+  return h("tr", { "aria-label": cells.label }, h("td", {}, cells.figure), Object.entries(COLUMNS).map(cell), h("td", {}, cells.remove));
+}
+
+function rows() {
+  const drawings = new Map(job.drawings.map((drawing) => [drawing.file, drawing]));
+  const view = chosenViews.get(job.id) ?? (job.parts.length > FEW || job.parts.every((row) => !row.file) ? "table" : "cards");
+  const holder = view === "table" ? h("tbody") : h("div", { class: "cards" }), more = button("Show more", () => extend());
   let matching = [];
   const extend = () => {
-    grid.append(...matching.slice(grid.children.length, grid.children.length + AT_A_TIME).map((at) => card(job.parts[at], at, shapes)));
-    more.hidden = grid.children.length >= matching.length;
+    const start = holder.children.length;
+    holder.append(...matching.slice(start, start + AT_A_TIME).map((at) => (view === "table" ? tableRow : card)(cellsOf(at, drawings), job.parts[at])));
+    more.hidden = holder.children.length >= matching.length;
   };
   const find = (words) => {
-    matching = [...job.parts.keys()].filter((at) => ["name", "material", "file"].some((key) => job.parts[at][key].toLowerCase().includes(words.toLowerCase())));
-    filled(grid);
+    matching = [...job.parts.keys()].filter((at) => ["name", "material", "file", "group"].some((key) => job.parts[at][key].toLowerCase().includes(words.toLowerCase())));
+    filled(holder);
     extend();
   };
   find(sought = job.parts.length > FEW ? sought : "");
@@ -67,31 +66,36 @@ function cards() {
     find(sought);
     return answer;
   };
+  const heading = ([column, words]) => h("th", { class: column, title: HINTS[column] }, words, ["length", "width", "thickness"].includes(column) && h("small", {}, ` ${unit()}`));
+  const canBeKept = job.options.keep_together || job.drawings.some((drawing) => copiesIn(drawing) > 1);
   total = h("h2");
+  banding = field(`Take off for each band, ${unit()}`, input(shown(job.options.banding), setOption("banding"), { placeholder: "Nothing" }), "long");
   refreshParts();
   return [
-    h("div", { class: "bar" }, total,
+    h("div", { class: "bar compact" }, total,
       job.parts.length > FEW && field("Find", h("input", { type: "search", value: sought, oninput: (event) => find(sought = event.target.value) })),
-      field("Material, all shown", input("", forAll("material"), { list: "materials" })),
-      field(`Thickness, all, ${unit()}`, input("", forAll("thickness"))),
-      field("Sets of all this", input(job.options.copies ?? 1, (copies) => act("options", { options: { copies } }, { quietly: true }), { inputmode: "numeric" }))),
-    grid, h("p", { class: "centre" }, more),
+      field("Material, all shown", input("", forAll("material"), { list: "materials" })), field(`Thickness, all, ${unit()}`, input("", forAll("thickness"))), banding,
+      field("Sets of all this", input(job.options.copies ?? 1, setOption("copies"), { inputmode: "numeric" })),
+      switcher("View", view, { cards: "Cards", table: "Table" }, (chosen) => hooks.draw(chosenViews.set(job.id, chosen)))),
+    view === "cards" ? holder : h("div", { class: "scrolls" }, h("table", { class: "grid parts" },
+      h("thead", {}, h("tr", {}, h("th", { class: "icon" }), Object.entries(COLUMNS).map(heading), h("th", { class: "icon" }))), holder)),
+    h("p", { class: "centre" }, more),
+    canBeKept && h("div", { class: "checks" }, h("label", {}, tick(job.options.keep_together, setOption("keep_together", false)), "Keep each drawing’s parts as drawn")),
   ];
 }
 
 function rectangles() {
-  const boxes = Object.fromEntries(["name", "length", "width", "quantity"].map((name) => [name, h("input", { autocomplete: "off", "data-key": "new name" })]));
-  boxes.quantity.value = 1;
+  const boxes = Object.fromEntries(["name", "length", "width", "quantity"].map((name) => [name, h("input", { autocomplete: "off", "data-key": "new name", value: name === "quantity" && "1" })]));
   const onsubmit = (event) => {
     event.preventDefault();
     act("add_rectangle", { cells: Object.fromEntries(Object.entries(boxes).map(([name, box]) => [name, box.value])) });
   };
   const paste = async () => {
-    if (pasted.value.trim() && await act("paste", { text: pasted.value })) pasted.value = "";
+    if (pasted.value.trim() && await takePasted(pasted.value, "job")) pasted.value = "";
   };
-  const isOpen = isTyping ?? !job.parts.length;
-  return h("details", { class: "panel rectangles", open: isOpen, oninput: () => (isTyping = true) }, h("summary", {}, "Type or paste rectangles"),
-    h("form", { class: "row", onsubmit, "aria-label": "A rectangle" }, field("Name", boxes.name, "wide"), field(`Length, ${unit()}`, boxes.length),
+  const isOpen = (isTyping === job.id) || !job.parts.length;
+  return h("details", { class: "panel rectangles", open: isOpen, ontoggle: (event) => event.target.open || (isTyping = null) }, h("summary", {}, "Type or paste rectangles"),
+    h("form", { class: "row", onsubmit, oninput: () => (isTyping = job.id), "aria-label": "A rectangle" }, field("Name", boxes.name, "wide"), field(`Length, ${unit()}`, boxes.length),
       field(`Width, ${unit()}`, boxes.width), field("Quantity", boxes.quantity), h("button", {}, "Add")),
     h("div", { class: "row" }, field("Or paste rows from a spreadsheet", pasted, "wide"), button("Add rows", paste)));
 }
@@ -99,15 +103,15 @@ function rectangles() {
 export function partsStep() {
   const isEmpty = !job.parts.length && !job.drawings.length;
   const unread = job.drawings.filter((drawing) => drawing.error).map((drawing) =>
-    h("div", { class: "notice bad row" }, h("p", {}, h("b", {}, `${drawing.file} is left out. `), withoutFile(drawing.warnings.at(-1)?.message ?? drawing.error, drawing.file)),
-      drawing.picture && button("See the drawing", () => hooks.go("check")), button("Remove it", () => act("remove_file", { file: drawing.file }))));
+    notice("bad", [h("b", {}, `${drawing.file} is left out. `), withoutFile(drawing.warnings.at(-1)?.message ?? drawing.error, drawing.file)],
+      drawing.picture && button("See the drawing", () => hooks.go("check")), button("Remove it", () => act("remove_file", { file: drawing.file }, { removes: true }))));
+  const drop = dropZone("Drop drawings and lists here", "DXF, SVG, CSV or a workbook, as many as you like", (files) => takeFiles(files, "job"), isEmpty ? "large" : "");
   return [
-    h("h1", {}, isEmpty ? "What do you want to cut?" : "Parts"),
-    dropZone("Drop drawings and job lists here", "DXF, SVG, CSV or a workbook, as many as you like", (files) => upload("add_parts", files), isEmpty ? "large" : ""),
-    unread,
-    isEmpty && h("p", { class: "row samples" }, "Or try a sample:",
-      Object.entries(SAMPLES).map(([sample, words]) => button(words, () => act("sample", { sample }, { words: "Reading the sample" })))),
-    rectangles(), materials(),
-    job.parts.length > 0 && [cards(), doubts() ? next("check", `Next: check ${counted(doubts(), "doubt")}`) : next("stock", "Next: stock and machine")],
+    isEmpty ? h("h1", {}, "What do you want to cut?") : h("h1", { class: "unseen" }, "Parts"),
+    isEmpty ? [drop, h("p", { class: "row samples" }, "Or try a sample:",
+      Object.entries(SAMPLES).map(([sample, words]) => button(words, () => act("sample", { sample }, { words: "Reading the sample" })))), rectangles()]
+      : h("div", { class: "adding" }, drop, rectangles()),
+    unread, materials(),
+    job.parts.length > 0 && [rows(), doubts() ? next("check", `Next: check ${counted(doubts(), "doubt")}`) : next("stock", "Next: stock and machine")],
   ];
 }

@@ -1,14 +1,11 @@
-// Step 3: the machine, and the stock table. Both are remembered for the next job.
+// Step 3: the machine, and the stock that the job may use.
 
-import { button, dropZone, field, h, input, picture, select, switcher } from "./dom.js";
-import { act, job, next, shown, sizeOf, unit, upload } from "./job.js";
-import { materials } from "./parts.js";
+import { button, field, h, input, remover, select, switcher, tick } from "./dom.js";
+import { act, job, next, setOption } from "./job.js";
+import { ownStock, rackPanel } from "./rack.js";
+import { shown, shownMargins, unit } from "./units.js";
 
-const USUAL = {
-  mm: [[600, 300], [1000, 600], [2000, 1000], [2440, 1220], [2500, 1250], [2800, 2070], [3000, 1500], [3210, 2250]],
-  in: [[20, 12], [24, 18], [48, 24], [60, 60], [96, 48], [120, 48], [120, 60]],
-};
-const MACHINES = {
+const KINDS = {
   any: ["Laser or router", "Any shape, in any place"],
   saw: ["Panel saw", "Square cuts from edge to edge"],
   straight: ["Glass or shear", "Straight through, at any angle"],
@@ -22,61 +19,62 @@ const SWITCHES = {
   split_layers: "Holes and outlines on their own layers",
   common_lines: "Cut shared edges once (at kerf 0)",
 };
+const COLORED = { cut: "Colour of outlines", hole: "Of holes", mark: "Of markings" };
+const COLORS = Object.fromEntries([["", "As drawn"], ...["red", "blue", "green", "black", "cyan", "magenta", "yellow"].map((name) => [name, name])]);
 
-const set = (name, quietly = true) => (value) => act("options", { options: { [name]: value } }, { quietly });
+let saved = h("span"), isMoreOpen = false;
 
-function machine() {
-  const options = job.options, length = (words, name, more) => field(`${words}, ${unit()}`, input(shown(options[name]), set(name), more));
-  const kinds = Object.fromEntries(Object.entries(MACHINES).map(([name, [title, hint]]) => [name, [h("b", {}, title), h("small", {}, hint)]]));
-  const isSpecial = "strip" in options || Object.keys(SWITCHES).some((name) => options[name]);
-  return h("section", { class: "panel" },
-    switcher("Machine", options.cuts ?? "any", kinds, set("cuts", false), "machines"),
-    h("div", { class: "row" },
-      h("div", { class: "field fit" }, h("span", {}, "Units"), switcher("Units", unit(), { mm: "Millimetres", in: "Inches" }, set("output_units", false))),
-      length("Kerf or gap", "spacing", { placeholder: "Width of the cut" }), length("Margin", "margin", { placeholder: "0" }),
-      options.cuts === "saw" && field("Stages", select(options.stages ?? "", { "": "No limit", 2: "2", 3: "3", 4: "4" }, set("stages"))),
-      field("Sheet files", select(options.sheet_format ?? "dxf", FORMATS, set("sheet_format")))),
-    h("details", { open: isSpecial }, h("summary", {}, "More"),
-      h("div", { class: "checks" }, Object.entries(SWITCHES).map(([name, words]) => h("label", {}, input("", set(name), { type: "checkbox", checked: Boolean(options[name]) }), words))),
-      h("div", { class: "row" }, length("Cut from a roll instead, of width", "strip"))));
-}
-
-function stockRow(row, at) {
-  const save = (column) => (value) => act("edit_stock", { at, cells: { [column]: value } }, { quietly: true });
-  const length = (words, column) => field(`${words}, ${unit()}`, input(shown(row[column]), save(column)));
-  const remnant = h("div", { class: "remnant" }, row.shape ? [picture(row.shape, "#e3e7ea"), sizeOf(row.shape.size)] : row.error);
-  return h("div", { class: "sheet", role: "group", "aria-label": `Stock ${at + 1}` },
-    field("Name", input(row.name, save("name")), "wide"),
-    row.file ? remnant : [length("Length", "length"), length("Width", "width")],
-    field("In stock", input(row.quantity, save("quantity"), { placeholder: "No limit", inputmode: "numeric" })),
-    field("Material", input(row.material, save("material"), { placeholder: "Any", list: "materials" }), "wide"), length("Thick", "thickness"),
-    field("Cost", input(row.cost, save("cost"), { inputmode: "decimal" })),
-    field("Grain", select(row.grain, { "": "Long side", length: "Length", width: "Width", no: "None" }, save("grain"))),
-    field("Offcut", input("", save("offcut"), { type: "checkbox", checked: row.offcut }), "fit"),
-    button("×", () => act("edit_stock", { at, cells: null }), { class: "remove", "aria-label": `Remove stock ${at + 1}` }));
-}
-
-function adding() {
-  const [length, width] = [h("input", { autocomplete: "off" }), h("input", { autocomplete: "off" })];
+function savedMachines() {
+  const name = h("input", { value: job.machine, autocomplete: "off", placeholder: "Name this machine", "aria-label": "Name of the machine" });
   const onsubmit = (event) => {
     event.preventDefault();
-    const offcut = event.submitter?.value === "offcut" ? { offcut: true, quantity: 1 } : {};
-    act("add_sheet", { cells: { length: length.value, width: width.value, ...offcut } });
+    act("save_machine", { name: name.value });
   };
-  return [
-    h("p", { class: "row samples" }, "Add a usual size:",
-      USUAL[unit() === "in" ? "in" : "mm"].map(([length, width]) => button(`${length} × ${width}`, () => act("add_sheet", { cells: { length, width } })))),
-    h("form", { class: "row", onsubmit, "aria-label": "Another size" }, field(`Or another: length, ${unit()}`, length), field(`Width, ${unit()}`, width),
-      h("button", {}, "Add sheets"), h("button", { value: "offcut" }, "Add an offcut")),
-  ];
+  const chip = (words) => h("li", { class: words === job.machine ? "on" : null },
+    button([words, words === job.machine && job.is_machine_changed && h("small", {}, " changed")], () => act("use_machine", { name: words }), { "aria-pressed": String(words === job.machine) }),
+    remover(`Remove ${words}`, () => act("remove_machine", { name: words }, { removes: true })));
+  saved = h("ul", { class: "chips", "aria-label": "Saved machines" }, job.machines.map(chip));
+  saved.renew = () => saved.replaceChildren(...job.machines.map(chip));
+  return h("div", { class: "bar" }, h("h2", {}, "Machine"), saved, h("form", { class: "row", onsubmit }, name, h("button", {}, "Save the machine")));
+}
+
+function machine() {
+  const { options } = job;
+  const set = (name) => async (value) => {
+    const answer = await setOption(name)(value);
+    saved.renew();
+    return answer;
+  };
+  const length = (words, name, more) => field(`${words}, ${unit()}`, input(shown(options[name]), set(name), more));
+  const size = (words, name, placeholder) => field(`${words}, ${unit()}`, input(options[name]?.map((side) => shown(side)).join(" x "), set(name), { placeholder }));
+  const colors = Object.fromEntries((options.role_colors ?? "").split(",").filter(Boolean).map((entry) => entry.split("=")));
+  const color = ([role, words]) => field(words, select(colors[role] ?? "", COLORS, (chosen) =>
+    set("role_colors")(Object.entries(Object.assign(colors, { [role]: chosen })).filter(([, name]) => name).map((entry) => entry.join("=")).join(","))));
+  const kinds = Object.fromEntries(Object.entries(KINDS).map(([name, [title, hint]]) => [name, [h("b", {}, title), h("small", {}, hint)]]));
+  const isSpecial = ["strip", ...Object.keys(SWITCHES)].some((name) => options[name]);
+  return h("section", { class: "panel" }, savedMachines(),
+    switcher("Machine", options.cuts ?? "any", kinds, setOption("cuts", false), "machines"),
+    h("div", { class: "row" },
+      length("Kerf or gap", "spacing", { placeholder: "Width of the cut" }),
+      field(`Margin, ${unit()}`, input(shownMargins(options.margins ?? [options.margin]), set("margin"), { placeholder: "0", title: "One length, or four: left, bottom, right, top" })),
+      options.cuts === "saw" && [
+        field("First cut", select(options.first_cut ?? "", { "": "Either", rip: "Rip", cross: "Cross" }, set("first_cut"))),
+        length("Widest fence", "max_fence", { placeholder: "No limit" }),
+        field("Stages", select(options.stages ?? "", { "": "No limit", 2: "2", 3: "3", 4: "4" }, set("stages"))),
+      ],
+      field("Sheet files", select(options.sheet_format ?? "dxf", FORMATS, set("sheet_format")))),
+    h("details", { open: isSpecial || isMoreOpen, ontoggle: (event) => (isMoreOpen = event.target.open) }, h("summary", {}, "More"),
+      h("div", { class: "checks" }, Object.entries(SWITCHES).map(([name, words]) => h("label", {}, tick(options[name], set(name)), words))),
+      h("div", { class: "row roomy" }, length("Cut from a roll instead, of width", "strip"), size("Least offcut to keep", "min_offcut", unit() === "in" ? "About 8 x 4" : "200 x 100"),
+        size("Labels on a roll", "label_size", "Sheets of labels"), Object.entries(COLORED).map(color))));
 }
 
 export function stockStep() {
   return [
-    h("h1", {}, "Stock and machine"), h("p", { class: "lead" }, "These are remembered for your next job."), machine(),
-    h("section", { class: "panel" }, h("h2", {}, "Your stock"),
-      job.rack.length ? job.rack.map(stockRow) : h("p", { class: "lead" }, "Nothing yet. Offcuts are used first, and then the cheapest sheets."), adding(), materials(),
-      dropZone("Drop a stock list, or the drawing of a remnant", "A list takes the place of this table", (files) => upload("add_stock", files))),
+    h("h1", {}, "Stock and machine"), machine(),
+    job.stock.length > 0 && h("section", { class: "panel own" },
+      h("div", { class: "bar" }, h("h2", {}, "Stock that is only for this job"), button("Move it to the rack", () => act("move_to_the_rack"))), ownStock()),
+    rackPanel(h("h2", {}, "From the rack"), job.rack.length > 0 && h("p", { class: "lead" }, "Untick what this job is not to use. Any other change here is to the rack, which all jobs share.")),
     next("run", "Next: run"),
   ];
 }

@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import Any
 
 import pipeline
-from pipeline import stock
+from pipeline import run, stock
+from pipeline.io.inputs import Inputs
 from pipeline.io.output.contents import read_output
-from pipeline.io.output.ownership import RESULT
 from pipeline.model import Result, usage
 from pipeline.progress import Progress
+from pipeline.settings import Settings, checked
 from pipeline.tolerances import without_noise
-from pipeline.web.workers import scenes
+from pipeline.web.jobs.stored_lists import JOB_LIST
+from pipeline.web.workers import layouts, pictures, scenes
 from pipeline.web.workers.scenes import Json
 from pipeline.web.workers.worker import PipeEnd
 
@@ -30,26 +32,28 @@ class _NoBetterError(Exception):
 def get_ready(_: PipeEnd) -> None:
     """Load or compile the kernels, so that the first search need not wait for them."""
     from pipeline import warm_up
-    from pipeline.settings import Settings
 
     warm_up.made_ready(Settings())
 
 
-def inspect(_: PipeEnd, file: Path, picture: Path, options: dict[str, Any]) -> Json:
-    """A drawing as the page shows it, with any InputError as its error. Its SVG is written to `picture`."""
+def inspect(_: PipeEnd, file: Path, options: dict[str, Any]) -> tuple[Json, Json | None]:
+    """A drawing as the page shows it, with any InputError as its error; and its picture, if it has lines."""
     with contextlib.chdir(file.parent):
+        read = Inputs(checked(**options), is_drawn=True).read([Path(file.name)])
+        picture = next((pictures.of_reading(r, read.settings.tolerance) for r in read.readings.values()), None)
         try:
-            return scenes.of_drawing(pipeline.inspect(Path(file.name), draw=picture, **options), "")
+            return scenes.of_drawing(read.job(), ""), picture
         except pipeline.InputError as error:
-            return scenes.of_drawing(error.found, str(error))
+            return scenes.of_drawing(read.findings(), str(error)), picture
 
 
 def search(
-    pipe: PipeEnd, folder: Path, command: str, job: str, options: dict[str, Any], to_beat: list[float] | None
+    pipe: PipeEnd, folder: Path, command: str, options: dict[str, Any], pinned: list[Json], to_beat: list[float] | None
 ) -> Json | None:
     """Run `pair` or `nest`, sending progress and previews up the pipe, and return the result with its rank.
 
-    None if the result does not beat the rank `to_beat`, in which case nothing is written.
+    It has the keys of the copies at the `pinned` places too. None if the result does not beat the rank `to_beat`, in
+    which case nothing is written.
     """
     stop, next_preview, shown = threading.Event(), 0.0, to_beat
 
@@ -68,7 +72,8 @@ def search(
         pipe.send(("news", news))
 
     with contextlib.chdir(folder), contextlib.suppress(_NoBetterError):
-        return _ranked_scene(getattr(pipeline, command)(job, OUTPUT, listener=listen, stop=stop, **options))
+        result = getattr(pipeline, command)(JOB_LIST, OUTPUT, listener=listen, stop=stop, **options)
+        return _ranked_scene(result) | {"pinned": layouts.keys_at(result, pinned)}
     return None
 
 
@@ -78,9 +83,15 @@ def place(_: PipeEnd, folder: Path, answers: list[str], options: dict[str, Any])
         return _ranked_scene(pipeline.place(OUTPUT, answers, **options))
 
 
-def reopen(_: PipeEnd, folder: Path) -> Json | None:
-    """The result in an output folder that the page did not see being made; None if there is none."""
-    return _ranked_scene(read_output(folder / OUTPUT)) if (folder / OUTPUT / RESULT).is_file() else None
+def rename(_: PipeEnd, folder: Path, options: dict[str, Any]) -> Json:
+    """Write the job's output again under the name in these options, and return the result with its rank."""
+    with contextlib.chdir(folder):
+        return _ranked_scene(run.renamed(Path(OUTPUT), options))
+
+
+def reopen(_: PipeEnd, folder: Path) -> Json:
+    """The result in an output folder that the page did not see being made."""
+    return _ranked_scene(read_output(folder / OUTPUT))
 
 
 def _ranked_scene(result: Result) -> Json:

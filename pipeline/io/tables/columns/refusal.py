@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import combinations
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 from pipeline.errors import InputError
 from pipeline.io.tables.columns.doubts import handle
@@ -20,10 +21,22 @@ from pipeline.wording import some_of
 _MOST_HEADINGS, _LONGEST_HEADING = 40, 40
 
 
-def refusal(path: Path | Frame, grids: Sequence[Grid], kind: TableKind, naming: Naming, needs: str) -> InputError:
-    """The error for a file in none of whose grids a table was found. `needs` says which columns such a list has."""
+class Guess(NamedTuple):
+    """The likeliest way to see a file in which no list was found."""
+
+    grid: Grid
+    start: int
+    """How many rows of the grid lie above its first."""
+    has_header: bool
+    columns: list[Column]
+    roles: dict[Column, str]
+    """Roles that some of the columns without one may have, by their cells. They are only offered, never taken."""
+
+
+def guess_at(path: Path | Frame, grids: Sequence[Grid], kind: TableKind, naming: Naming) -> Guess | None:
+    """The columns of the tidiest of the grids; None if all are empty."""
     if not (filled := [grid for grid in grids if grid.head]):
-        return InputError(f"{path}: it is empty; {needs}")
+        return None
     # A comma is also a decimal mark, so another delimiter that gives as many numbers wins.
     grid = max(filled if filled[0].worksheet else reversed(filled), key=_tidiness)
     first = next((at for at, (_, row) in enumerate(grid.head) if sum(map(_is_number, row)) >= 2), len(grid.head))
@@ -33,36 +46,50 @@ def refusal(path: Path | Frame, grids: Sequence[Grid], kind: TableKind, naming: 
         headers = [0]
     if not headers:
         columns, _ = columns_of([""] * widest, grid.head[first:], kind, naming.without_order())
-        return _for_no_header(f"{path}", columns, kind, naming, needs)
+        return Guess(grid, first, False, columns, _without_headings(columns, kind.vocabulary))
     choices = [(at, columns_of(grid.head[at][1], grid.head[at + 1 :], kind, naming)[0]) for at in reversed(headers)]
     at, columns = max(choices, key=lambda choice: sum(column.role != NOTE for column in choice[1]))
+    guesses = _guessed(columns, lacking(columns, kind, naming) or kind.lacks(()), kind.vocabulary)
+    return Guess(grid, at + 1, True, columns, {column: role for role, column in guesses.items()})
+
+
+def refusal(path: Path | Frame, grids: Sequence[Grid], kind: TableKind, naming: Naming, needs: str) -> InputError:
+    """The error for a file in none of whose grids a table was found. `needs` says which columns such a list has."""
+    if not (guess := guess_at(path, grids, kind, naming)):
+        return InputError(f"{path}: it is empty; {needs}")
+    if not guess.has_header:
+        return _for_no_header(f"{path}", guess, kind, naming, needs)
+    columns = guess.columns
     missing = lacking(columns, kind, naming) or kind.lacks(())
     found = some_of(
         [repr(column.label[:_LONGEST_HEADING]) for column in columns if column.heading.text], _MOST_HEADINGS
     )
-    guesses = _guessed(columns, missing, kind.vocabulary)
+    guesses = {role: column for column, role in guess.roles.items()}
     entries = [
         f"{handle(guesses[role], columns) if role in guesses else 'HEADING'}={role}"
         for role in dict.fromkeys([*missing, *guesses])
     ]
     return InputError(
-        f"{where(path, grid.head[at][0])}: no column is known to be the {' or the '.join(missing)}, and {needs}; "
+        f"{where(path, guess.grid.head[guess.start - 1][0])}: "
+        f"no column is known to be the {' or the '.join(missing)}, and {needs}; "
         f"its headings are {found}; name the columns, as in {naming.flag} {shlex.quote(','.join(entries))}"
         + _if_uncounted(missing, naming)
     )
 
 
-def _for_no_header(file: str, columns: list[Column], kind: TableKind, naming: Naming, needs: str) -> InputError:
-    missing = kind.lacks({role for _, role, _ in naming.entries})
-    roles = {
-        column: role for role, column in _guessed(columns, ["length", "width", "quantity"], kind.vocabulary).items()
-    }
+def _without_headings(columns: Sequence[Column], vocabulary: Vocabulary) -> dict[Column, str]:
+    roles = {column: role for role, column in _guessed(columns, ["length", "width", "quantity"], vocabulary).items()}
     texts = [column for column in columns if any(column.cells) and not _holds_numbers(column)]
     if material := next((c for c in texts if words_in(" ".join(c.cells), "materials", "metals")), None):
         roles[material] = "material"
     first_number = min((column.number for column in roles), default=0)
     if names := sorted((c for c in texts if c not in roles), key=lambda c: abs(c.number - first_number + 1 / 2)):
         roles[names[0]] = "name"
+    return roles
+
+
+def _for_no_header(file: str, guess: Guess, kind: TableKind, naming: Naming, needs: str) -> InputError:
+    missing, columns, roles = kind.lacks({role for _, role, _ in naming.entries}), guess.columns, guess.roles
     order = ",".join(roles.get(column, NONE) for column in columns).rstrip(",-")
     first_row = some_of(
         [repr(column.cells[0][:_LONGEST_HEADING]) for column in columns if column.cells], _MOST_HEADINGS
@@ -90,7 +117,7 @@ def _is_number(cell: str) -> bool:
 
 
 def _holds_numbers(column: Column) -> bool:
-    return 2 * sum(map(_is_number, column.cells)) > len(column.cells)
+    return 2 * sum(map(_is_number, column.cells)) > sum(map(bool, column.cells))
 
 
 def _largest(column: Column) -> float:

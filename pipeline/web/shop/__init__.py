@@ -1,0 +1,1 @@
+"""What all jobs share: the rack, the machines, the shop's habits, and the history that undoes any change."""
