@@ -92,7 +92,7 @@ def photograph_the_page(path: Path) -> None:
 
     from tests import browser
     from tests.web.conftest import Server
-    from tests.web.test_page import User
+    from tests.web.user import User
 
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         server = Server(Path(scratch, "jobs"))

@@ -106,8 +106,20 @@ class Room:
             for second_play, second in others
             if abs(np.linalg.det([way, second])) >= _LEAST_WEDGE
         ]
-        places = (shift + step for step in (*steps[:1], play * way) if np.hypot(*step) <= 2 * reach)
-        return next(filter(self.is_free, places), shift)
+        if steps and np.hypot(*steps[0]) <= 2 * reach and self.is_free(shift + steps[0]):
+            return np.asarray(shift + steps[0])
+        touching, along = shift + play * way, np.array([-way[1], way[0]]) * reach
+        if not self.is_free(touching):
+            return shift
+        # A corner within one outline shows no second contact, so it is felt for.
+        blocked = [end for end in (touching + along, touching - along) if not self.is_free(end)]
+        return self._last_free(touching, blocked[0]) if len(blocked) == 1 else touching
+
+    def _last_free(self, free: Floats, blocked: Floats) -> Floats:
+        while np.hypot(*(blocked - free)) > self._slack:
+            middle = (free + blocked) / 2
+            free, blocked = (middle, blocked) if self.is_free(middle) else (free, middle)
+        return free
 
     def first_free(self) -> Floats:
         """The leftmost place at which the piece's box is clear of all others; or else the middle of the sheet."""

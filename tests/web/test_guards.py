@@ -9,7 +9,7 @@ from tests.drawings import snapshot
 
 
 def test_every_address_wants_the_key(server, job):
-    paths = ["/page/app.js", "/jobs", f"/jobs/{job.id}/run", f"/jobs/{job.id}/out.zip"]
+    paths = ["/page/app.js", "/jobs", f"/{job.id}/run", f"/{job.id}/out.zip"]
     assert {server.request("GET", f"/{server.key}{path}").status for path in paths} == {200}
     assert server.request("GET", f"/?key={server.key}").status == 200
     for key in ("", "/x", "/" + server.key[:-1], "/%C3%A9"):
@@ -54,7 +54,7 @@ def test_upload_past_the_limit_is_refused_before_it_is_read(server, job):
     for name, limit in (("a.dxf", limits.FILE_BYTES), ("a.csv", limits.TABLE_BYTES)):
         response = server.request("PUT", f"{job.path}/upload?name={name}", b"", Content_Length=str(limit + 1))
         assert (response.status, b"past the limit" in response.content) == (400, True)
-    assert not list(job.folder.rglob("a.*"))
+    assert not list(server.folder.rglob("a.*"))
 
 
 @pytest.mark.parametrize(
@@ -77,11 +77,13 @@ def test_neither_a_name_nor_a_path_in_a_list_leads_out_of_the_folder(server, job
     before = {name for name in snapshot(server.folder) if not name.startswith(job.id)}
     assert job.add({"../../escape.dxf": outside.read_bytes()})["parts"][0]["file"] == "escape.dxf"
     for path in (outside, "../../secret.dxf", "..\\..\\secret.dxf"):
-        for action in ("add_parts", "add_stock"):
-            state = job.add({"list.csv": f"file,qty\n{path},1\n".encode()}, action)
-            assert "is not in this job" in state["messages"][0]
+        for to in ("job", "stock"):
+            assert "is not in this job" in job.add({"list.csv": f"file,qty\n{path},1\n".encode()}, to)["error"]
+            state = job.do("show")
             assert (len(state["parts"]), state["rack"]) == (1, [])
-    assert {name for name in snapshot(server.folder) if not name.startswith((job.id, "remembered"))} <= before
+    assert {
+        name for name in snapshot(server.folder) if not name.startswith((job.id, ".history", ".incoming"))
+    } <= before
     (job.folder / "job.csv").write_text("file,qty\n../secret.dxf,1\ndrawings/escape.dxf,1\n")
     assert "is not in this job" in job.do("run", command="pair")["error"]
 
@@ -93,7 +95,15 @@ def test_only_output_is_served(server, job, sketch):
         "out/..%2Fjob.csv",
         "out/../job.csv",
         "pictures/..%2F..%2Fa.svg",
+        "pictures/options",
         "../../page/..%2Froutes.py",
     ):
         assert server.request("GET", f"{job.path}/{path}").status == 404
-    assert server.request("GET", f"/{server.key}/jobs/../run").status == 400
+    assert server.request("GET", f"/{server.key}/../run").status == 400
+
+
+def test_batch_and_screen_of_an_upload_stay_names(server, job):
+    before = set(snapshot(server.folder.parent))
+    assert server.request("PUT", f"{job.path}/upload?batch=..%2F..%2F..&name=a.dxf", b"x").status == 200
+    assert server.request("PUT", f"/{server.key}/../upload?name=a.dxf", b"x").status == 400
+    assert [Path(name).parts[1:3] for name in set(snapshot(server.folder.parent)) - before] == [(".incoming", job.id)]

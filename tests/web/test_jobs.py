@@ -1,23 +1,21 @@
 """A job's files, as the page keeps them."""
 
+import json
+import shlex
 import shutil
-import time
 from pathlib import Path
+
+import pytest
 
 import pipeline
 from pipeline.io.inputs import Inputs
+from pipeline.model import size_of
 from pipeline.settings import checked
-from tests.drawings import BLUE, RED, Sketch, box, rows
+from tests.drawings import BLUE, RED, Sketch, box, rows, snapshot
 from tests.io.tables.test_groups import rows_of
 from tests.web.conftest import Client
 
 STORED = Path(__file__).parents[1] / "fixtures" / "page-job-1"
-
-
-def finished(job):
-    while (now := job.progress())["is_running"]:
-        time.sleep(0.05)
-    return now
 
 
 def listed(state):
@@ -70,65 +68,42 @@ def test_two_lists_of_one_drawing_add_up_and_two_remnants_of_one_name_both_stay(
     drawing = sketch.plate().save().read_bytes()
     job.add({"g.dxf": drawing, "a.csv": b"file,qty\ng.dxf,10\n"})
     assert [row["quantity"] for row in job.add({"b.csv": b"file,qty\ng.dxf,4\n"})["parts"]] == [10, 4]
-    assert [len(job.add({"r.dxf": drawing}, "add_stock")["rack"]) for _ in range(2)] == [1, 2]
-
-
-def test_pasted_columns_without_headings_are_named_or_refused(job):
-    assert job.do("paste", text="side\t720\t560\t2\toak")["messages"] == [
-        "The columns were read as name, length, width, quantity, material."
-    ]
-    assert "headings" in job.do("paste", text="1\tside\t720\t560\t2")["error"]
-    assert "row 1: the quantity is missing" in job.do("paste", text="a\t720\t560\t\toak\nb\t500\t300\t4\toak")["error"]
+    assert [len(job.add({"r.dxf": drawing}, "stock")["rack"]) for _ in range(2)] == [1, 2]
 
 
 def test_edit_from_a_window_that_is_out_of_date_is_refused(job):
-    seen = job.do("paste", text="a,100,50,1\nb,100,60,2")["seen"]
+    seen = job.paste("a,100,50,1\nb,100,60,2")["seen"]
     job.do("remove_part", at=0, seen=seen)
     assert "changed elsewhere" in job.do("edit_parts", at=[0], cells={"quantity": "9"}, seen=seen)["error"]
 
 
-def test_pasted_rows_are_in_the_shops_unit(job):
-    job.do("options", options={"output_units": "in"})
-    (row,) = job.do("paste", text="length\twidth\tqty\tthick\tname\n23 5/8\t12\t2\t3/4\tshelf")["parts"]
-    assert [row[key] for key in ("name", "length", "width", "quantity", "thickness")] == [
-        "shelf",
-        600.075,
-        304.8,
-        2,
-        19.05,
-    ]
-    assert job.add({"rack.csv": b"length,width\n96,48\n"}, "add_stock")["rack"][0]["length"] == 2438.4
-
-
 def test_row_that_cannot_be_read_is_told_of_and_never_lost(job):
+    job.folder.mkdir()
     (job.folder / "job.csv").write_text("length,width,qty\n100,50,1\n100,wide,1\n")
-    assert "line 3" in job.do("open")["problems"][0]
-    job.do("paste", text="10,10,1")
+    assert "line 3" in job.do("show")["problems"][0]
+    job.paste("10,10,1")
     assert (len(rows(job.folder / "job.csv")), rows(job.folder / "job-2.csv")[1]["width"]) == (2, "wide")
 
 
 def test_longer_search_that_finds_nothing_better_writes_nothing(job):
-    job.do("paste", text="100,50,1")
+    job.paste("100,50,1")
     job.do("add_sheet", cells={"length": "100", "width": "50"})
-    job.do("run", command="nest")
-    assert finished(job)["is_done"]
+    assert job.run()["is_done"]
     written = (job.folder / "out/result.json").stat().st_mtime_ns
-    job.do("run", command="nest", is_longer=True)
-    assert finished(job)["is_no_better"]
+    assert job.run(manner="longer")["is_no_better"]
     assert (job.folder / "out/result.json").stat().st_mtime_ns == written
-    assert job.do("result")["result"]["commands"] == ["hullpair nest job.csv -o out --stock stock.csv"]
+    assert job.do("show")["outcome"]["commands"] == ["hullpair nest job.csv -o out --stock rack/stock.csv"]
 
 
 def test_job_of_the_first_page_always_opens(server):
     """The fixture is what the page first wrote. It is never written again."""
     shutil.copytree(STORED, server.folder / "job-900")
-    state = (job := Client(server, "job-900")).do("open")
+    state = (job := Client(server, "job-900")).do("show")
     assert (state["name"], state["problems"], state["options"]["spacing"]) == ("Shelves", [], 3.2)
     assert listed(state) == [("plate", 2, "oak"), ("Door", 3, "oak")]
-    assert [(row["length"], row["file"]) for row in state["rack"]] == [(1000, ""), (None, "corner.dxf")]
+    assert [(row["length"], row["file"]) for row in state["stock"]] == [(1000, ""), (None, "corner.dxf")]
     assert [own["file"] for own in state["drawings"] if own["error"]] == ["broken.dxf"]
-    job.do("run", command="nest")
-    assert finished(job)["is_done"]
+    assert job.run()["is_done"]
 
 
 def test_groups_keep_their_order_and_stay_apart_from_those_of_another_list(job, sketch):
@@ -137,7 +112,7 @@ def test_groups_keep_their_order_and_stay_apart_from_those_of_another_list(job, 
     job.add({"g.dxf": drawing, "one.csv": lines})
     state = job.add({"two.csv": b"name,length,width,qty,group\ne,40,50,1,A\n"})
     job.do("edit_parts", at=[0], cells={"quantity": "3"}, seen=state["seen"])
-    job.do("role", file="g.dxf", kind="layers", name=job.do("open")["drawings"][0]["layers"][0]["name"], role="cut")
+    job.do("role", file="g.dxf", kind="layers", name=job.do("show")["drawings"][0]["layers"][0]["name"], role="cut")
     saved = pipeline.inspect(job.folder / "job.csv")
     assert rows_of(saved) == {"A": [("a", 3), ("b", 2), ("c", 1), ("d", 1)], "A (2)": [("e", 1)]}
     assert [part.id for part in saved.parts if part.grain is None] == ["b"]
@@ -145,15 +120,88 @@ def test_groups_keep_their_order_and_stay_apart_from_those_of_another_list(job, 
 
 def test_stock_keeps_its_margins_when_it_is_edited(job, sketch):
     lines = b'length,width,units,file,trim,top trim\n96,48,in,,"1,0,1/2,2",\n900,800,,,,\n700,600,,,,0\n,,,r.dxf,3,\n'
-    state = job.add({"r.dxf": sketch.plate().save().read_bytes(), "s.csv": lines}, "add_stock")
-    job.do("edit_stock", at=0, cells={"quantity": "3"}, seen=state["seen"])
-    saved = Inputs(checked(stock=job.folder / "stock.csv", margin=9)).read_stock().stock_items()
+    state = job.add({"r.dxf": sketch.plate().save().read_bytes(), "s.csv": lines}, "stock")
+    job.do("edit_rack", rack_id=state["rack"][0]["id"], cells={"quantity": "3"}, quantity=None)
+    saved = Inputs(checked(stock=job.server.folder / "rack/stock.csv", margin=9)).read_stock().stock_items()
     assert [item.margins for item in saved] == [(25.4, 0, 12.7, 50.8), (9,) * 4, (9, 9, 9, 0), (3,) * 4]
 
 
 def test_priority_and_density_of_dropped_lists_reach_the_run(job):
     job.add({"l.csv": b"name,length,width,qty,Prio\nspare,490,245,8,9\nurgent,480,300,2,1\n"})
-    job.add({"s.csv": b"length,width,qty,thickness,Dichte\n1000,500,1,10,500\n"}, "add_stock")
+    job.add({"s.csv": b"length,width,qty,thickness,Dichte\n1000,500,1,10,500\n"}, "stock", "own")
     result = pipeline.nest(job.folder / "job.csv", stock=job.folder / "stock.csv", partial=True, effort=0.1)
     assert [part.id for part in result.parts_left] == ["spare"]
     assert result.stock_items[0].density == 500
+
+
+def test_table_cells_reach_the_command(job):
+    state = job.add({"l.csv": b"name,length,width,qty,Kanten,Prio\ndoor,700,400,1,L1 L2,2\ndrawer,150,400,1,,\n"})
+    edits = [
+        (0, {"edges": "W1"}),
+        (0, {"band": "ABS"}),
+        (1, {"priority": "1"}),
+        (1, {"group": "A"}),
+        (0, {"group": "A"}),
+    ]
+    for at, cells in edits:
+        state = job.do("edit_parts", at=[at], cells=cells, seen=state["seen"])
+    door, drawer = pipeline.inspect(job.folder / "job.csv", banding=2).parts
+    assert (door.bands, door.priority, drawer.priority, size_of(door)) == (("", "", "ABS", ""), 2, 1, (698, 400))
+    assert (door.group.name, door.group.place < drawer.group.place) == ("A", True)
+    job.do("edit_parts", at=[0], cells={"edges": ""}, seen=state["seen"])
+    assert pipeline.inspect(job.folder / "job.csv").parts[0].bands is None
+
+
+def test_drawing_that_is_kept_together_is_one_row_and_lies_as_drawn(job, sketch):
+    job.add({"sign.dxf": sketch.ring(box(90, 50)).ring(box(20, 20, 300, 70)).save().read_bytes()})
+    job.do("add_sheet", cells={"length": "1000", "width": "500"})
+    assert listed(job.do("options", options={"keep_together": True})) == [("", 1, "")]
+    assert job.run()["is_done"]
+    one, other = (complex(float(row["x"]), float(row["y"])) for row in rows(job.folder / "out/parts.csv"))
+    assert abs(one - other) == pytest.approx(abs(300 + 70j))
+    assert len(job.do("options", options={"keep_together": False})["parts"]) == 2
+
+
+def test_later_click_on_a_region_wins_and_one_on_nothing_is_refused(job, sketch):
+    job.add({"a.dxf": sketch.ring(box(90, 50)).ring(box(20, 20, 300)).save().read_bytes()})
+    assert len(job.do("point", file="a.dxf", option="waste_at", place=[310, 10])["parts"]) == 1
+    state = job.do("point", file="a.dxf", option="part_at", place=[312, 10])
+    assert (len(state["parts"]), state["drawings"][0]["options"]) == (2, ["--part-at=312,10"])
+    error = job.do("point", file="a.dxf", option="part_at", place=[200, -10])["error"]
+    assert "your click at (200, -10) lies in no closed region" in error
+    assert job.do("show")["drawings"][0]["options"] == ["--part-at=312,10"]
+
+
+@pytest.mark.parametrize(("sample", "way"), [("kitchen", "nest"), ("brackets", "pair")])
+def test_new_name_reaches_the_files_as_the_shown_command_writes_them(job, command, tmp_path, sample, way):
+    job.do("sample", sample=sample)
+    assert job.run(way)["is_done"]
+    outcome = job.do("rename", name="-Miller & Sons")["outcome"]
+    assert not outcome["is_stale"]
+    assert "-Miller &amp; Sons" in (job.folder / "out/report.html").read_text("utf-8")
+    words = [tmp_path / "out" if word == "out" else word for word in shlex.split(outcome["commands"][0])[1:]]
+    assert command(*words, cwd=job.folder).returncode == 0
+    fresh, renamed = snapshot(tmp_path / "out"), snapshot(job.folder / "out")
+    assert json.loads(fresh.pop("result.json")) == json.loads(renamed.pop("result.json"))
+    assert fresh == renamed
+    saved_as = job.server.request("GET", f"{job.path}/out.zip").headers["content-disposition"]
+    assert saved_as.endswith("''-Miller%20%26%20Sons.zip")
+
+
+def test_job_that_is_only_looked_at_leaves_no_folder_and_an_empty_one_is_not_listed(server):
+    looked_at, emptied, named = (server.new_job() for _ in range(3))
+    looked_at.do("show")
+    emptied.do("options", options={"spacing": "2"})
+    named.do("rename", name="Doors")
+    assert not looked_at.folder.exists()
+    assert [entry["title"] for entry in Client(server, "jobs").do("show")["jobs"]] == ["Doors"]
+
+
+def test_duplicate_has_the_parts_and_the_drawings_and_is_a_job_of_its_own(job, sketch):
+    job.add({"a.dxf": sketch.plate().save().read_bytes()})
+    assert job.run("pair")["is_done"]
+    entry = Client(job.server, "jobs").do("duplicate", job=job.id)["jobs"][0]
+    state = (copy := Client(job.server, entry["id"])).do("show")
+    assert (entry["title"], listed(state), state["outcome"]) == ("a (2)", [("a", 1, "")], None)
+    copy.do("remove_file", file="a.dxf")
+    assert listed(job.do("show")) == [("a", 1, "")]

@@ -2,9 +2,7 @@
 
 import os
 import re
-import shlex
 import signal
-import zipfile
 from collections import Counter
 from pathlib import Path
 
@@ -18,62 +16,6 @@ from tests.browser import needs_chromium
 from tests.drawings import BLUE, RED, Sketch, box, svg, table, totals
 
 pytestmark = needs_chromium
-expect.set_options(timeout=120_000)
-
-DROP = """files => {
-  const dataTransfer = new DataTransfer();
-  for (const [name, bytes] of files) dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
-  document.querySelector("main").dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true}));
-}"""
-
-
-class User:
-    def __init__(self, page, job):
-        self.page, self.job, self.requests = page, job, []
-        page.on("request", lambda request: self.requests.append(request.url))
-        page.goto(f"{job.server.address}#{job.id}")
-        self.wait()
-
-    def wait(self):
-        expect(self.page.locator("body")).to_have_attribute("data-waiting", "0")
-
-    def drop(self, *paths):
-        self.page.evaluate(DROP, [[path.name, list(path.read_bytes())] for path in paths])
-        self.wait()
-
-    def press(self, words, within=None):
-        (within or self.page).get_by_role("button", name=words).first.click()
-        self.wait()
-
-    def type(self, label, text, within=None):
-        box = (within or self.page).get_by_label(label).first
-        box.fill(text)
-        box.press("Tab")
-        self.wait()
-
-    def step(self, name):
-        self.press(name, self.page.locator("nav"))
-
-    def run(self, way="Nest"):
-        self.step("Run")
-        self.press(way, self.page.locator(".ways"))
-        expect(self.page.locator("main")).to_have_attribute("data-step", "result")
-
-    def download(self, words, into):
-        with self.page.expect_download() as started:
-            self.page.get_by_role("link", name=words).first.click()
-        started.value.save_as(path := into / started.value.suggested_filename)
-        return path
-
-    def checked_zip(self, into):
-        zipfile.ZipFile(self.download("Download all", into)).extractall(into / "unpacked")
-        return references.checked(into / "unpacked")
-
-
-@pytest.fixture
-def user(page, job):
-    yield (user := User(page, job))
-    assert all(re.match(r"http://127\.0\.0\.1:\d+/|data:", url) for url in user.requests)
 
 
 def test_laser_job_with_a_colour_doubt(user, page, sketch, tmp_path, command):
@@ -81,12 +23,11 @@ def test_laser_job_with_a_colour_doubt(user, page, sketch, tmp_path, command):
     user.type("Quantity", "6", page.locator(".part"))
     user.type("Name", "lid", page.locator(".part"))
     user.press("Next: check 1 doubt")
-    picture = page.locator(".drawing img").get_attribute("src")
-    assert b"<circle" in user.job.server.request("GET", picture).content
+    expect(page.locator(".spot")).to_have_count(1)
     expect(page.locator(".doubt button")).not_to_have_count(0)
     user.press("Mark", page.get_by_role("group", name="Colour blue"))
     expect(page.locator("h1")).to_have_text("Nothing is in doubt")
-    assert page.locator(".drawing img").get_attribute("src") != picture
+    expect(page.locator(".spot")).to_have_count(0)
     user.step("Stock")
     user.press("600 × 300")
     user.type("Kerf", "0.2")
@@ -95,14 +36,12 @@ def test_laser_job_with_a_colour_doubt(user, page, sketch, tmp_path, command):
     assert totals(pipeline.inspect(user.download("Download sheet-001.dxf", tmp_path))) == pytest.approx((6, 0, 57_600))
     assert user.checked_zip(tmp_path)["spacing"] == 0.2
 
-    before = (user.job.folder / "out/result.json").read_bytes()
-    assert command(*shlex.split(page.locator("pre").inner_text())[1:], cwd=user.job.folder).returncode == 0
-    assert (user.job.folder / "out/result.json").read_bytes() == before
+    assert user.has_the_same_result_by(command)
 
     whole = page.locator(".viewer > svg").get_attribute("viewBox")
     page.locator(".viewer").press("+")
     zoomed = page.locator(".viewer > svg").get_attribute("viewBox")
-    page.locator(".viewer > svg").drag_to(page.locator(".tools"))
+    page.locator(".viewer").press("ArrowLeft")
     assert len({whole, zoomed, page.locator(".viewer > svg").get_attribute("viewBox")}) == 3
     with page.expect_popup() as opened:
         page.get_by_role("link", name="Report to print").click()
@@ -128,14 +67,15 @@ def test_inch_drawing_in_an_inch_shop(user, page, tmp_path):
 
 
 def test_kitchen_on_a_saw_with_an_offcut_and_the_next_job_on_what_is_left(user, page, tmp_path):
-    page.get_by_label("paste rows").fill("Side\t720\t560\t4\nShelf\t562\t300\t2")
-    user.press("Add rows")
+    user.paste("Side\t720\t560\t4\nShelf\t562\t300\t2")
+    user.confirm()
+    page.get_by_text("Type or paste").click()
     form = page.get_by_role("form", name="A rectangle")
     for label, text in {"name": "Door", "Length": "716", "Width": "396", "Quantity": "2"}.items():
         form.get_by_label(label).fill(text)
     page.keyboard.press("Enter")
     user.wait()
-    page.get_by_role("article", name="Door").get_by_label("Grain").select_option("length")
+    user.row("Door").get_by_label("Grain").select_option("length")
     user.type("Material, all", "oak")
     user.step("Stock")
     user.press("Panel saw")
@@ -154,11 +94,12 @@ def test_kitchen_on_a_saw_with_an_offcut_and_the_next_job_on_what_is_left(user, 
         "Shelf": (2, None, "oak"),
         "Door": (2, 0, "oak"),
     }
-    user.press("Next job")
+    user.press("Mark as cut")
+    user.press("New job")
     expect(page.locator("h1")).to_have_text("What do you want to cut?")
     user.step("Stock")
     expect(page.get_by_label("Kerf or gap")).to_have_value("3.2")
-    lengths = [own.input_value() for own in page.locator(".sheet").get_by_label("Length, mm").all()]
+    lengths = [own.input_value() for own in page.locator(".rack").get_by_label("Length", exact=True).all()]
     assert lengths == ["2440", *(f"{own['width']:g}" for sheet in result["sheets"] for own in sheet["offcuts"])]
 
 
@@ -166,6 +107,7 @@ def test_pairs_go_to_a_packer_and_its_answer_comes_back(user, page, tmp_path):
     user.press("Steel brackets")
     user.run("Pair")
     expect(page.locator("h1")).to_contain_text("of the rectangle area saved")
+    expect(page.locator(".packer")).to_contain_text("kerf 3 mm; trim 5 mm all round")
     cut_list = [
         line.split(",") for line in user.download("Download clusters.csv", tmp_path).read_text().splitlines()[1:]
     ]
@@ -226,7 +168,7 @@ def test_job_survives_a_reload_and_a_restart(user, page, sketch):
     assert page.locator(".part").nth(1).get_by_label("Quantity").input_value() == "7"
     user.type("Quantity", "2", page.locator(".part"))
     user.step("Result")
-    expect(page.locator(".notice")).to_contain_text("has been changed since")
+    expect(page.locator(".notice.doubt")).to_contain_text("has been changed since")
 
 
 def test_bad_file_says_why_and_the_others_stay(user, page, sketch, tmp_path):
@@ -235,8 +177,10 @@ def test_bad_file_says_why_and_the_others_stay(user, page, sketch, tmp_path):
     user.drop(
         tmp_path / "old.dxf", sketch.plate().save(), gappy, table(tmp_path / "list.csv", "length,width,qty", "5,x,1")
     )
+    expect(page.locator(".faulty")).to_contain_text("Width 'x' is not a number")
+    user.press("Leave this list out")
     expect(page.locator(".notice.bad")).to_contain_text([re.compile("old.dxf.*DWG"), "open by 3 mm"])
-    expect(page.get_by_role("alert")).to_contain_text("list.csv, line 2")
+    expect(page.get_by_role("alert")).to_contain_text("list.csv: it was left out")
     user.type("Quantity", "none", page.locator(".part"))
     expect(page.locator(".part").get_by_label("Quantity")).to_have_attribute("aria-invalid", "true")
     user.step("Check")
@@ -257,8 +201,7 @@ def test_users_text_stays_text_and_an_uploaded_svg_is_never_shown(user, page, tm
     user.type("Name of the job", evil)
     user.step("Check")
     expect(page.locator(".roles").first).to_contain_text("<img src=x>")
-    picture = user.job.server.request("GET", page.locator(".drawing img").get_attribute("src")).content
-    assert b"window.ran" not in picture
+    assert "window.ran" not in page.locator(".viewer").inner_html()
     user.run("Pair")
     expect(page.locator(".viewer text")).to_have_text(evil)
     assert (page.locator("img").count(), page.evaluate("window.ran")) == (0, None)
@@ -272,9 +215,10 @@ def test_500_kinds_can_be_found_edited_and_run(user, page, tmp_path):
             *(f"panel {k},{100 + k},{50 + k % 90},1" for k in range(500)),
         )
     )
+    user.confirm()
     page.get_by_label("Find").fill("panel 499")
-    expect(page.locator(".part")).to_have_count(1)
-    user.type("Quantity", "3", page.locator(".part"))
+    expect(page.locator("tbody tr")).to_have_count(1)
+    user.type("Quantity", "3", page.locator("tbody"))
     expect(page.locator(".bar h2")).to_have_text("502 parts of 500 kinds")
     user.run("Pair")
     parts = references.checked(user.job.folder / "out")["parts"]
@@ -283,15 +227,17 @@ def test_500_kinds_can_be_found_edited_and_run(user, page, tmp_path):
 
 
 def test_double_click_removes_one_part_and_a_refused_paste_stays_in_its_box(user, page):
-    box = page.get_by_label("paste rows")
-    box.fill("a,100,50,1\nb,100,60,1\nc,100,7O,1")
-    user.press("Add rows")
-    expect(page.get_by_role("alert")).to_contain_text("Row 3")
-    box.fill(box.input_value().replace("7O", "70"))
-    user.press("Add rows")
-    page.get_by_role("button", name="Remove a").dblclick(delay=150)
-    user.wait()
-    assert [row["name"] for row in user.job.do("open")["parts"]] == ["b", "c"]
+    user.paste("a,100,50,1\nb,100,60,1\nc,100,7O,1")
+    expect(page.locator(".faulty")).to_contain_text("'7O' is not a number")
+    expect(user.dialog.locator(".primary")).to_be_disabled()
+    user.press("Cancel")
+    user.paste(page.get_by_label("paste rows").input_value().replace("7O", "70"))
+    user.confirm()
+    spot = page.get_by_role("button", name="Remove a").bounding_box()
+    for _ in range(2):  # Too slow for the browser to count as a double click.
+        page.mouse.click(spot["x"] + 9, spot["y"] + 9)
+        user.wait()
+    assert [row["name"] for row in user.job.do("show")["parts"]] == ["b", "c"]
 
 
 def test_another_site_in_the_browser_gets_nothing(server, page):

@@ -30,7 +30,9 @@ def result(context: Context) -> Json:
 def moved_sheets(context: Context) -> Json:
     """The sheets on which parts have been moved, as the page draws them, with what is wrong with each."""
     shown = context.reader.call(layouts.views, context.outcome.output, context.outcome.edits())
-    return dict(shown, views=[view | {"faults": list(map(context.words, view["faults"]))} for view in shown["views"]])
+    for view in shown["views"]:
+        view["faults"] = list(dict.fromkeys(map(context.words, view["faults"])))
+    return dict(shown)
 
 
 def _edits(context: Context, digest: str) -> Edits:

@@ -29,6 +29,8 @@ def serve(port: int | None, folder: Path | None, *, opens_browser: bool) -> None
         ) from None
     key = secrets.token_urlsafe(18)
     with _listening(port) as listener, contextlib.closing(Site(folder, key)) as site:
+        # Without this, each small answer waits 40 ms for an acknowledgement, and a drag asks many times a second.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         port = listener.getsockname()[1]
         address = f"http://{_HOST}:{port}/?key={key}"
         print(f"{address}\nJobs are kept in {folder}. Ctrl-C ends the page.", flush=True)

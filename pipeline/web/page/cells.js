@@ -5,7 +5,7 @@ import { act, copiesIn, job } from "./job.js";
 import { shown, sizeOf } from "./units.js";
 
 const GRAINS = { "": "None", length: "↔ length", width: "↕ width" };
-const TURNS = { "": "Any angle", "0 90 180 270": "Quarter turns", "0 180": "Half turns", 0: "As shown" };
+const TURNS = { "": "Any", "0 90 180 270": "By 90°", "0 180": "By 180°", 0: "None" };
 const COLORS = ["#b9d7ef", "#f9d8ac", "#bfe3ca", "#f3c6c8", "#d6cbea", "#ece1b0", "#b5e1e2", "#eacde0"];
 const EDGES = { L1: "bottom", L2: "top", W1: "left", W2: "right" }, UNNAMED_BAND = "yes";
 

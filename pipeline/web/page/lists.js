@@ -2,7 +2,7 @@
 
 import { button, counted, filled, h, notice, select, sentence, switcher, withoutFile } from "./dom.js";
 import { act, hasJob, inTurn, job, query, say, upload } from "./job.js";
-import { shown, sizeOf, unit } from "./units.js";
+import { sizeOf, unit } from "./units.js";
 
 const LIST = /\.(csv|tsv|txt|xlsx|xlsm|xls|ods)$/i, PASTED = "pasted rows.txt";
 const USUAL = ["name", "quantity", "length", "width", "thickness", "material", "grain", "edges", "band", "group", "priority", "cost", "offcut", "file"];
@@ -22,16 +22,16 @@ function heading(list, column, change) {
   const hasUnit = column.role === "thickness" || (SIZE.test(column.role) && column.unit);
   const setUnit = (chosen) => name({ [column.handle]: chosen ? `${column.role} (${chosen})` : column.role });
   return h("th", { class: ["note", "-"].includes(column.role) ? "unread" : null },
-    h("div", {}, select(column.role, words, setRole, { "aria-label": `Role of ${label}`, "data-key": `role ${column.handle}` }),
-      hasUnit && select(column.unit, { ...!column.unit && { "": "unit" }, ...UNITS, ft: "Feet" }, setUnit, { "aria-label": `Unit of ${label}`, "data-key": `unit ${column.handle}` })),
-    h("small", {}, column.heading));
+    h("div", {}, select(column.role, words, setRole, { "aria-label": `Role of ${label}`, "data-key": `role ${column.handle}` })),
+    h("div", {}, h("small", {}, column.heading),
+      hasUnit && select(column.unit, { ...!column.unit && { "": "unit" }, ...UNITS, ft: "Feet" }, setUnit, { "aria-label": `Unit of ${label}`, "data-key": `unit ${column.handle}`, class: "unit" })));
 }
 
 function readAs(list, { row, fault }) {
   if (!row) return fault ? sentence(fault) : list.kinds ? "Left out" : "";
   const inUnit = list.is_in_inches ? "in" : unit();
-  const material = [row.material, row.thickness && `${shown(row.thickness, 2, inUnit)} ${inUnit}`].filter(Boolean).join(" ");
-  return [h("b", {}, row.quantity ?? "Any number"), " of ", row.file || sizeOf([row.length, row.width], inUnit), material && `, ${material}`];
+  const what = row.file ? [row.file, row.thickness && `, ${sizeOf([row.thickness], inUnit)}`] : sizeOf([row.length, row.width, row.thickness].filter(Boolean), inUnit);
+  return [row.quantity != null && [h("b", {}, row.quantity), " of "], what];
 }
 
 function table(list, change) {
@@ -67,7 +67,7 @@ function ways(list) {
 }
 
 // Gives what the user chose for the list, or undefined if they cancelled.
-function confirmed(batch, file, first) {
+function confirmed(batch, file, first, hasOthers) {
   const dialog = h("dialog", { "aria-label": "The list as it is read" });
   let list, hasChosen = false, answer;
   const read = (request) => inTurn(async () => draw(await query("preview", { batch, file, ...request() })));
@@ -89,7 +89,7 @@ function confirmed(batch, file, first) {
         hasJob() && switcher("The list holds", list.choice.kind, { job: "Parts", stock: "Stock" }, asKind),
         list.has_bare_sizes && h("div", { class: "beside" }, "Sizes in", switcher("Sizes in", list.choice.unit || "mm", UNITS, (chosen) => change({ unit: chosen })))),
       h("div", { class: "remarks" }, remarks(list, change, asKind)), table(list, change),
-      h("p", { class: "row end" }, button("Cancel", () => dialog.close(), { class: "plain" }),
+      h("p", { class: "row end" }, button("Cancel", () => dialog.close(), { class: "plain" }), hasOthers && button("Leave this list out", choose("skip")),
         offered.map(([way, words], k) => button(words, choose(way), { disabled: !isSound, class: k === offered.length - 1 ? "primary" : null }))));
     dialog.querySelector(".scrolls").scrollLeft = scrolled;
     [...dialog.querySelectorAll("[data-key]")].find((control) => control.dataset.key === focused)?.focus();
@@ -117,7 +117,13 @@ export async function takeFiles(files, to) {
       const kind = to === "job" ? "any" : to;
       const list = await inTurn(() => query("preview", { batch, file, kind }).catch((error) => say(said.push(error.message) && said)), `Reading ${file}`);
       if (!list) continue;
-      if (!(lists[file] = await confirmed(batch, file, list))) return false;
+      const answer = await confirmed(batch, file, list, names.length > 1);
+      if (!answer) return false;
+      if (answer.way === "skip") {
+        said.push(`${file}: it was left out.`);
+        continue;
+      }
+      lists[file] = answer;
     }
     taken.push(file);
   }

@@ -14,6 +14,7 @@ const SAID = {
   "only-area": "Area kept", "ignore-area": "Area dropped", "mark-area": "Area marked",
 };
 const REACH = { mouse: 6, pen: 8, touch: 14 }, DRAG = 6;  // Pixels.
+const ROOM_FOR_A_BOX = 0.05;
 const pictures = new Map();
 
 export const READING = { words: "Reading the drawing again" };
@@ -42,7 +43,7 @@ function nearestLine(picture, [x, y], reach) {
 
 function drawn(drawing, picture) {
   const said = pointersOf(drawing).map(({ place }) => place.map((value) => value * picture.scale));
-  return svg("svg", { viewBox: viewBoxOf(picture.box), role: "img", "aria-label": `${drawing.file} as it was read` },
+  return svg("svg", { viewBox: viewBoxOf(picture.box, ROOM_FOR_A_BOX), role: "img", "aria-label": `${drawing.file} as it was read` },
     svg("g", { transform: "scale(1 -1)" },
       picture.parts.map(([d, fill]) => svg("path", { d, fill, class: "region" })),
       Object.entries(picture.lines).map(([ink, lines]) => svg("path", { d: pathOf(lines), stroke: ink === "#ffffff" ? "#000" : ink || null, class: ink ? "line" : "line left-out" })),

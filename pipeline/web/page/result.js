@@ -7,7 +7,7 @@ import { start } from "./run.js";
 import { drawn, thumbnails, timesOf, titleOf } from "./sheets.js";
 import { zoomable } from "./zoom.js";
 
-const MOST_LINKS = 200;
+const MOST_LINKS = 200, FEW = 6;
 let shownSheet = { job: "", number: 0 };
 
 // While parts are moved, the files are of another layout.
@@ -50,7 +50,8 @@ function gallery(result) {
 function movesBar() {
   const { pinned, cut } = job.outcome, faults = job.moved?.views.flatMap((view) => view.faults) ?? [];
   if (cut || !(pinned.length || job.moved)) return false;
-  const said = faults.length ? h("div", { class: "faults", role: "status" }, faults.map((fault) => h("p", {}, fault.replace(/^sheet/, "Sheet"))))
+  const said = faults.length ? h("div", { class: "faults", role: "status" }, faults.map((fault) => h("p", {}, fault.replace(/^sheet/, "Sheet"))),
+    h("small", {}, "“Nest the rest” moves what is not pinned out of the way."))
     : h("p", { role: "status" }, `${counted(pinned.length, "part")} pinned.`, job.moved && " Keep the layout to have it checked, and to get its files.");
   return h("footer", { class: "moves" }, said,
     job.moved ? button("Discard the moves", onResult("discard_moves", { removes: true }), { class: "plain" })
@@ -79,9 +80,12 @@ function forThePacker(result) {
 function ofTheRack({ cut, lacking, rivals }) {
   const again = () => start("nest");
   const without = (id) => async () => await act("draw_on", { used: { [id]: false } }, { quietly: true }) && again();
-  const listed = (words, entries) => entries.length > 0 && [h("br"), `${words}: ${entries.join("; ")}.`];
+  const listed = (words, entries) => entries.length > 0 && h("div", {}, h("h3", {}, words), h("ul", {}, entries.map((entry) => h("li", {}, entry))));
   return [
-    cut && notice("good", [h("b", {}, `Cut on ${new Date(`${cut.date}T12:00`).toLocaleDateString(undefined, { dateStyle: "medium" })}.`), listed("Taken off the rack", cut.taken), listed("Put in", cut.added)],
+    cut && h("div", { class: "notice good row" },
+      h("details", { open: cut.taken.length + cut.added.length < FEW },
+        h("summary", {}, h("b", {}, `Cut on ${new Date(`${cut.date}T12:00`).toLocaleDateString(undefined, { dateStyle: "medium" })}.`), " The rack is up to date."),
+        h("div", { class: "booked" }, listed("Taken off", cut.taken), listed("Put in", cut.added))),
       button("Not cut after all", () => act("mark_as_not_cut"))),
     lacking.length > 0 && notice("bad", `${sentence(lacking.join("; "))}.`, button("Nest on what there is", again)),
     rivals.map(({ id, what, quantity, jobs }) => notice("doubt rival",

@@ -64,7 +64,7 @@ function running() {
 
 function failure(error) {
   const partial = async () => await setOption("partial")(true) && start("nest", lastManner);
-  return h("div", { class: "notice bad" }, h("b", {}, "There is no new result"), error.split("\n").map((line) => h("p", {}, sentence(line))),
+  return h("div", { class: "notice bad" }, h("b", {}, "There is no new result"), error.split("\n").map((line) => h("p", {}, job.parts.some(({ name }) => name && line.startsWith(name)) ? line : sentence(line))),
     h("p", { class: "row" }, /stock|margin/.test(error) && button("Change the stock", () => hooks.go("stock")), /Nest what fits/.test(error) && button("Nest what fits", partial),
       job.outcome?.pinned.length > 0 && button("Back to the layout", () => hooks.go("result"))));
 }

@@ -5,8 +5,8 @@ import { button, h } from "./dom.js";
 const STEP = 1.4, DEEPEST = 400, PAD = 0.02;
 const remembered = new Map();
 
-export function viewBoxOf([left, bottom, right, top]) {
-  const pad = PAD * Math.max(right - left, top - bottom);
+export function viewBoxOf([left, bottom, right, top], share = PAD) {
+  const pad = share * Math.max(right - left, top - bottom);
   return `${left - pad} ${-top - pad} ${right - left + 2 * pad} ${top - bottom + 2 * pad}`;
 }
 

@@ -1,10 +1,11 @@
 """A result's sheets with parts moved by hand. They are held to the rules of --pin, which is how they are then cut."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,17 @@ from pipeline.web.workers.scenes import Json
 from pipeline.web.workers.worker import PipeEnd
 
 _PIN_COLUMNS = ("sheet", "stock", "part", "x", "y", "angle", "mirror", "length", "width", "units")
+
+
+class _Rooms(NamedTuple):
+    """The room for a piece among all other parts, and among the pinned ones, which is all that a new nest heeds."""
+
+    among_all: Room
+    among_pins: Room
+
+    def snapped(self, shift: Floats, reach: float) -> Floats:
+        snapped = self.among_all.snapped(shift, reach)
+        return snapped if self.among_all.is_free(snapped) else self.among_pins.snapped(shift, reach)
 
 
 class _Layout:
@@ -63,10 +75,13 @@ class _Layout:
         together = next((indices for indices in sets if keys.index(key) in indices), ())
         return {key: now[key]} | {keys[k]: now[keys[k]] for k in together}
 
-    def room(self, piece: dict[str, Member], number: int) -> Room:
-        others = [member for key, member in self.members(number).items() if key not in piece]
-        result = self.result
-        return Room(list(piece.values()), others, self.stock_item(number), result.spacing, result.cutting.style)
+    def rooms(self, piece: dict[str, Member], number: int) -> _Rooms:
+        def among(others: Iterable[Member]) -> Room:
+            spacing, cuts = self.result.spacing, self.result.cutting.style
+            return Room(list(piece.values()), list(others), self.stock_item(number), spacing, cuts)
+
+        others, pinned = {k: m for k, m in self.members(number).items() if k not in piece}, set(self.edits.pinned)
+        return _Rooms(among(others.values()), among(member for key, member in others.items() if key in pinned))
 
     def angles(self, member: Member, number: int) -> list[float] | None:
         """The angles at which a part may lie on a sheet; None for any."""
@@ -108,18 +123,18 @@ def _loaded(output: Path, _digest: str) -> tuple[Result, scenes.Artist]:
 
 
 @lru_cache(maxsize=1)
-def _held(output: Path, edits: str, key: str) -> tuple[Room, list[str]]:
+def _held(output: Path, edits: str, key: str) -> tuple[_Rooms, list[str]]:
     """The room of the piece that is being dragged, which is asked about many times a second; and its keys."""
     layout = _Layout(output, Edits(**json.loads(edits)))
     piece = layout.piece(key)
-    return layout.room(piece, layout.sheet_of(key)), list(piece)
+    return layout.rooms(piece, layout.sheet_of(key)), list(piece)
 
 
 def probe(_: PipeEnd, output: Path, edits: Edits, key: str, shift: Sequence[float], reach: float) -> Json:
     """Where a piece would come to lie if it were let go after this shift, and whether it may lie there."""
-    room, keys = _held(output, json.dumps(vars(edits)), key)
-    snapped = room.snapped(np.array(shift, float), reach)
-    return {"shift": snapped.tolist(), "is_free": room.is_free(snapped), "keys": keys}
+    rooms, keys = _held(output, json.dumps(vars(edits)), key)
+    snapped = rooms.snapped(np.array(shift, float), reach)
+    return {"shift": snapped.tolist(), "is_free": rooms.among_all.is_free(snapped), "keys": keys}
 
 
 def move(_: PipeEnd, output: Path, edits: Edits, key: str, how: Json) -> Edits:
@@ -143,11 +158,11 @@ def move(_: PipeEnd, output: Path, edits: Edits, key: str, how: Json) -> Edits:
     if not allows((angle,), now):
         middle = np.reshape(bounds_of(boxes_of(piece.values()).reshape(-1, 2)), (2, 2)).mean(axis=0)
         piece = _posed(piece, _shift(-middle).then(Pose(angle=angle - now)).then(_shift(middle)))
-    room, shift = layout.room(piece, target), np.array(how.get("shift", (0, 0)), float)
+    rooms, shift = layout.rooms(piece, target), np.array(how.get("shift", (0, 0)), float)
     if target != source:
-        shift = room.first_free()
+        shift = rooms.among_all.first_free()
     elif reach := how.get("reach"):
-        snapped = room.snapped(shift, reach)
+        snapped = rooms.snapped(shift, reach)
         # A key that is pressed again at a contact pushes the piece on.
         shift = snapped if np.abs(snapped).max() > tolerances.SAME or not how.get("is_by_key") else shift
     if np.abs(shift).max() > tolerances.GRID or target != source or not allows((angle,), now):

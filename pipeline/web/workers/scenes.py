@@ -12,6 +12,7 @@ import numpy as np
 
 from pipeline import tolerances
 from pipeline.drawing.entities import texts
+from pipeline.drawing.roles.rules import POINTED_AT
 from pipeline.geometry.label_spots import spot_on
 from pipeline.io.output.lists.cut_lists import rounded_up
 from pipeline.io.reports import facts, summary, words
@@ -60,7 +61,9 @@ def of_drawing(job: Job | None, error: str) -> Json:
         for part in job.parts
     ]
     layers = [{"name": use.layer, "role": use.role, "count": use.entities} for use in job.layers]
-    colors = [{"name": use.color, "role": use.role, "count": use.entities} for use in job.colors]
+    # A line that is pointed at has its role whatever its colour, and may have been given a new one.
+    drawn = (use for use in job.colors if use.reason != POINTED_AT)
+    colors = [{"name": use.color, "role": use.role, "count": use.entities} for use in drawn]
     return {"error": error, "parts": parts, "layers": layers, "colors": colors} | notices(job.warnings, job.notes)
 
 
