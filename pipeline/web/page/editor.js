@@ -111,7 +111,7 @@ export function editor(shapes, view, views) {
     const others = views.filter((other) => other.numbers.some((number) => number !== view.numbers[0]));
     const sheets = others.map((other) => other.numbers.find((number) => number !== view.numbers[0])).map((number) => [number, `Sheet ${number}`]);
     const to = select(sheets[0]?.[0] ?? "new", { ...Object.fromEntries(sheets), new: "A new sheet" }, () => {}, { disabled, "aria-label": "Another sheet" });
-    filled(tools, h("b", { role: "status" }, part ? shapes[part.part][2] : "Drag a part, or choose one"),
+    filled(tools, h("b", { role: "status" }, part ? shapes[part.part][2] : "Drag any part"),
       button("Turn", () => turn(90), { disabled, "data-key": "turn", title: "R; with Shift, a small step", repeats: true }),
       field("Angle", input(part?.angle, (angle) => Number.isFinite(parseFloat(angle)) && move({ angle: parseFloat(angle.replace(",", ".")) }), { disabled, inputmode: "decimal", "data-key": "angle" }), "inline"),
       button(view.pinned.has(key) ? "Unpin" : "Pin", togglePin, { disabled, "data-key": "pin", title: "P" }),

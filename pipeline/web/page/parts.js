@@ -11,6 +11,7 @@ const COLUMNS = {
   name: "Name", quantity: "Quantity", length: "Length", width: "Width", material: "Material", thickness: "Thick", grain: "Grain",
   rotations: "Rotations", edges: "Edges", band: "Band", group: "Group", priority: "Priority",
 };
+const SHORT = { quantity: "Qty", rotations: "Turns", priority: "Prio" };
 const HINTS = {
   edges: "Those that get a band: L1 and L2 along the length, W1 and W2 along the width",
   group: "Fronts of one group lie in a row, so that the grain runs on", priority: "If the stock is short, 1 is cut first",
@@ -66,7 +67,7 @@ function rows() {
     find(sought);
     return answer;
   };
-  const heading = ([column, words]) => h("th", { class: column, title: HINTS[column] }, words, ["length", "width", "thickness"].includes(column) && h("small", {}, ` ${unit()}`));
+  const heading = ([column, words]) => h("th", { class: column, title: HINTS[column] }, SHORT[column] ?? words, ["length", "width", "thickness"].includes(column) && h("small", {}, ` ${unit()}`));
   const canBeKept = job.options.keep_together || job.drawings.some((drawing) => copiesIn(drawing) > 1);
   total = h("h2");
   banding = field(`Take off for each band, ${unit()}`, input(shown(job.options.banding), setOption("banding"), { placeholder: "Nothing" }), "long");

@@ -42,7 +42,10 @@ function gallery(result) {
   const last = shownSheet.job === job.id ? views.findIndex((view) => (view.numbers ?? [view.title]).includes(shownSheet.number)) : -1;
   selection.isFollowed = false;
   choose(followed >= 0 ? followed : Math.max(last, 0));
-  queueMicrotask(() => (list.scrollTop = (list.querySelector("[aria-pressed=true]")?.offsetTop ?? 0) - list.clientHeight / 3));
+  queueMicrotask(() => {
+    const { offsetLeft, offsetTop } = list.querySelector("[aria-pressed=true]");
+    list.scrollTo(offsetLeft - list.clientWidth / 3, offsetTop - list.clientHeight / 3);
+  });
   return [h("div", { class: "gallery" }, stage, (views.length > 1 || result.has_sheets) && list), result.more > 0 && h("p", { class: "lead" }, `${result.more} more are in the files.`)];
 }
 
