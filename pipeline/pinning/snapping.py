@@ -58,6 +58,11 @@ class Room:
         near, core = self._near(shift, 0), shapely.transform(self._core, lambda points: points + shift)
         return not shapely.dwithin(self._obstacles[near], core, self._clearances[near]).any()
 
+    def within_the_margins(self, shift: Floats) -> Floats:
+        """The nearest place at which the piece's box keeps the margins, as far as it can."""
+        past = np.maximum(-self._play(shift), 0)
+        return np.asarray(shift + past[:2] - past[2:])
+
     def snapped(self, shift: Floats, reach: float) -> Floats:
         """A free place within about `reach` at which the piece touches something, or else the shift itself."""
         for stop, is_at_a_margin in self._stops(shift, reach):

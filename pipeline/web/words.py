@@ -9,7 +9,7 @@ _FLAG = re.compile(r"(?<![\w-])--([a-z][a-z-]*)")
 _TOGETHER = "“Keep each drawing’s parts as drawn”"
 _PHRASES = {
     # The page writes these files, so their names and lines mean nothing to its user.
-    r"^(pins\.csv, )?(lines? \d+(, \d+)*( and [\d,]+ more)?: )(?=.*(sheet|pin))|^pins\.csv, |^job\.csv: ": "",
+    r"^(pins\.csv, (lines? [\d, ]+(and [\d,]+ more)?: )?|line \d+: (?=.* on sheet )|job\.csv: )": "",
     r"(?<=\S) in line \d+(?=[;,] (move it|less than|give it another))": "",
     r"move it, or delete its row": "move it",
     r"move or delete some of its pins, in .*": "move some of its parts",
@@ -73,15 +73,19 @@ class PageWords:
         at_risk = {words for words in users_words if re.search("mm|m²|--", words)}
         self._own = sorted(at_risk, key=len, reverse=True)
 
+    def in_unit(self, unit: str) -> "PageWords":
+        """The same words for another unit."""
+        return PageWords(unit, self._own)
+
     def __call__(self, message: str) -> str:
         """The message as the page says it, line by line."""
         held = {chr(_HELD_BACK + k): words for k, words in enumerate(words for words in self._own if words in message)}
         for sign, words in held.items():
             message = message.replace(words, sign)
-        lines = (self._in_unit(_without_flags(line)) for line in message.split("\n"))
+        lines = (self._in_the_unit(_without_flags(line)) for line in message.split("\n"))
         return "\n".join(lines).translate({ord(sign): words for sign, words in held.items()})
 
-    def _in_unit(self, line: str) -> str:
+    def _in_the_unit(self, line: str) -> str:
         if self._measure.unit != "in":
             return line
         # What a message quotes is a cell or a heading.

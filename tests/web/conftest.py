@@ -94,7 +94,7 @@ class Client:
         return self.do(action, digest=self.do("show")["outcome"]["digest"], **request)
 
     def undo(self, way="undo"):
-        return self.do("step_back", way=way)
+        return self.do("step_back", way=way, stamp=self.do("show")["history"]["stamp"])
 
 
 @pytest.fixture(scope="session")

@@ -264,3 +264,23 @@ def test_long_list_of_errors_is_read_from_its_start(user, page, tmp_path):
     lines, frame = page.locator(".message p"), page.locator(".message").bounding_box()
     expect(lines).to_have_count(40)
     assert frame["y"] <= lines.first.bounding_box()["y"] < frame["y"] + 40
+
+
+def test_rectangles_typed_in_a_rush_lose_no_letter(user, page):
+    page.get_by_role("form", name="A rectangle").get_by_label("Name").click()
+    for name in ("Side", "Shelf", "Back", "Plinth"):
+        for cell, key in ((name, "Tab"), ("720", "Tab"), ("560", "Enter")):
+            page.keyboard.type(cell, delay=10)
+            page.keyboard.press(key)
+    user.wait()
+    assert [(row["name"], row["length"], row["width"]) for row in user.job.do("show")["parts"]] == [
+        (name, 720, 560) for name in ("Side", "Shelf", "Back", "Plinth")
+    ]
+
+
+def test_list_can_be_taken_without_its_bad_rows_which_are_named(user, page):
+    user.paste("name,length,width,qty\nside,720,560,2\nsum of it all,,,many\ntop,600,560,1")
+    page.get_by_label("Go on without them").check()
+    user.confirm()
+    expect(page.get_by_role("alert")).to_contain_text("line 3")
+    assert len(user.job.do("show")["parts"]) == 2

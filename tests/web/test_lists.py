@@ -102,3 +102,16 @@ def test_bad_rows_far_down_a_long_list_are_shown_and_nothing_is_added(job):
     assert (shown["lines"][-1]["line"], shown["bad_rows"], shown["more"] + len(shown["lines"])) == (1002, 1, 1001)
     assert "line 1002" in job.add({"l.csv": text})["error"]
     assert job.do("show")["parts"] == []
+
+
+def test_one_long_rail_and_a_remembered_role_leave_an_inch_list_in_inches(job, server):
+    text = b"name,length,width,qty,who\nrail,150,4,2,x\nside,30,20,2,y\ntop,30,12,1,z\n"
+    job.add({"l.csv": text}, choice={"kind": "job", "columns": {"who": "-"}})
+    (other := server.new_job()).do("options", options={"output_units": "in"})
+    assert other.preview(text)["choice"] | {"answers": 0} == {
+        "kind": "job",
+        "columns": {"who": "-"},
+        "unit": "in",
+        "answers": 0,
+    }
+    assert "too large for inches" in other.preview(b"length,width,qty\n720,560,2\n")["why"]

@@ -106,3 +106,9 @@ def test_part_on_a_roll_may_go_past_its_end(job):
     job.on_result("move", key="1:0", how={"shift": [400, 0], "reach": 5})
     assert job.run(manner="hand")["is_done"]
     assert references.checked(job.folder / "out")["sheets"][0]["width"] == 700
+
+
+def test_part_that_is_turned_in_a_corner_stays_on_the_sheet(job):
+    nested(job, "name,length,width,qty,rotations\na,300,100,1,0 90")
+    job.on_result("move", key="1:0", how={"turn": 90})
+    assert faults(job) == []

@@ -60,7 +60,7 @@ def test_cut_is_taken_back_past_what_other_jobs_did_but_not_past_the_use_of_its_
     (second := nested(server, "2000,1000,1")).on_result("mark_as_cut")
     (third := nested(server, "800,1000,1")).on_result("mark_as_cut")
     assert held(rack) == [("ply", 2000, 1000, 1), *before[1:]]
-    assert "offcut 1 (800 x 1000 mm, ply) has been cut" in first.undo()["error"]
+    assert "offcut 1 (800 x 1000 mm, ply) has been cut, changed" in first.undo()["error"]
     third.do("mark_as_not_cut")
     first.undo()
     assert held(rack) == [("ply", 2000, 1000, 2), *before[1:]]
@@ -183,6 +183,9 @@ def test_remembered_stock_of_the_last_release_becomes_the_rack_once(tmp_path):
         job = Client(server, "job-001")
         assert (len(job.do("show")["stock"]), job.do("result")["result"]["has_sheets"]) == (2, True)
         assert snapshot(tmp_path / "job-001/out") == old
+        (tmp_path / "job-001/out/result.json").touch()
+        assert not job.do("show")["outcome"]["is_stale"]
+        assert job.do("options", options={"spacing": "4"})["outcome"]["is_stale"]
         for row in state["rack"]:
             Client(server, "rack").do("edit_rack", rack_id=row["id"], cells=None, quantity=row["quantity"])
     finally:
@@ -200,3 +203,47 @@ def test_machines_keep_their_own_rules(server, job):
     assert (state["machine"], state["machines"], state["options"]["spacing"]) == ("Laser", ["Laser", "Saw/1"], 0.2)
     saw = {"cuts": "saw", "spacing": 3.2, "margins": [10, 10, 0, 0], "first_cut": "rip", "mirror": True}
     assert later.do("use_machine", name="Saw/1")["options"] == saw
+
+
+def test_offcuts_of_a_jobs_own_stock_go_into_the_rack_only_if_asked(rack, job):
+    before = held(rack)
+    job.add({"s.csv": b"name,length,width,qty,material\nply,2000,1000,3,ply\n"}, "stock", "own")
+    job.do("draw_on", used=dict.fromkeys((row["id"] for row in rack.do("show")["rack"]), False))
+    job.paste("1500,1000,1")
+    job.run()
+    assert (job.on_result("mark_as_cut")["outcome"]["cut"]["own_offcuts"], held(rack)) == (True, before)
+    job.do("keep_own_offcuts")
+    assert held(rack) == [*before, ("offcut 1", 500, 1000, 1)]
+    job.do("mark_as_not_cut")
+    assert held(rack) == before
+
+
+def test_replaced_rack_keeps_its_ties_to_the_jobs(server, rack):
+    job = nested(server, "1500,1000,1")
+    job.on_result("mark_as_cut")
+    rack.add({"counted.csv": (server.folder / "rack/stock.csv").read_bytes()}, "stock", "replace")
+    assert [row["quantity"] for row in job.do("mark_as_not_cut")["rack"]] == [3, 1, None]
+    assert job.do("show")["outcome"]["lacking"] == []
+
+
+def test_row_that_is_renamed_keeps_its_pins_and_another_trim_outdates_the_result(server, rack):
+    job, ply = nested(server, "1500,900,1"), rack.do("show")["rack"][0]["id"]
+    job.on_result("move", key="1:0", how={"shift": [50, 0]})
+    rack.do("edit_rack", rack_id=ply, cells={"name": "birch"}, quantity=3)
+    assert (job.run(manner="hand").get("error"), job.do("show")["outcome"]["is_stale"]) == (None, False)
+    rack.do("edit_rack", rack_id=ply, cells={"margins": "50"}, quantity=3)
+    assert job.do("show")["outcome"]["is_stale"]
+
+
+@pytest.mark.parametrize("way", ["move_to_the_rack", "draw_on", "duplicate"])
+def test_job_from_before_the_rack_never_has_the_shops_stock_twice(server, way):
+    for folder in ("rack", "job-900"):
+        shutil.copytree(FIXTURES / "page-remembered-1", server.folder / folder)
+    job, rack = Client(server, "job-900"), Client(server, "rack")
+    before = held(rack)
+    if way == "duplicate":
+        job = Client(server, Client(server, "jobs").do(way, job=job.id)["jobs"][0]["id"])
+    else:
+        job.do(way, **{"used": {row["id"]: True for row in rack.do("show")["rack"]}} if way == "draw_on" else {})
+    state = job.do("show")
+    assert (state["stock"], state["uses_rack"], state["rack_off"], held(rack)) == ([], True, [], before)

@@ -100,3 +100,25 @@ def test_action_or_run_that_fails_changes_nothing_and_is_no_step(server, job, sk
     assert "does not fit" in job.run()["error"]
     assert "error" in job.add({"a.dxf": sketch.plate().save().read_bytes(), "l.csv": b"length,width,qty\n1,x,1\n"})
     assert (files(server), job.do("show")["history"]) == (before, history)
+
+
+def test_duplicate_that_was_worked_on_stays_and_an_earlier_deletion_is_still_undone(server, job):
+    job.paste("a,400,300,2")
+    (other := server.new_job()).paste("b,400,300,2")
+    (jobs := Client(server, "jobs")).do("delete", job=other.id)
+    (copy := Client(server, jobs.do("duplicate", job=job.id)["jobs"][0]["id"])).paste("c,400,300,2")
+    assert "worked on since" in jobs.undo()["error"]
+    assert (len(jobs.undo()["jobs"]), len(copy.do("show")["parts"])) == (3, 2)
+
+
+def test_undo_leaves_stock_that_another_screen_has_counted_in(server, job):
+    (row,) = job.do("add_sheet", cells={"length": "2440", "width": "1220"})["rack"]
+    Client(server, "rack").do("edit_rack", rack_id=row["id"], cells={"quantity": "12"}, quantity=None)
+    assert "changed or removed since" in job.undo()["error"]
+    assert [row["quantity"] for row in job.do("show")["rack"]] == [12]
+
+
+def test_undo_from_a_window_that_has_not_seen_the_last_step_is_refused(job):
+    stamp = job.paste("a,400,300,2")["history"]["stamp"]
+    job.paste("b,400,300,2")
+    assert "another window" in job.do("step_back", way="undo", stamp=stamp)["error"]

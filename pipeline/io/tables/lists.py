@@ -9,7 +9,7 @@ from pipeline.drawing.diagnostics.log import Log, answer
 from pipeline.errors import InputError
 from pipeline.io.tables.cells import says, text_of
 from pipeline.io.tables.columns.doubts import Doubts
-from pipeline.io.tables.columns.headings import NONE, NOTE, SIDES, words
+from pipeline.io.tables.columns.headings import NONE, NOTE, RACK_ID, SIDES, words
 from pipeline.io.tables.columns.refusal import refusal
 from pipeline.io.tables.columns.rivals import warn_of_rivals
 from pipeline.io.tables.columns.roles import Naming
@@ -168,7 +168,7 @@ def _attempt(request: Request, table: Table, kind: ListKind, read_row: RowReader
     is_only_input = request.naming.flag == "--columns" and request.is_alone and "file" not in table.by_role
     warn_of_units(measurer.bare, [size for size, _ in request.settings.sheet], doubts, is_only_input=is_only_input)
     measurer.settle_columns()
-    if unread := [repr(column.label) for column in table.columns if column.role == NOTE and column.heading.text]:
+    if unread := [repr(c.label) for c in table.columns if c.role == NOTE and c.heading.text not in ("", RACK_ID)]:
         log.note("columns-left-out", f"carried along as text, and changing nothing: {', '.join(unread)}")
     return listing
 

@@ -142,4 +142,4 @@ class Context:
     def check_seen(self, seen: str) -> None:
         """Refuse an edit if another window has changed the job's rows, since they are named by their places."""
         if seen != self.job.digest_of_rows():
-            raise InputError("the job was changed elsewhere; reload the page")
+            raise InputError("the job was changed elsewhere; look again")

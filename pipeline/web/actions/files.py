@@ -14,7 +14,7 @@ from pipeline.web.actions.context import Context, action
 from pipeline.web.actions.state import worded
 from pipeline.web.jobs import adding, choices, names
 from pipeline.web.jobs.lists import Choice, ReadList, first_reading
-from pipeline.web.jobs.rows import PART_FOLDER, StockListRow, roles_of
+from pipeline.web.jobs.rows import PART_FOLDER, REMNANT_FOLDER, StockListRow, roles_of
 from pipeline.web.shop.folder import Shop
 from pipeline.web.workers.scenes import Json
 from pipeline.wording import counted, some_of
@@ -35,7 +35,8 @@ def batch_folder(shop: Shop, screen: str, batch: str) -> Path:
 
 
 def _finder(context: Context, folder: Path, kind: str) -> FileFinder:
-    return names.finder_in(folder, context.job.folder / PART_FOLDER) if kind == "job" else names.finder_in(folder)
+    known = context.job.folder / PART_FOLDER if kind == "job" else context.rack.folder / REMNANT_FOLDER
+    return names.finder_in(folder, known)
 
 
 def _first_reading(context: Context, path: Path, kind: str) -> tuple[ReadList, str]:
@@ -60,7 +61,7 @@ def preview(
                 read, why = _first_reading(context, path, "stock")
     except InputError as error:
         raise InputError(str(error).replace(str(path), path.name)) from None
-    shown, words = read.shown(), context.words
+    shown, words = read.shown(), context.words.in_unit("in") if read.is_in_inches else context.words
     earlier = _earlier_rows(context, read) if read.choice.kind == "job" else []
     lines = [line | {"fault": words(line["fault"])} for line in shown["lines"]]
     problems = list(map(words, shown["problems"]))
@@ -80,8 +81,8 @@ def _earlier_rows(context: Context, read: ReadList) -> list[Any]:
 def add_files(context: Context, batch: str, files: list[str], to: str, lists: Mapping[str, Json]) -> None:
     """Take in uploaded files. Drawings that no list names are parts or remnants, as `to` is `job` or `stock`.
 
-    `lists` has for each list its `choice`, whether the user `has_chosen` anything, and its `way`: `add`, `replace`
-    or, for stock that is only for this job, `own`.
+    `lists` has for each list its `choice`, whether the user `has_chosen` anything and `skips_bad_rows`, and its `way`:
+    `add`, `replace` or, for stock that is only for this job, `own`.
     """
     folder = batch_folder(context.shop, context.screen, batch)
     paths, reads = [folder / names.safe_name(name) for name in dict.fromkeys(files)], []
@@ -93,6 +94,9 @@ def add_files(context: Context, batch: str, files: list[str], to: str, lists: Ma
                 told["way"],
             )
         )
+        if told.get("skips_bad_rows") and read.rows:
+            context.messages += [f"Left out: {problem.replace(str(read.path), name)}" for problem in read.problems]
+            read.problems = []
         if told.get("has_chosen") and read.headings and not read.problems:
             context.shop.habits().remember_list(read.headings, {"columns": choice.columns, "unit": choice.unit})
     _take_in(context, [path for path in paths if not names.is_list(path.name)], reads, to)
@@ -112,22 +116,24 @@ def _take_in(context: Context, drawings: Sequence[Path], reads: Sequence[tuple[R
     job_lists = [(read, way) for read, way in reads if read.choice.kind == "job"]
     if of_parts or job_lists:
         _add_parts(context, of_parts, job_lists)
-    if any(way == "replace" for read, way in reads if read.choice.kind == "stock"):
-        context.rack.rows = []
-    for read, way in reads:
+    for read, way in sorted(reads, key=lambda entry: entry[1] != "replace"):
         if read.choice.kind == "stock" and way == "own":
-            adding.add_own_stock(context.job, list(read.rows.values()), read.path.parent)
+            adding.add_own_stock(context.job, list(read.rows.values()), read.find)
         elif read.choice.kind == "stock":
-            add_to_the_rack(context, list(read.rows.values()), read.path.parent)
+            is_first = way == "replace" and read is next(r for r, w in reads if (r.choice.kind, w) == ("stock", way))
+            add_to_the_rack(context, list(read.rows.values()), read.find, in_place_of_all=is_first)
     for path in loose if to == "stock" else ():
-        add_to_the_rack(context, [StockListRow(path.stem, path.name, quantity=1, offcut=True)], path.parent)
+        remnant = StockListRow(path.stem, path.name, quantity=1, offcut=True)
+        add_to_the_rack(context, [remnant], names.finder_in(path.parent))
 
 
-def add_to_the_rack(context: Context, rows: Sequence[StockListRow], drawings: Path) -> None:
+def add_to_the_rack(
+    context: Context, rows: Sequence[StockListRow], find: FileFinder, *, in_place_of_all: bool = False
+) -> None:
     """Add rows to the rack. A job that has had only its own stock then draws on these too, and on no others."""
     if context.has_job and not context.job.uses_rack:
         context.job.uses_rack, context.job.rack_off = True, [row.id for row in context.rack.rows]
-    context.rack.add(rows, drawings)
+    context.rack.add(rows, find, in_place_of_all=in_place_of_all)
 
 
 def _add_parts(context: Context, drawings: Sequence[Path], reads: Sequence[tuple[ReadList, str]]) -> None:
@@ -160,6 +166,7 @@ def sample(context: Context, sample: str) -> None:
 
     job, (file, options, sheet) = context.job, _SAMPLES[sample]
     job.options, job.machine, job.uses_rack = dict(options), "", False
+    job.stock_may_be_the_racks = False
     job.stock_list = [StockListRow(length=sheet[0], width=sheet[1])] if sheet else []
     with tempfile.TemporaryDirectory() as scratch:
         write_samples(folder := Path(scratch))

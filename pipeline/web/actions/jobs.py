@@ -20,24 +20,30 @@ def show(_: Context) -> None:
 
 
 @action(shows_drawings=True)
-def step_back(context: Context, way: str) -> None:
-    """`undo` or `redo` the screen's last step."""
+def step_back(context: Context, way: str, stamp: str) -> None:
+    """`undo` or `redo` the screen's last step. `stamp` is that of the history that the page shows."""
     context.runs.check_idle(context.screen if context.has_job else None)
-    label = context.shop.history(context.screen).go(way, context.rack)
+    if (history := context.shop.history(context.screen)).labels()["stamp"] != stamp:
+        raise InputError("another window has changed something since; look again")
+    label = history.go(way, context.rack)
     context.messages.append(f"{'Undone' if way == 'undo' else 'Done again'}: {label}.")
 
 
 @action("rename the job")
 def rename(context: Context, name: str) -> None:
-    """Give the job this name, and put that on the report and the labels of a result that is not yet cut."""
+    """Give the job this name."""
     context.job.name = " ".join(str(name).split())[:_LONGEST_NAME]
-    outcome = context.outcome
-    if (
-        not outcome.digest
-        or not (run := outcome.run()).calls
-        or outcome.cut()
-        or context.runs.is_running(context.screen)
-    ):
+    if not context.runs.is_running(context.screen):
+        put_name_on_the_result(context)
+
+
+def put_name_on_the_result(context: Context) -> None:
+    """Write the report and the labels again if they have another name than the job, unless it is cut."""
+    outcome = Outcome(context.job.folder)
+    if not outcome.digest or outcome.cut():
+        return
+    run = outcome.run()
+    if all(call["options"].get("name", "") == context.job.name for call in run.calls):
         return
     context.watch(*outcome.files())
     for call in run.calls:
@@ -85,6 +91,10 @@ def duplicate(context: Context, job: str) -> None:
     copy, titles = StoredJob(folder), set(map(title_of, context.shop.job_folders()))
     stem = title_of(source)[: _LONGEST_NAME - len(" (1000)")]
     copy.name = next(name for k in range(2, len(titles) + 3) if (name := f"{stem} ({k})") not in titles)
+    if copy.stock_may_be_the_racks:
+        # Its offcuts were the shop's, and are on the rack if they are still there.
+        own = [row for row in copy.stock_list if not (row.offcut or context.rack.twin_of(row))]
+        copy.stock_list, copy.uses_rack, copy.stock_may_be_the_racks = own, True, False
     copy.save()
     context.label = f"duplicate {title_of(source)}"
 

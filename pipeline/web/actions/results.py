@@ -6,6 +6,7 @@ from datetime import date
 
 from pipeline.errors import InputError
 from pipeline.web.actions.context import Context, action
+from pipeline.web.actions.jobs import put_name_on_the_result
 from pipeline.web.actions.searches import check_uncut
 from pipeline.web.actions.state import worded
 from pipeline.web.jobs.edits import Edits
@@ -78,22 +79,34 @@ def back_to_the_sheets(context: Context, digest: str) -> None:
     if not context.outcome.has_set_aside():
         raise InputError("there are no earlier sheets; reload the page")
     context.outcome.bring_back()
+    put_name_on_the_result(context)
 
 
 @action("mark as cut", saves_job=False)
 def mark_as_cut(context: Context, digest: str) -> None:
     """Take the result's sheets off the rack and put its offcuts in, once."""
-    outcome, rack = context.outcome, context.rack
-    if outcome.cut():
+    if context.outcome.cut():
         raise InputError("this job is marked as cut already")
     if _edits(context, digest).moved:
         raise InputError("parts have been moved; first press “Keep this layout”, or discard the moves")
+    _cut(context, keeps_own_offcuts=context.job.stock_may_be_the_racks)
+
+
+def _cut(context: Context, *, keeps_own_offcuts: bool) -> None:
+    outcome, rack, by_likeness = context.outcome, context.rack, context.job.stock_may_be_the_racks
     if not (scene := outcome.scene(context.reader))["takes"]:
         raise InputError("this result takes nothing from the rack")
-    taken, added = plans.cut(outcome, scene, rack, by_likeness=not context.job.uses_rack)
-    changes = list(map(asdict, rack.changes()))
-    record = {"date": date.today().isoformat(), "taken": taken, "added": added, "changes": changes}
+    uncut = list(rack.rows)
+    record = plans.cut(outcome, scene, rack, by_likeness=by_likeness, keeps_own_offcuts=keeps_own_offcuts)
+    record |= {"date": date.today().isoformat(), "changes": list(map(asdict, rack.changes(uncut)))}
     context.texts[outcome.folder / CUT] = json.dumps(record, indent=1)
+
+
+@action("put the offcuts in the rack", saves_job=False)
+def keep_own_offcuts(context: Context) -> None:
+    """Put the offcuts of a cut job's own stock into the rack as well."""
+    mark_as_not_cut(context)
+    _cut(context, keeps_own_offcuts=True)
 
 
 @action("mark as not cut", saves_job=False)
@@ -101,5 +114,8 @@ def mark_as_not_cut(context: Context) -> None:
     """Put the result's sheets back on the rack, and take its offcuts off."""
     if not (cut := context.outcome.cut()):
         raise InputError("this job is not marked as cut")
-    context.rack.take_back([RowChange.read(change) for change in cut["changes"]])
+    try:
+        context.rack.take_back([RowChange.read(change) for change in cut["changes"]])
+    except InputError as error:
+        raise InputError(f"{error}; first take that back") from None
     context.texts[context.outcome.folder / CUT] = None

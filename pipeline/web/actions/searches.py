@@ -74,11 +74,12 @@ def run(context: Context, command: str, manner: str = "afresh") -> Json:
         raise InputError("the job has no stock yet; choose some under “Stock and machine”")
     remove(job.folder / PINS)
     if command == "nest" and scene and scene["has_sheets"] and (manner == "hand" or outcome.edits().pinned):
-        table, pinned = context.reader.call(layouts.pin_list, outcome.output, outcome.edits(), manner == "hand")
+        lists = [job.folder / name for name in options.get("stock", [])]
+        table, pinned = context.reader.call(layouts.pin_list, outcome.output, outcome.edits(), lists, manner == "hand")
         write_file(job.folder / PINS, table)
         options["pin"] = PINS
-    if manner == "longer" and (earlier := outcome.run()).job == job.digest() and not outcome.edits().moved:
-        options["effort"], to_beat = min(limits.EFFORT, max(_LONGER, earlier.next_effort)), scene
+    if manner == "longer" and scene and not outcome.is_stale(job) and not outcome.edits().moved:
+        options["effort"], to_beat = min(limits.EFFORT, max(_LONGER, outcome.run().next_effort)), scene
     call = {"arguments": [command, JOB_LIST, "-o", tasks.OUTPUT], "options": options}
     record = Run("", "hand" if manner == "hand" else command, job.digest(), [call])
     context.runs.start(Search(job.folder, command, options, pinned, to_beat), partial(_conclude, context, record))
@@ -88,7 +89,6 @@ def run(context: Context, command: str, manner: str = "afresh") -> Json:
 def _conclude(context: Context, record: Run, ending: Ending) -> str:
     """Make a step of a search that has written a result, and else put back what was written for it."""
     with context.shop.locked():
-        vars(context).pop("rack", None)  # It was only read, and may have changed since.
         recover(context.outcome.output)
         record.next_effort = record.calls[0]["options"].get("effort", 1) * (1 if ending.was_stopped else _LONGER)
         if ending.scene:
@@ -103,8 +103,12 @@ def _conclude(context: Context, record: Run, ending: Ending) -> str:
 
 
 def _keep(context: Context, record: Run, scene: Json) -> None:
+    def with_its_rules(taken: Json) -> Json:
+        row = context.rack.row(taken["id"])  # The rack is still as it was read before the run.
+        return taken | ({"margins": row.margins, "grain": row.grain} if row else {})
+
     outcome = Outcome(context.outcome.folder)
-    record.result, record.takes = outcome.digest, scene["takes"]
+    record.result, record.takes = outcome.digest, list(map(with_its_rules, scene["takes"]))
     outcome.save(Edits(outcome.digest, pinned=scene.pop("pinned", [])))
     outcome.save(record)
     outcome.keep_scene(scene)

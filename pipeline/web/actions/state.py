@@ -78,7 +78,7 @@ def _outcome(context: Context, planned: dict[str, list[Json]]) -> Json:
     return {
         "digest": outcome.digest,
         "made_by": run.made_by,
-        "is_stale": run.job != context.job.digest(),
+        "is_stale": outcome.is_stale(context.job) or plans.have_other_rules(takes, context.rack),
         "commands": run.commands(),
         "moves": hashlib.sha256(json.dumps(edits.moved).encode()).hexdigest()[:12] if edits.moved else "",
         "pinned": edits.pinned,

@@ -5,10 +5,11 @@ from typing import Any
 from pipeline.errors import InputError
 from pipeline.web.actions.context import Context, action
 from pipeline.web.actions.files import add_to_the_rack
-from pipeline.web.jobs import choices
+from pipeline.web.jobs import choices, names
 from pipeline.web.jobs.rows import REMNANT_FOLDER, StockListRow
 from pipeline.web.jobs.typed import edited
 from pipeline.web.shop.machines import Machines
+from pipeline.wording import counted
 
 _LONGEST_NAME = 60
 
@@ -16,7 +17,7 @@ _LONGEST_NAME = 60
 @action("add stock")
 def add_sheet(context: Context, cells: dict[str, Any]) -> None:
     """Add a row to the rack from typed cells."""
-    add_to_the_rack(context, [edited(StockListRow(), cells, context.unit)], context.rack.folder)
+    add_to_the_rack(context, [edited(StockListRow(), cells, context.unit)], names.finder_in())
 
 
 @action("change the rack", saves_job=False)
@@ -43,9 +44,15 @@ def edit_stock(context: Context, at: int, cells: dict[str, Any] | None, seen: st
 
 @action("move the job's stock to the rack")
 def move_to_the_rack(context: Context) -> None:
-    """Make the job's own stock the shop's."""
-    add_to_the_rack(context, context.job.stock_list, context.job.folder / REMNANT_FOLDER)
-    context.job.stock_list = []
+    """Make the job's own stock the shop's. What the rack has already is not added again."""
+    job, rack = context.job, context.rack
+    twins = [rack.twin_of(row) for row in job.stock_list]
+    new = [row for row, twin in zip(job.stock_list, twins, strict=True) if not twin]
+    add_to_the_rack(context, new, names.finder_in(job.folder / REMNANT_FOLDER))
+    draw_on(context, {twin.id: True for twin in twins if twin})
+    job.stock_list = []
+    if known := sum(map(bool, twins)):
+        context.messages.append(f"The rack had {counted(known, 'row')} of it already, and keeps its own quantities.")
 
 
 @action("choose the stock")
@@ -54,6 +61,9 @@ def draw_on(context: Context, used: dict[str, bool]) -> None:
     job = context.job
     off = set(job.rack_off) if job.uses_rack else {row.id for row in context.rack.rows}
     job.uses_rack, job.rack_off = True, sorted(rack_id for rack_id in off | used.keys() if not used.get(rack_id))
+    if job.stock_may_be_the_racks:
+        drawn_on = [row for row in context.rack.rows if row.id not in job.rack_off]
+        job.stock_list = [row for row in job.stock_list if not any(map(row.is_twin_of, drawn_on))]
 
 
 def _machines(context: Context) -> Machines:

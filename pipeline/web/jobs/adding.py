@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.io.output.folder import write_file
+from pipeline.io.tables.cells import FileFinder
 from pipeline.io.tables.groups import GroupNames
 from pipeline.web.jobs import names
 from pipeline.web.jobs.drawings import Drawings
@@ -89,10 +90,10 @@ def _named(name: str, known: dict[str, Any]) -> str:
     return next((file for file in known if file.casefold() == name.casefold()), name)
 
 
-def add_own_stock(job: StoredJob, rows: Sequence[StockListRow], drawings: Path) -> None:
-    """Add stock that is only for this job. Its remnants are copied from this folder."""
+def add_own_stock(job: StoredJob, rows: Sequence[StockListRow], find: FileFinder) -> None:
+    """Add stock that is only for this job. `find` gives its remnants' drawings, which are copied."""
     folder = job.folder / REMNANT_FOLDER
     for row in rows:
         if file := row.file and names.unused(row.file, [path.name for path in folder.glob("*")]):
-            write_file(folder / file, (drawings / row.file).read_bytes())
+            write_file(folder / file, find(row.file).read_bytes())
         job.stock_list.append(replace(row, file=file))

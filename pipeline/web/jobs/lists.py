@@ -14,7 +14,7 @@ from pipeline.errors import InputError
 from pipeline.io.tables.bare_numbers import LARGEST_IN_INCHES
 from pipeline.io.tables.cells import FileFinder, lacking_sides
 from pipeline.io.tables.columns.doubts import handle
-from pipeline.io.tables.columns.headings import NONE, NOTE, SIDES, vocabulary
+from pipeline.io.tables.columns.headings import NONE, NOTE, SIDES, Heading, vocabulary
 from pipeline.io.tables.columns.refusal import Guess, guess_at
 from pipeline.io.tables.columns.roles import Column, Naming
 from pipeline.io.tables.files.grids import Line, grids
@@ -77,7 +77,7 @@ class ReadList:
     """A list as one choice reads it. Raises InputError only if the file has no rows at all."""
 
     def __init__(self, path: Path, choice: Choice, find: FileFinder) -> None:
-        self.path, self.choice, self._find = path, choice, find
+        self.path, self.choice, self.find = path, choice, find
         self.rows: dict[int, Any] = {}
         """The row of each line that is taken."""
         self.guess: Guess | None = None
@@ -93,11 +93,11 @@ class ReadList:
         settings = self.choice.settings(counts_rows_once=self.counts_rows_once)
         self.log = Log(self.path.name, settings.accept)
         if self.choice.kind == "job":
-            parts = read_job_list(self.path, settings, self.log, self._find)
+            parts = read_job_list(self.path, settings, self.log, self.find)
             table, self.problems = parts.table, parts.problems
             self.rows = {entry.line: PartRow.of(entry) for entry in parts.entries}
         else:
-            stock = read_stock_list(self.path, settings, self.log, self._find, self.choice.unit or None)
+            stock = read_stock_list(self.path, settings, self.log, self.find, self.choice.unit or None)
             table, self.problems = stock.table, stock.problems
             self.rows = {entry.line: replace(StockListRow.of(entry), id="") for entry in stock.entries}
         self.columns, self.units, self.lines = table.columns, table.units, table.grid.rows()[len(table.above) :]
@@ -129,6 +129,12 @@ class ReadList:
         """Whether the user or its headings say that its sizes are inches."""
         named = {unit for role, unit in self.units.items() if role in (*SIDES, "size")}
         return bool(self.sides()) and (named or {self.choice.unit}) <= {"in", "ft"}
+
+    @property
+    def has_bare_sizes(self) -> bool:
+        """Whether it has rectangles, and no column or heading gives their unit."""
+        names_units = self.units.keys() & {*SIDES, "size"} or any(column.role == "units" for column in self.columns)
+        return bool(self.sides()) and not names_units
 
     def sides(self) -> list[float]:
         """The longer side of each rectangle."""
@@ -168,7 +174,7 @@ class ReadList:
             "bad_rows": len(faults),
             "problems": others + unlisted,
             "counts_rows_once": self.counts_rows_once,
-            "has_bare_sizes": "units" not in roles and not self.units.keys() & {*SIDES, "size"} and bool(self.sides()),
+            "has_bare_sizes": self.has_bare_sizes,
             "is_in_inches": self.is_in_inches,
             "looks_like_parts": self.choice.kind == "stock" and is_small and is_bare,
         } | notices(self.log.warnings, [note for note in self.log.notes if note.code != "columns-left-out"])
@@ -191,22 +197,31 @@ def first_reading(
     path: Path, kind: str, find: FileFinder, page_unit: str, remembered: Mapping[str, Any]
 ) -> tuple[ReadList, str]:
     """The list as lists with its headings were last read, or else as it most likely is; and a word on why."""
-    read = ReadList(path, Choice(kind), find)
+    read, why = ReadList(path, Choice(kind), find), []
     if known := remembered.get(read.headings):
-        choice = Choice(kind, known["columns"], known["unit"])
-        return ReadList(path, choice, find), "Read as you chose for the last list with these headings."
-    why = []
-    if read.guess and (roles := {handle(c, read.guess.columns): role for c, role in read.guess.roles.items()}):
+        read = ReadList(path, Choice(kind, known["columns"]), find)
+        why.append("Read as you chose for the last list with these headings.")
+    elif read.guess and (roles := {handle(c, read.guess.columns): role for c, role in read.guess.roles.items()}):
         read = ReadList(path, Choice(kind, roles), find)
         why.append(f"{'Some roles are' if read.headings else 'It has no headings, so the roles are'} guessed.")
-    doubt = next((warning for warning in read.log.warnings if warning.code == "units-assumed"), None)
-    if doubt and "read as millimetres" in doubt.message:
-        named = dict(checked(columns=doubt.remedies[0].options[1]).columns) if kind == "stock" else {}
-        units = {role.partition("(")[2].rstrip(")") for role in named.values()}
-        is_plain = len(units) == 1 and not any(role.startswith("thickness") for role in named.values())
-        remedy = ("--units", units.pop()) if is_plain else doubt.remedies[0].options
-        read = ReadList(path, read.choice.with_remedy(remedy), find)
-        why.append(f"The unit is guessed: {doubt.message.partition(', but ')[2].rpartition('; pass ')[0]}.")
-    elif page_unit == "in" and read.sides() and max(read.sides()) <= LARGEST_IN_INCHES:
-        read = ReadList(path, replace(read.choice, unit="in"), find)
-    return read, " ".join(why)
+    choice, reason = _with_its_unit(read, known["unit"] if known else "", page_unit)
+    return read if choice == read.choice else ReadList(path, choice, find), " ".join(filter(None, [*why, reason]))
+
+
+def _with_its_unit(read: ReadList, remembered: str, page_unit: str) -> tuple[Choice, str]:
+    """The choice with the unit of a list that was read as millimetres, and a word on why, if that is a guess."""
+    doubt = next((w for w in read.log.warnings if w.code == "units-assumed" and "as millimetres" in w.message), None)
+    if doubt and not remembered:
+        options = doubt.remedies[0].options
+        roles = [role for _, role in checked(columns=options[1]).columns] if options[0] != "--units" else []
+        # A stock list has no --units, so its remedy names each side.
+        if roles and not any(role.startswith("thickness") for role in roles):
+            options = ("--units", Heading.of(roles[0]).unit)
+        reason = doubt.message.partition(", but ")[2].rpartition("; pass ")[0]
+        return read.choice.with_remedy(options), f"The unit is a guess. Its sizes name none, but {reason}."
+    unit = remembered or page_unit
+    if not read.has_bare_sizes or (unit == "mm" and not remembered):
+        return read.choice, ""
+    if unit == "in" and median(read.sides()) > LARGEST_IN_INCHES:
+        return read.choice, "The unit is a guess: most of its sizes are too large for inches."
+    return replace(read.choice, unit=unit), ""

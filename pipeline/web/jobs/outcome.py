@@ -13,7 +13,7 @@ from pipeline.io.output.folder import recover, write_file
 from pipeline.io.output.ownership import RESULT
 from pipeline.web.jobs import choices
 from pipeline.web.jobs.edits import Edits
-from pipeline.web.jobs.store import CACHE
+from pipeline.web.jobs.store import CACHE, StoredJob
 from pipeline.web.workers import tasks
 from pipeline.web.workers.scenes import Json
 from pipeline.web.workers.worker import Worker
@@ -35,7 +35,7 @@ class Run:
     made_by: str = ""
     """`pair`, `nest`, `place` or `hand`; empty if the page did not make it."""
     job: str = ""
-    """The digest of the job as it was."""
+    """The digest of the job as it was; empty if that is not known."""
     calls: list[Json] = field(default_factory=list)
     """The `arguments` and `options` of each command that made it."""
     next_effort: float = 1
@@ -85,7 +85,12 @@ class Outcome:
             if (run := Run(**_record(self.folder / RUN))).result == self.digest:
                 return run
         old = self._of_format_1
-        return Run(self.digest, old.get("made_by", ""), old.get("digest", ""), typed=old.get("commands", []))
+        return Run(self.digest, old.get("made_by", ""), typed=old.get("commands", []))
+
+    def is_stale(self, job: StoredJob) -> bool:
+        """Whether the job has been changed since the result was made."""
+        known = self.run().job
+        return known != job.digest() if known else not job.is_older_than(self.output / RESULT)
 
     def planned_stock(self) -> list[Json]:
         """The rows that the job counts on and has not cut. This is asked of every job, so no result is read."""

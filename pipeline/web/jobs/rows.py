@@ -9,15 +9,13 @@ from dataclasses import dataclass, replace
 from pipeline.io.output.lists import list_cells as cells
 from pipeline.io.output.lists.cut_lists import as_csv, as_text
 from pipeline.io.reports.words import UnitFormatter
-from pipeline.io.tables.columns.headings import NOTE, Heading, vocabulary
+from pipeline.io.tables.columns.headings import NOTE, RACK_ID, Heading, vocabulary
 from pipeline.io.tables.job_list import JobRow
 from pipeline.io.tables.stock_list import StockRow
 from pipeline.model import Material
 from pipeline.units import in_unit
 
 PART_FOLDER, REMNANT_FOLDER = "drawings", "remnants"
-RACK_ID = "rack id"
-"""The heading of the column by which a row of the rack is known, whatever else is changed in it."""
 
 Details = Sequence[Sequence[str]]
 
@@ -181,6 +179,11 @@ class StockListRow(Row):
             return row.file, row.material.casefold(), *sizes
 
         return measures(self) == measures(other)
+
+    def is_twin_of(self, other: "StockListRow") -> bool:
+        """Whether the two stand for the same stock in two lists, in which a remnant's drawing may have other names."""
+        is_like = self.is_like(replace(other, file=self.file if other.file else ""))
+        return is_like and (self.name, self.offcut) == (other.name, other.offcut)
 
     def described(self, unit: str) -> str:
         """What a message calls it."""

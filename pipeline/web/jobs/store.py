@@ -55,6 +55,8 @@ class StoredJob:
         self.name, self.machine = str(record.get("name", "")), str(record.get("machine", ""))
         self.options = choices.sound(record.get("options", {}))
         self.uses_rack = bool(record.get("uses_rack"))
+        self.stock_may_be_the_racks = bool(record["format"] == 1 or record.get("stock_may_be_the_racks"))
+        """Before the rack, each job had a copy of the shop's stock."""
         self.rack_off: list[str] = list(record.get("rack_off", []))
         """The ids of the rack's rows that this job is not to use."""
         self.waiting = {
@@ -104,6 +106,7 @@ class StoredJob:
             "machine": self.machine,
             "options": self.options,
             "uses_rack": self.uses_rack,
+            "stock_may_be_the_racks": self.stock_may_be_the_racks,
             "rack_off": self.rack_off,
             "waiting": {file: list(map(asdict, rows)) for file, rows in self.waiting.items()},
             "unseen": {file: parts for file, parts in self.unseen.items() if parts},
@@ -111,6 +114,11 @@ class StoredJob:
             "origins": [(row.identity, row.origin) for row in self.parts] * any(row.origin for row in self.parts),
         }
         write_file(self.folder / OPTIONS, json.dumps(record, indent=1).encode(), outlasts_a_power_cut=True)
+
+    def is_older_than(self, path: Path) -> bool:
+        """Whether none of its files was changed after this one."""
+        inputs = [entry for name in INPUTS for entry in (self.folder / name, *(self.folder / name).glob("*"))]
+        return all(entry.stat().st_mtime_ns <= path.stat().st_mtime_ns for entry in inputs if entry.is_file())
 
     def digest_of_rows(self) -> str:
         """A hash of both lists, which shows whether they have changed since the page saw them."""

@@ -63,7 +63,7 @@ export function inTurn(work, words = "") {
 async function fetchResult() {
   const { outcome } = job;
   if (outcome?.digest !== job.result?.digest) job.result = outcome ? (await query("result")).result : null;
-  const moves = outcome?.moves && `${outcome.digest} ${outcome.moves}`;
+  const moves = outcome?.moves && `${outcome.digest} ${outcome.moves} ${outcome.pinned}`;
   if (moves !== job.moved?.moves) job.moved = moves ? { ...await query("moved_sheets"), moves } : null;
 }
 
@@ -81,7 +81,7 @@ async function send(action, request, { quietly = false, said = [], drawn = drawi
   const isByPlace = "at" in request, seen = job.seen;
   if (isByPlace && drawn !== drawings) throw new Error("the list changed meanwhile; do that again");
   const state = await query(action, isByPlace ? { ...request, seen } : request).catch(async (error) => {
-    if (/another window|changed elsewhere/.test(error.message)) await send("show", {}, {});
+    if (/another window|changed elsewhere|goes on past it/.test(error.message)) await send("show", {}, {});
     throw error;
   });
   const isElsewhere = state.seen !== seen && !isByPlace && !state.drawings;
@@ -100,7 +100,7 @@ export const act = (action, request = {}, more = {}) => {
   return inTurn(() => send(action, typeof request === "function" ? request() : request, { ...more, drawn }), more.words);
 };
 
-export const stepBack = (way) => inTurn(() => job.history[way] && send("step_back", { way }, { isBrief: true }));
+export const stepBack = (way) => inTurn(() => job.history[way] && send("step_back", { way, stamp: job.history.stamp }, { isBrief: true }));
 
 export const setOption = (name, quietly = true) => (value) => act("options", { options: { [name]: value } }, { quietly });
 

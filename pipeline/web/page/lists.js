@@ -42,12 +42,13 @@ function table(list, change) {
   list.more > 0 && h("p", { class: "lead" }, `and ${counted(list.more, "more row")}`));
 }
 
-function remarks(list, change, asKind) {
+function remarks(list, change, skipping) {
   const plain = (message) => withoutFile(message, list.file);
   return [
     list.problems.map((problem) => notice("bad", plain(problem))),
-    list.bad_rows > 0 && notice("bad", `${counted(list.bad_rows, "row")} cannot be read. Change a column’s role, or mend the list and bring it again.`),
-    list.looks_like_parts && hasJob() && notice("doubt", "These look like parts to cut, and not like stock.", button("They are parts", () => asKind("job"))),
+    list.bad_rows > 0 && notice("bad", `${counted(list.bad_rows, "row")} cannot be read. Change a column’s role, or mend the list and bring it again.`,
+      list.kinds > 0 && h("label", { class: "beside" }, h("input", { type: "checkbox", checked: skipping.isOn, onchange: skipping.toggle, "data-key": "skip" }), "Go on without them")),
+    list.looks_like_parts && hasJob() && notice("doubt", "These look like parts to cut, and not like stock."),
     list.earlier > 0 && notice("doubt", `This list is in the job already, as ${counted(list.earlier, "row")}. Replace those, or add it once more?`),
     list.warnings.map(({ message, remedies }) => notice("doubt", plain(message), remedies.map(({ label, options }) => button(label, () => change({}, options))))),
     h("p", { class: "notes" }, [list.why, list.counts_rows_once && "No column is the quantity, so each row counts once.",
@@ -76,21 +77,24 @@ function confirmed(batch, file, first, hasOthers) {
     read(() => ({ kind: list.choice.kind, choice: { ...list.choice, ...changes }, remedy }));
   };
   const asKind = (kind) => read(() => ({ kind }));
-  function draw(now) {
+  const skipping = { isOn: false, toggle: () => draw(list, !skipping.isOn) };
+  function draw(now, skips = false) {
+    skipping.isOn = skips;
     list = now;
     const focused = document.activeElement.dataset.key, scrolled = dialog.querySelector(".scrolls")?.scrollLeft ?? 0;
-    const offered = Object.entries(ways(list)), isSound = !list.problems.length && !list.bad_rows;
+    const offered = Object.entries(ways(list)), isSound = !list.problems.length && (!list.bad_rows || skips), isAstray = list.looks_like_parts && hasJob();
     const choose = (way) => () => {
-      answer = { choice: list.choice, has_chosen: hasChosen, way };
+      answer = { choice: list.choice, has_chosen: hasChosen, skips_bad_rows: skips, way };
       dialog.close();
     };
     filled(dialog,
       h("div", { class: "bar" }, h("h2", {}, file === PASTED ? "The pasted rows" : list.file),
         hasJob() && switcher("The list holds", list.choice.kind, { job: "Parts", stock: "Stock" }, asKind),
         list.has_bare_sizes && h("div", { class: "beside" }, "Sizes in", switcher("Sizes in", list.choice.unit || "mm", UNITS, (chosen) => change({ unit: chosen })))),
-      h("div", { class: "remarks" }, remarks(list, change, asKind)), table(list, change),
+      h("div", { class: "remarks" }, remarks(list, change, skipping)), table(list, change),
       h("p", { class: "row end" }, button("Cancel", () => dialog.close(), { class: "plain" }), hasOthers && button("Leave this list out", choose("skip")),
-        offered.map(([way, words], k) => button(words, choose(way), { disabled: !isSound, class: k === offered.length - 1 ? "primary" : null }))));
+        offered.map(([way, words], k) => button(words, choose(way), { disabled: !isSound, class: k === offered.length - 1 && !isAstray ? "primary" : null })),
+        isAstray && button("They are parts", () => asKind("job"), { class: "primary" })));
     dialog.querySelector(".scrolls").scrollLeft = scrolled;
     [...dialog.querySelectorAll("[data-key]")].find((control) => control.dataset.key === focused)?.focus();
   }

@@ -20,6 +20,8 @@ const AT_A_TIME = 120, FEW = 8;
 
 const chosenViews = new Map();
 let total = h("span"), banding = h("span"), isTyping, sought = "";
+// These boxes outlast a redrawing, since the next rectangle may be typed meanwhile.
+const boxes = Object.fromEntries(["name", "length", "width", "quantity"].map((name) => [name, h("input", { autocomplete: "off", "data-key": `new ${name}`, value: name === "quantity" && "1" })]));
 const pasted = h("textarea", { rows: 2, placeholder: "Any columns, with or without their headings" });
 
 export function refreshParts() {
@@ -86,10 +88,13 @@ function rows() {
 }
 
 function rectangles() {
-  const boxes = Object.fromEntries(["name", "length", "width", "quantity"].map((name) => [name, h("input", { autocomplete: "off", "data-key": "new name", value: name === "quantity" && "1" })]));
-  const onsubmit = (event) => {
+  const onsubmit = async (event) => {
     event.preventDefault();
-    act("add_rectangle", { cells: Object.fromEntries(Object.entries(boxes).map(([name, box]) => [name, box.value])) });
+    const cells = Object.fromEntries(Object.entries(boxes).map(([name, box]) => [name, box.value]));
+    event.target.reset();
+    boxes.name.focus();
+    if (await act("add_rectangle", { cells }) || boxes.name.value || boxes.length.value) return;
+    for (const [name, box] of Object.entries(boxes)) box.value = cells[name];
   };
   const paste = async () => {
     if (pasted.value.trim() && await takePasted(pasted.value, "job")) pasted.value = "";

@@ -52,14 +52,15 @@ function gallery(result) {
 // It lies over the foot of the page, so that the sheet does not move under the pointer when it appears.
 function movesBar() {
   const { pinned, cut } = job.outcome, faults = job.moved?.views.flatMap((view) => view.faults) ?? [];
+  const isBlocked = Boolean(job.moved?.views.some((view) => view.has_faulty_pins));
   if (cut || !(pinned.length || job.moved)) return false;
   const said = faults.length ? h("div", { class: "faults", role: "status" }, faults.map((fault) => h("p", {}, fault.replace(/^sheet/, "Sheet"))),
-    h("small", {}, "“Nest the rest” moves what is not pinned out of the way."))
+    !isBlocked && h("small", {}, "“Nest the rest” moves what is not pinned out of the way."))
     : h("p", { role: "status" }, `${counted(pinned.length, "part")} pinned.`, job.moved && " Keep the layout to have it checked, and to get its files.");
   return h("footer", { class: "moves" }, said,
     job.moved ? button("Discard the moves", onResult("discard_moves", { removes: true }), { class: "plain" })
       : button("Unpin all", () => act("pin", { digest: job.result.digest, keys: pinned, is_pinned: false }, { removes: true }), { class: "plain" }),
-    button("Nest the rest", () => start("nest", "rest"), { class: job.moved && !faults.length ? null : "primary" }),
+    button("Nest the rest", () => start("nest", "rest"), { class: job.moved && !faults.length ? null : "primary", disabled: isBlocked }),
     job.moved && button("Keep this layout", () => start("nest", "hand"), { class: faults.length ? null : "primary", disabled: faults.length > 0 }));
 }
 
@@ -87,9 +88,9 @@ function ofTheRack({ cut, lacking, rivals }) {
   return [
     cut && h("div", { class: "notice good row" },
       h("details", { open: cut.taken.length + cut.added.length < FEW },
-        h("summary", {}, h("b", {}, `Cut on ${new Date(`${cut.date}T12:00`).toLocaleDateString(undefined, { dateStyle: "medium" })}.`), " The rack is up to date."),
+        h("summary", {}, h("b", {}, `Cut on ${new Date(`${cut.date}T12:00`).toLocaleDateString(undefined, { dateStyle: "medium" })}.`), cut.own_offcuts ? " It was cut from the job’s own stock, whose offcuts are not in the rack." : " The rack is up to date."),
         h("div", { class: "booked" }, listed("Taken off", cut.taken), listed("Put in", cut.added))),
-      button("Not cut after all", () => act("mark_as_not_cut"))),
+      cut.own_offcuts && button("Put them in the rack", () => act("keep_own_offcuts")), button("Not cut after all", () => act("mark_as_not_cut"))),
     lacking.length > 0 && notice("bad", `${sentence(lacking.join("; "))}.`, button("Nest on what there is", again)),
     rivals.map(({ id, what, quantity, jobs }) => notice("doubt rival",
       [jobs.map((other, k) => [k > 0 && " and ", h("a", { href: `#${other.job}/result` }, other.title)]), ` ${jobs.length > 1 ? "count" : "counts"} on ${what} too, and the rack has only ${quantity}.`],

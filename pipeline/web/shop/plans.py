@@ -4,11 +4,11 @@ import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 
 from pipeline.errors import InputError
 from pipeline.io.output.ownership import STOCK_LEFT
+from pipeline.web.jobs import names
 from pipeline.web.jobs.outcome import Outcome
 from pipeline.web.jobs.rows import StockListRow
 from pipeline.web.jobs.store import OPTIONS
@@ -40,7 +40,7 @@ def planned(job_folders: Sequence[Path]) -> dict[str, list[Json]]:
 def on_the_rack(taken: StockListRow, rack: Rack, *, by_likeness: bool) -> StockListRow | None:
     """The rack's row for stock that a result takes, if it is still what it was.
 
-    `by_likeness` is for a job with only its own stock, which the rack may have as well.
+    `by_likeness` is for a job from before the rack, whose own stock the rack may have as well.
     """
     if taken.id:
         return row if (row := rack.row(taken.id)) and (row.file or row.is_like(taken)) else None
@@ -57,9 +57,16 @@ def lacking(takes: Sequence[StockListRow], rack: Rack, unit: str) -> Iterator[st
             yield f"this takes {taken.quantity} of {taken.described(unit)}, and the rack has {row.quantity}"
 
 
-def cut(outcome: Outcome, scene: Json, rack: Rack, *, by_likeness: bool) -> tuple[list[str], list[str]]:
-    """Take a result's sheets off the rack and put its offcuts in. Returns both in words.
+def have_other_rules(takes: Sequence[StockListRow], rack: Rack) -> bool:
+    """Whether the trim or the grain of a row that a result takes has been changed on the rack since."""
+    pairs = ((taken, rack.row(taken.id)) for taken in takes)
+    return any(row and (list(row.margins), row.grain) != (list(taken.margins), taken.grain) for taken, row in pairs)
 
+
+def cut(outcome: Outcome, scene: Json, rack: Rack, *, by_likeness: bool, keeps_own_offcuts: bool) -> Json:
+    """Take a result's sheets off the rack and put its offcuts in. Returns what is `taken` and `added`, in words.
+
+    Offcuts of the job's own stock stay out unless it `keeps_own_offcuts`, and then `own_offcuts` is true.
     Raises InputError if the rack does not have what the result takes.
     """
     unit, takes = scene["unit"], [StockListRow(**row) for row in scene["takes"]]
@@ -76,12 +83,13 @@ def cut(outcome: Outcome, scene: Json, rack: Rack, *, by_likeness: bool) -> tupl
             quantity = None if row.quantity is None else max(0, row.quantity - (taken.quantity or 0))
             rack.put(row.id, None if row.offcut and quantity == 0 else replace(row, quantity=quantity))
     offcuts, added = [row for row in left.rows if row.name not in scene["stock_names"]], []
-    in_use = {row.name.casefold() for row in (*rack.rows, *offcuts)}
-    free_names = (name for number in count(1) if (name := f"offcut {number}") not in in_use)
-    for row in offcuts:
-        printed, is_taken = row.name, any(other.name.casefold() == row.name.casefold() for other in rack.rows)
+    kept, in_use = [row for row in offcuts if row.id or keeps_own_offcuts], {row.name.casefold() for row in rack.rows}
+    for row in kept:
         if row.length and row.width:
             row = replace(row, length=as_listed(row.length, unit), width=as_listed(row.width, unit))
-        rack.add([row := replace(row, name=next(free_names) if is_taken else printed)], outcome.output)
-        added.append(f"{row.quantity} × {row.described(unit)}" + f", which the report calls {printed}" * is_taken)
-    return [f"{number} × {words}" for words, number in off.items()], added
+        if row.name.casefold() in in_use:
+            row = replace(row, name=f"{row.name} of {title_of(outcome.folder)}")  # Its report has the number.
+        rack.add([row], names.finder_in(outcome.output))
+        added.append(f"{row.quantity} × {row.described(unit)}")
+    taken_off = [f"{number} × {words}" for words, number in off.items()]
+    return {"taken": taken_off, "added": added, "own_offcuts": len(kept) < len(offcuts)}

@@ -11,6 +11,7 @@ from pipeline import limits
 from pipeline.errors import InputError
 from pipeline.io.output.folder import write_file
 from pipeline.io.output.lists.cut_lists import as_csv
+from pipeline.io.tables.cells import FileFinder
 from pipeline.web.jobs import names
 from pipeline.web.jobs.rows import REMNANT_FOLDER, StockListRow
 from pipeline.web.jobs.stored_lists import STOCK_LIST, stock_rows
@@ -61,21 +62,37 @@ class Rack:
         """Put a row, or none, in place of the one with this id."""
         self.rows = [new for old in self.rows if (new := row if old.id == rack_id else old)]
 
-    def add(self, rows: Iterable[StockListRow], drawings: Path) -> None:
-        """Add rows, with new ids. Their remnants are copied from this folder, and never over an earlier one."""
-        folder = self.folder / REMNANT_FOLDER
+    def twin_of(self, row: StockListRow) -> StockListRow | None:
+        """The rack's row for the same stock as this one of another list, if it has one."""
+        return next(filter(row.is_twin_of, self.rows), None)
+
+    def add(self, rows: Iterable[StockListRow], find: FileFinder, *, in_place_of_all: bool = False) -> None:
+        """Add rows, with new ids. `find` gives their remnants' drawings, which are copied, but never over another.
+
+        A row that takes the place of its twin keeps that one's id, and so the jobs that count on it.
+        """
+        replaced, self.rows = (self.rows, []) if in_place_of_all else ([], self.rows)
         for row in rows:
-            file = row.file and names.unused(row.file, [path.name for path in folder.glob("*")])
-            if file:
-                write_file(folder / file, (drawings / row.file).read_bytes(), outlasts_a_power_cut=True)
-            self.rows.append(replace(row, file=file, id="r" + secrets.token_hex(4)))
+            row = replace(row, file=row.file and self._copied(find(row.file)))
+            if twin := next((old for old in replaced if row.is_twin_of(old) and old.file == row.file), None):
+                replaced = [old for old in replaced if old is not twin]
+            self.rows.append(replace(row, id=twin.id if twin else "r" + secrets.token_hex(4)))
         if len(self.rows) > limits.STOCK_ROWS:
             raise InputError(f"the rack would have more than the limit of {limits.STOCK_ROWS:,} rows; remove some")
 
-    def changes(self) -> list[RowChange]:
-        """How the rows differ from those that were read."""
-        now, earlier = {row.id: row for row in self.rows}, {row.id for row in self._as_read}
-        changed = [RowChange(k, row, now.get(row.id)) for k, row in enumerate(self._as_read) if now.get(row.id) != row]
+    def _copied(self, drawing: Path) -> str:
+        content, folder = drawing.read_bytes(), self.folder / REMNANT_FOLDER
+        if (same := folder / drawing.name).is_file() and same.read_bytes() == content:
+            return same.name
+        file = names.unused(drawing.name, [path.name for path in folder.glob("*")])
+        write_file(folder / file, content, outlasts_a_power_cut=True)
+        return file
+
+    def changes(self, since: Sequence[StockListRow] | None = None) -> list[RowChange]:
+        """How the rows differ from these, or else from those that were read."""
+        old = self._as_read if since is None else since
+        now, earlier = {row.id: row for row in self.rows}, {row.id for row in old}
+        changed = [RowChange(k, row, now.get(row.id)) for k, row in enumerate(old) if now.get(row.id) != row]
         return changed + [RowChange(k, None, row) for k, row in enumerate(self.rows) if row.id not in earlier]
 
     def take_back(self, changes: Sequence[RowChange]) -> None:
@@ -88,11 +105,11 @@ class Rack:
             assert known
             now = self.row(known.id)
             quantity = _quantity_before(change, now)
-            if quantity is not None and quantity < 0:
-                raise InputError(
-                    f"that cannot be taken back, since {known.described(known.unit)} has been cut or removed since; "
-                    "first take that back"
-                )
+            has_become_other = (
+                now and not change.before and not (now.is_like(known) and (known.quantity or not now.quantity))
+            )
+            if has_become_other or (quantity is not None and quantity < 0):
+                raise InputError(f"{known.described(known.unit)} has been cut, changed or removed since")
             is_gone = not change.before or (known.offcut and change.before.quantity != 0 and quantity == 0)
             if is_gone and not quantity:
                 self.put(known.id, None)

@@ -11,12 +11,14 @@ import numpy as np
 
 from pipeline import groups, stock, tolerances
 from pipeline.errors import InputError
+from pipeline.io.inputs import Inputs
 from pipeline.io.output.contents import read_output
 from pipeline.io.output.lists.cut_lists import as_text, table_as_csv
+from pipeline.io.tables.columns.headings import RACK_ID
 from pipeline.model import Floats, Member, Pin, Pose, Result, StockItem, allows, bounds_of, boxes_of, size_of
 from pipeline.pinning.pins import angles_of, checked_pins
 from pipeline.pinning.snapping import Room
-from pipeline.settings import Settings
+from pipeline.settings import Settings, checked
 from pipeline.web.jobs.edits import Edits
 from pipeline.web.workers import scenes
 from pipeline.web.workers.scenes import Json
@@ -109,6 +111,7 @@ class _Layout:
         return self.artist.view_of(item, list(members.values()), [number]) | {
             "keys": keys,
             "misplaced": sorted(misplaced),
+            "has_faulty_pins": any({keys[pin.line] for pin in fault.pins} <= {*self.edits.pinned} for fault in faults),
             "faults": [fault.message for fault in faults],
         }
 
@@ -159,6 +162,8 @@ def move(_: PipeEnd, output: Path, edits: Edits, key: str, how: Json) -> Edits:
         middle = np.reshape(bounds_of(boxes_of(piece.values()).reshape(-1, 2)), (2, 2)).mean(axis=0)
         piece = _posed(piece, _shift(-middle).then(Pose(angle=angle - now)).then(_shift(middle)))
     rooms, shift = layout.rooms(piece, target), np.array(how.get("shift", (0, 0)), float)
+    if not allows((angle,), now):
+        shift = rooms.among_all.within_the_margins(shift)
     if target != source:
         shift = rooms.among_all.first_free()
     elif reach := how.get("reach"):
@@ -205,16 +210,21 @@ def views(_: PipeEnd, output: Path, edits: Edits) -> Json:
     return {"views": list(map(layout.view, sorted(changed))), "shapes": layout.artist.shapes()}
 
 
-def pin_list(_: PipeEnd, output: Path, edits: Edits, has_all: bool) -> tuple[bytes, list[Json]]:
+def pin_list(
+    _: PipeEnd, output: Path, edits: Edits, stock_lists: list[Path], has_all: bool
+) -> tuple[bytes, list[Json]]:
     """The table for --pin, of all copies or of the pinned ones; and where the pinned ones lie.
 
-    With all, sheets that were emptied leave no gap in the numbers.
+    With all, sheets that were emptied leave no gap in the numbers. Rows of the rack go by their names in `stock_lists`.
     """
+    items = Inputs(checked(stock=stock_lists)).read_stock().stock_items()
+    names = {rack_id: item.name for item in items if (rack_id := dict(item.details).get(RACK_ID))}
     layout, pinned, rows, places = _Layout(output, edits), set(edits.pinned), [], []
     numbers = layout.numbers() if has_all else sorted(set(map(layout.sheet_of, pinned)))
     sheets = [(number, members) for number in numbers if (members := layout.members(number))]
     for count, (number, members) in enumerate(sheets, 1):
-        written, stock_name = count if has_all else number, as_text(layout.stock_item(number).name)
+        written, item = count if has_all else number, layout.stock_item(number)
+        stock_name = as_text(names.get(dict(item.details).get(RACK_ID, ""), item.name))
         for key, (part, pose) in members.items():
             if has_all or key in pinned:
                 x, y, angle, length, width = (f"{value:.9f}" for value in (*pose[2:], pose.angle, *size_of(part)))

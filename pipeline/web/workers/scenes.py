@@ -17,6 +17,7 @@ from pipeline.geometry.label_spots import spot_on
 from pipeline.io.output.lists.cut_lists import rounded_up
 from pipeline.io.reports import facts, summary, words
 from pipeline.io.reports.figures import graphics, pair_figures
+from pipeline.io.tables.columns.headings import RACK_ID
 from pipeline.model import (
     Cluster,
     Job,
@@ -31,7 +32,7 @@ from pipeline.model import (
     size_of,
 )
 from pipeline.units import FINEST_FRACTION, MILLIMETRES, is_whole_fraction
-from pipeline.web.jobs.rows import RACK_ID, StockListRow
+from pipeline.web.jobs.rows import StockListRow
 
 Json = dict[str, Any]
 

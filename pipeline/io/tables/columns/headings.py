@@ -15,6 +15,9 @@ SIDES = ("length", "width", "height", "depth")
 NOTE, NONE = "note", "-"
 """The roles of a column that is carried along as text, and of one that is not read at all."""
 
+RACK_ID = "rack id"
+"""The heading of the further column by which the page knows a row of its rack."""
+
 THIN = 50.0
 """mm. A size up to this may well be a thickness."""
 
