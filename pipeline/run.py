@@ -15,6 +15,7 @@ from pipeline.io.inputs import Inputs
 from pipeline.io.output import folder, ownership
 from pipeline.io.tables.files.frames import Frame
 from pipeline.model import Job, Notice, Result, StockItem
+from pipeline.paths import user_path
 from pipeline.progress import Listener
 from pipeline.settings import (
     InspectOptions,
@@ -56,7 +57,7 @@ def inspect(
     **options: Unpack[InspectOptions],
 ) -> Job:
     """Read the inputs. `draw` names an SVG file for a picture of them, which is made even if they are refused."""
-    if draw is not None and Path(draw).suffix.lower() != ".svg":
+    if draw is not None and user_path(draw).suffix.lower() != ".svg":
         raise OptionError(f"--draw: {draw} does not end in .svg; the picture is an SVG file, which any browser opens")
     settings = checked(**options)
     with progress.watched(listener):
@@ -65,7 +66,7 @@ def inspect(
             if draw is not None:
                 from pipeline.io.reports.picture import draw_inputs
 
-                folder.write_file(Path(draw), draw_inputs(read))
+                folder.write_file(user_path(draw), draw_inputs(read))
             return read.job()
         except InputError as error:
             error.found = read.findings()
@@ -121,7 +122,7 @@ def place(
     given = {name: value for name, value in options.items() if value is not None}
     checked(**given)
     with progress.watched(listener):
-        return _place(output if isinstance(output, Result) else Path(output), _answers(placements), given)
+        return _place(output if isinstance(output, Result) else user_path(output), _answers(placements), given)
 
 
 def renamed(output: Path, options: Mapping[str, object]) -> Result:
@@ -224,7 +225,7 @@ def _plan(
     read = Inputs(settings, files={settings.pin} if settings.pin else set()).read_stock()
     if output is not None:
         first_sheet = [ownership.sheet_file(1, form) for form in settings.sheet_format] if pack else []
-        folder.check_writable(Path(output), [*ownership.STANDARD, *first_sheet], read.files)
+        folder.check_writable(user_path(output), [*ownership.STANDARD, *first_sheet], read.files)
     with progress.stage(_READING_SHARE):
         job = read.read(sources).job()
     notes = job.notes if job.spacing else (*_kerf_notes(settings, options), *job.notes)
@@ -263,7 +264,7 @@ def _plan(
     if progress.was_stopped():
         result = replace(result, notes=(_STOPPED, *result.notes))
     if output is not None:
-        result = _write(result, Path(output), read.files)
+        result = _write(result, user_path(output), read.files)
     progress.offer(lambda: result)
     return result
 

@@ -40,6 +40,8 @@ TOP_DOWN = [
     "sketch",
     "units",
     "wording",
+    "paths",
+    "shell",
     "limits",
     "errors",
     "tolerances",
@@ -84,9 +86,9 @@ def test_imports_point_down(layer):
             assert layer in LIBRARIES.get(library, layer).split(), path
 
 
-def test_only_the_dxf_package_knows_dxf_documents():
+def test_only_the_dxf_and_dwg_packages_know_dxf_documents():
     for path in SOURCES:
-        if path.parent.name != "dxf" and path.name != "samples.py":
+        if path.parent.name not in ("dxf", "dwg") and path.name != "samples.py":
             used = {name[1] if len(name) > 1 else "" for name in imports(path) if name[0] == "ezdxf"}
             assert used <= {"math", "tools", "colors"}, path
 

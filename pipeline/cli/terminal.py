@@ -16,6 +16,7 @@ import click
 
 from pipeline.cli import interrupts
 from pipeline.errors import HullpairError, OptionError
+from pipeline.paths import plain
 from pipeline.progress import COMMITTING, Progress
 from pipeline.wording import counted, some_of
 
@@ -142,7 +143,7 @@ def reporting() -> Iterator[None]:
             _say("error", line)
         raise SystemExit(2 if isinstance(error, OptionError) else 1) from None
     except OSError as error:
-        _say("error", f"{error.filename or 'the system'}: {error.strerror}; earlier output is unchanged")
+        _say("error", f"{plain(error.filename or 'the system')}: {error.strerror}; earlier output is unchanged")
         raise SystemExit(1) from None
     except MemoryError:
         _say("error", "out of memory; earlier output is unchanged; split the job, or pass a larger --tolerance")

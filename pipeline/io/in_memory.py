@@ -13,6 +13,7 @@ from pipeline.drawing.parts.drafts import Draft, plain_contour
 from pipeline.errors import InputError
 from pipeline.io.tables.files.frames import Frame, as_data_frame
 from pipeline.model import without_repeats
+from pipeline.paths import user_path
 from pipeline.units import MILLIMETRES
 
 if TYPE_CHECKING:
@@ -51,7 +52,7 @@ def sources_of(given: object) -> list[Source]:
     sources: list[Source] = []
     for position, item in enumerate(items):
         if isinstance(item, str | PathLike):
-            sources.append(Path(item))
+            sources.append(user_path(item))
         elif (data := as_data_frame(item)) is not None:
             sources.append(Frame(data) if len(items) == 1 else Frame(data, f"DataFrame {position + 1}"))
         else:

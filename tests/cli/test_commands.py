@@ -25,7 +25,8 @@ def test_inspect_prints_tables_or_json_alone(command, sketch):
     assert "job   100.00 x 50.00  1      1         job.dxf" in command("inspect", path).stdout
     done = command("inspect", "--json", path)
     assert json.loads(done.stdout).keys() == {"parts", "warnings", "columns"}
-    assert done.stderr.startswith("note: job.dxf: dropped a doubled line")
+    told = [line for line in done.stderr.splitlines() if not line.endswith("%")]  # A slow start shows its progress.
+    assert told[0].startswith("note: job.dxf: dropped a doubled line")
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 """Warnings and notes about one input, with the places that they point at and the options that settle them."""
 
 import math
-import shlex
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -13,6 +12,7 @@ from pipeline import tolerances
 from pipeline.drawing.roles.rules import Verdict
 from pipeline.model import Notice, Remedy
 from pipeline.settings import Place
+from pipeline.shell import quoted
 
 _MOST_OF_A_KIND = 5
 _LONGEST_OPTIONS = 200
@@ -183,5 +183,5 @@ class Log:
 def _typed(options: tuple[str, ...]) -> str:
     """The options as one would type them. A place follows an equals sign, since it may start with a minus."""
     flags = (flag + ("=" if flag.endswith(("-area", "-at")) else " ") for flag in options[::2])
-    text = " ".join(flag + shlex.quote(value) for flag, value in zip(flags, options[1::2], strict=True))
+    text = " ".join(flag + quoted(value) for flag, value in zip(flags, options[1::2], strict=True))
     return text if len(text) <= _LONGEST_OPTIONS else f"the {options[0]} options that inspect --json lists"

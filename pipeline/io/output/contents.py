@@ -35,7 +35,8 @@ def write_output(
     """
     progress.report(f"Writing {path}")
     exports, lists_and_labels = dict(export_files(result)), dict(_lists_and_labels(result))
-    names = ownership.free_names(path, lists_and_labels)
+    with folder.at_rest(path):
+        names = ownership.free_names(path, lists_and_labels)
     sheets = [
         sheet_file(k, sheet_format) for sheet_format in result.writing.formats for k, _ in result.numbered_sheets()
     ]

@@ -10,15 +10,22 @@ import json
 import os
 import secrets
 import shutil
+import sys
+import time
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from pipeline import progress
 from pipeline.errors import OutputError
 from pipeline.io.output.ownership import RESULT, SHEET, EarlierFiles, earlier_files
+from pipeline.paths import for_walking, plain
 
 _LOCK, _UNDO, _STAGING, _JOURNAL = ".hullpair.lock", ".hullpair-undo", ".hullpair-new-", "arriving.json"
 _LOCK_SECONDS = 120
+_IN_USE = 32, 33
+"""Windows' errors for a file that another program holds."""
+_PAUSES = 0.01, 0.05, 0.2, 0.7
+"""Seconds between attempts to move a file."""
 
 
 @contextlib.contextmanager
@@ -28,6 +35,11 @@ def _reported(path: Path) -> Iterator[None]:
     except TimeoutError:
         raise OutputError(f"{path}: another run is writing here; try again when it has finished") from None
     except OSError as error:
+        if getattr(error, "winerror", None) in _IN_USE and error.filename:
+            raise OutputError(
+                f"{plain(error.filename)}: this is open in another program, such as Excel; earlier output is "
+                "unchanged; close it there and run again, or choose another folder"
+            ) from None
         raise OutputError(
             f"{path}: cannot be written ({error.strerror or error}); earlier output is unchanged; free some space, "
             "close any program that has these files open, or choose another folder"
@@ -43,9 +55,21 @@ def check_writable(folder: Path, names: Collection[str], inputs: Collection[Path
         if not os.access(nearest, os.W_OK):
             raise PermissionError(0, "Permission denied")
         if folder.is_dir():
-            with _locked(folder / _LOCK, _LOCK_SECONDS):
-                _roll_back(folder)
-                _check_nothing_is_lost(folder, earlier_files(folder), names, inputs)
+            with at_rest(folder):
+                _check_nothing_is_lost(folder, earlier := earlier_files(folder), names, inputs)
+                for name in sorted(earlier.ours) if sys.platform == "win32" else ():
+                    _move(folder / name, folder / name)  # This fails if it is open.
+
+
+def _move(path: Path, target: Path) -> None:
+    """On Windows, a virus scanner or a program that only reads a file may hold it for a moment."""
+    move = path.rename if path.is_dir() else path.replace
+    for pause in _PAUSES if sys.platform == "win32" else ():
+        with contextlib.suppress(PermissionError):
+            move(target)
+            return
+        time.sleep(pause)
+    move(target)
 
 
 def write_file(path: Path, content: bytes, *, outlasts_a_power_cut: bool = False) -> None:
@@ -59,7 +83,7 @@ def write_file(path: Path, content: bytes, *, outlasts_a_power_cut: bool = False
                 if outlasts_a_power_cut:
                     file.flush()
                     os.fsync(file.fileno())
-            temporary.replace(path)
+            _move(temporary, path)
         finally:
             temporary.unlink(missing_ok=True)
 
@@ -70,6 +94,16 @@ def recover(folder: Path) -> None:
         if (folder / _UNDO).exists():
             with _locked(folder / _LOCK, _LOCK_SECONDS):
                 _roll_back(folder)
+
+
+@contextlib.contextmanager
+def at_rest(folder: Path) -> Iterator[None]:
+    """Keep other runs from replacing the files while they are looked at. On Windows, a reader would make that fail."""
+    with _reported(folder), contextlib.ExitStack() as lock:
+        if folder.is_dir():
+            lock.enter_context(_locked(folder / _LOCK, _LOCK_SECONDS))
+            _roll_back(folder)
+        yield
 
 
 def replace_output(
@@ -88,8 +122,7 @@ def replace_output(
             with contextlib.suppress(OSError):  # Another run may just have made it.
                 staged.rename(folder.resolve())
                 return []
-        with _locked(folder / _LOCK, _LOCK_SECONDS):
-            _roll_back(folder)
+        with at_rest(folder):
             earlier = earlier_files(folder, record_is_ours=bool(carried_over))
             kept = earlier.changed.intersection(carried_over)
             new = sorted({entry.name for entry in staged.iterdir()} - kept)
@@ -124,12 +157,12 @@ def _swap(folder: Path, staged: Path, old: set[str], new: list[str]) -> None:
     try:
         undo.mkdir()
         for name in old:
-            (folder / name).replace(undo / name)
+            _move(folder / name, undo / name)
         (staged.parent / _JOURNAL).write_text(json.dumps(new), encoding="utf-8")
-        (staged.parent / _JOURNAL).replace(undo / _JOURNAL)
+        _move(staged.parent / _JOURNAL, undo / _JOURNAL)
         for name in new:
-            (staged / name).replace(folder / name)
-        undo.rename(staged.parent / "old")
+            _move(staged / name, folder / name)
+        _move(undo, staged.parent / "old")
     except BaseException:
         _roll_back(folder)
         raise
@@ -143,7 +176,7 @@ def _roll_back(folder: Path) -> None:
         (undo / _JOURNAL).unlink()
     if undo.exists():
         for entry in undo.iterdir():
-            entry.replace(folder / entry.name)
+            _move(entry, folder / entry.name)
         undo.rmdir()
 
 
@@ -179,7 +212,7 @@ def _staging(folder: Path) -> Iterator[Path]:
                 _remove_if_abandoned(other)
             yield stage / "new"
     finally:
-        shutil.rmtree(stage, ignore_errors=True)
+        shutil.rmtree(for_walking(stage), ignore_errors=True)
 
 
 def _remove_if_abandoned(stage: Path) -> None:
@@ -188,4 +221,4 @@ def _remove_if_abandoned(stage: Path) -> None:
         if any(not entry.name.startswith(".") for entry in stage.iterdir()):
             with _locked(stage / _LOCK, 0):
                 pass
-            shutil.rmtree(stage)
+            shutil.rmtree(for_walking(stage))

@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection
 from pathlib import Path, PureWindowsPath
 
 from pipeline.drawing.diagnostics.log import Log
+from pipeline.io.files import SUFFIXES
 from pipeline.io.tables.columns.headings import SIDES, words
 from pipeline.io.tables.table import Row
 from pipeline.io.tables.words import as_unit, as_yes_or_no, folded, key_of, yes_or_no
@@ -122,7 +123,7 @@ def _entry(folder: Path, name: str) -> Path | None:
 
     if (folder / name).exists():
         return folder / name
-    for wanted in ((key(name), key(name) + ".dxf"), (key(name) + ".svg",)):
+    for wanted in ((key(name), key(name) + SUFFIXES[0]), *((key(name) + suffix,) for suffix in SUFFIXES[1:])):
         if matches := [entry for entry in folder.iterdir() if key(entry.name) in wanted]:
             break
     return matches[0] if len(matches) == 1 else None

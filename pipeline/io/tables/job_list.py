@@ -21,7 +21,9 @@ from pipeline.io.tables.measures import Measurer
 from pipeline.io.tables.table import Row, TableKind
 from pipeline.io.tables.words import as_yes_or_no, folded, key_of, whole_number, yes_or_no
 from pipeline.model import Bands, Material, Rotations, Size
+from pipeline.paths import user_path
 from pipeline.settings import Settings, parse_rotations
+from pipeline.shell import quoted
 
 _AS_THE_MATERIAL = ("2", "sameasmaterial", "sameassheet", "allowifnograin")
 """MaxCut's ways to say that a part may turn only if its stock has no grain."""
@@ -73,7 +75,7 @@ def read_job_list(
     drawn = GEOMETRY if isinstance(source, Frame) else "file and quantity"
     kind = ListKind("job list", table, f"{drawn}, or length, width and quantity", limits.PARTS)
     naming = Naming("--columns", (*[(GEOMETRY, "file")] * has_geometries, *settings.columns), table.vocabulary)
-    folder = source.parent if isinstance(source, Path) else Path()
+    folder = source.parent if isinstance(source, Path) else user_path(".")
     read_row = partial(_job_row, find or partial(find_file, folder), settings)
     return read_list(Request(source, settings, naming, settings.units, is_alone), kind, read_row, log)
 
@@ -150,7 +152,7 @@ def _file(find: FileFinder, row: Row, doubts: Doubts) -> Path | None:
         if lacking_sides(row.cells.keys() - {"file"}):
             raise
         column = handle(doubts.table.by_role["file"], doubts.table.columns)
-        raise ValueError(f"{error}, or pass --columns '{column}=note' to cut the row's rectangle") from None
+        raise ValueError(f"{error}, or pass --columns {quoted(f'{column}=note')} to cut the row's rectangle") from None
 
 
 def _grain(row: Row, sides: dict[str, float], doubts: Doubts) -> float | None:

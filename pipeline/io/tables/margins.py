@@ -8,6 +8,7 @@ from pipeline.io.tables.columns.doubts import Doubts, handle
 from pipeline.io.tables.table import Row, Table, length_in
 from pipeline.io.tables.words import as_yes_or_no
 from pipeline.model import Margins, StockItem
+from pipeline.shell import quoted
 from pipeline.units import MILLIMETRES, is_fraction
 
 SIDE_ROLES = tuple(f"{side} margin" for side in Margins._fields)
@@ -53,7 +54,8 @@ def _lengths(row: Row, role: str, unit: str, doubts: Doubts) -> tuple[float, ...
     four = ', or four such as "10, 10, 0, 0" for left, bottom, right and top' if role == "margin" else ""
     raise ValueError(
         f"{role} {text!r} is not understood; write one length from 0 up{four}, "
-        f"or pass {doubts.flag} '{handle(table.by_role[role], table.columns)}=note' if it is not about cutting"
+        f"or pass {doubts.flag} {quoted(handle(table.by_role[role], table.columns) + '=note')} "
+        "if it is not about cutting"
     )
 
 

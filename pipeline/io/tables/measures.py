@@ -1,7 +1,6 @@
 """A row's sizes: which two are its sides, which is its thickness, and in what unit they are."""
 
 import re
-import shlex
 from collections import Counter
 from typing import NamedTuple
 
@@ -15,6 +14,7 @@ from pipeline.io.tables.table import Row
 from pipeline.io.tables.thicknesses import are_inches, stated_thicknesses
 from pipeline.io.tables.words import sizes_in
 from pipeline.model import Material, Size
+from pipeline.shell import quoted
 from pipeline.units import MILLIMETRES, NAMES, is_fraction
 
 _THICKEST, _THICK = 100.0, 2 * MILLIMETRES["in"]
@@ -128,7 +128,7 @@ class Measurer:
         if role not in self._thickness_units:
             column = self._table.by_role[role]
             unit, other = ("in", "mm") if are_inches(column.cells) else ("mm", "in")
-            option = shlex.quote(f"{handle(column, self._table.columns)}={role} ({other})")
+            option = quoted(f"{handle(column, self._table.columns)}={role} ({other})")
             self._doubts.log.note(
                 "list-units",
                 f"the numbers under {column.label!r} were read as {NAMES[unit]}; "

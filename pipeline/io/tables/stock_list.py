@@ -97,6 +97,7 @@ def _stock_row(find: FileFinder, settings: Settings, row: Row, measurer: Measure
     # Options that choose parts from a drawing would lose a remnant's outline or its defects.
     plain = replace(settings, frame="part", layers=(), colors=(), mark_area=(), ignore_area=(), sizes=())
     plain = replace(plain, only_area=(), part_at=(), waste_at=(), cut_at=(), mark_at=(), ignore_at=())
+    plain = replace(plain, scale=None, pages=())
     options = options_of(row, doubts.log)
     return StockRow(row.line, as_read, file, options, plain.with_flags(options), has_grain, _priced_area(table), own)
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from pipeline.errors import InputError
 from pipeline.io.tables.cells import FileFinder
+from pipeline.paths import for_walking
 from pipeline.web.actions.context import Context, action
 from pipeline.web.actions.state import worded
 from pipeline.web.jobs import adding, choices, names
@@ -101,7 +102,7 @@ def add_files(context: Context, batch: str, files: list[str], to: str, lists: Ma
             context.shop.habits().remember_list(read.headings, {"columns": choice.columns, "unit": choice.unit})
     _take_in(context, [path for path in paths if not names.is_list(path.name)], reads, to)
     context.label = f"add {some_of([_PASTED.sub('the pasted rows', path.name) for path in paths], 3)}"
-    shutil.rmtree(folder, ignore_errors=True)
+    shutil.rmtree(for_walking(folder), ignore_errors=True)
 
 
 def _take_in(context: Context, drawings: Sequence[Path], reads: Sequence[tuple[ReadList, str]], to: str) -> None:

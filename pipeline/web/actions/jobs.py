@@ -3,6 +3,7 @@
 import shutil
 
 from pipeline.errors import HullpairError, InputError
+from pipeline.paths import for_walking
 from pipeline.web.actions.context import Context, action
 from pipeline.web.jobs.drawings import Drawings
 from pipeline.web.jobs.outcome import Outcome
@@ -85,7 +86,7 @@ def duplicate(context: Context, job: str) -> None:
     folder.mkdir()
     for path in (path for name in INPUTS if (path := source / name).exists()):
         if path.is_dir():
-            shutil.copytree(path, folder / path.name)
+            shutil.copytree(for_walking(path), for_walking(folder / path.name))
         else:
             shutil.copy(path, folder)
     copy, titles = StoredJob(folder), set(map(title_of, context.shop.job_folders()))

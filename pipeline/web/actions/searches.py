@@ -8,6 +8,7 @@ from typing import Any
 from pipeline import limits
 from pipeline.errors import InputError
 from pipeline.io.output.folder import recover, write_file
+from pipeline.paths import for_walking
 from pipeline.web.actions.context import Context, action
 from pipeline.web.actions.files import batch_folder
 from pipeline.web.jobs import choices, names
@@ -127,7 +128,7 @@ def place(context: Context, batch: str, files: list[str]) -> None:
     answers = [f"{ANSWERS}/{name}" for name in sorted(set(map(names.safe_name, files)))]
     for answer in answers:
         write_file(outcome.folder / answer, (incoming / answer.partition("/")[2]).read_bytes())
-    shutil.rmtree(incoming, ignore_errors=True)
+    shutil.rmtree(for_walking(incoming), ignore_errors=True)
     scene = context.reader.call(tasks.place, outcome.folder, answers, options := _options(context, "place"))
     calls = [*earlier.calls[:1], {"arguments": ["place", tasks.OUTPUT, *answers], "options": options}]
     _keep(context, Run("", "place", earlier.job, calls, typed=earlier.typed[:1]), scene)

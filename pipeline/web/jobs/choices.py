@@ -1,7 +1,6 @@
 """The page's answers to doubts, as the options that the command takes."""
 
 import re
-import shlex
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
@@ -9,6 +8,7 @@ from pipeline import tolerances
 from pipeline.drawing.roles.rules import as_pattern
 from pipeline.errors import InputError, OptionError
 from pipeline.settings import PlaceOptions, Settings, checked, reading_options
+from pipeline.shell import quoted
 from pipeline.units import MILLIMETRES, in_unit
 from pipeline.web.jobs.typed import length_typed, margins_typed
 
@@ -139,6 +139,6 @@ def _as_typed(length: float, unit: str) -> str:
 
 
 def command_line(*arguments: str, options: Mapping[str, Any]) -> str:
-    """The hullpair command with these arguments and options, quoted for a POSIX shell."""
+    """The hullpair command with these arguments and options, quoted for this system's shell."""
     words = (word.split("=", 1) if "=-" not in word else [word] for word in as_words(options))
-    return shlex.join(["hullpair", *arguments, *(token for tokens in words for token in tokens)])
+    return " ".join(map(quoted, ["hullpair", *arguments, *(token for tokens in words for token in tokens)]))

@@ -11,6 +11,7 @@ from typing import Any
 
 from pipeline.io.output.folder import recover, write_file
 from pipeline.io.output.ownership import RESULT
+from pipeline.paths import for_walking
 from pipeline.web.jobs import choices
 from pipeline.web.jobs.edits import Edits
 from pipeline.web.jobs.store import CACHE, StoredJob
@@ -157,7 +158,7 @@ class Outcome:
 def remove(path: Path) -> None:
     """Delete a file or a folder, if it is there."""
     if path.is_dir():
-        shutil.rmtree(path)
+        shutil.rmtree(for_walking(path))
     path.unlink(missing_ok=True)
 
 
@@ -165,4 +166,4 @@ def _copy(source: Path, target: Path) -> None:
     target.mkdir(exist_ok=True)
     for path in (path for name in _OF_A_RESULT if (path := source / name).exists()):
         copy: Any = shutil.copytree if path.is_dir() else shutil.copy2
-        copy(path, target / path.name)
+        copy(for_walking(path), for_walking(target / path.name))

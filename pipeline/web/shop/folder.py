@@ -11,6 +11,7 @@ from filelock import FileLock
 
 from pipeline.errors import InputError
 from pipeline.io.output.folder import write_file
+from pipeline.paths import for_walking
 from pipeline.web.jobs.store import OPTIONS, StoredJob
 from pipeline.web.jobs.stored_lists import JOB_LIST, STOCK_LIST
 from pipeline.web.shop.habits import HABITS, Habits
@@ -35,7 +36,7 @@ class Shop:
         self._unsaved = set[str]()
         with self.locked():
             self._take_over_remembered_stock()
-            shutil.rmtree(root / _INCOMING, ignore_errors=True)
+            shutil.rmtree(for_walking(root / _INCOMING), ignore_errors=True)
             self.versions.forget_all_but([v for name in History.screens(root) for v in self.history(name).versions()])
 
     @contextlib.contextmanager
@@ -96,7 +97,7 @@ class Shop:
 
     def delete(self, job_id: str) -> None:
         """Delete a job's folder. Its history stays, for when it is brought back."""
-        shutil.rmtree(self.folder_of(job_id))
+        shutil.rmtree(for_walking(self.folder_of(job_id)))
         self._unsaved.discard(job_id)
         if job_id not in History.screens(self.root):
             write_file(self.root / HISTORY / f"{job_id}.json", b"{}")  # Keeps its number from a new job.

@@ -11,6 +11,7 @@ from pipeline import run, stock
 from pipeline.io.inputs import Inputs
 from pipeline.io.output.contents import read_output
 from pipeline.model import Result, usage
+from pipeline.paths import user_path
 from pipeline.progress import Progress
 from pipeline.settings import Settings, checked
 from pipeline.tolerances import without_noise
@@ -39,7 +40,7 @@ def get_ready(_: PipeEnd) -> None:
 def inspect(_: PipeEnd, file: Path, options: dict[str, Any]) -> tuple[Json, Json | None]:
     """A drawing as the page shows it, with any InputError as its error; and its picture, if it has lines."""
     with contextlib.chdir(file.parent):
-        read = Inputs(checked(**options), is_drawn=True).read([Path(file.name)])
+        read = Inputs(checked(**options), is_drawn=True).read([user_path(file.name)])
         picture = next((pictures.of_reading(r, read.settings.tolerance) for r in read.readings.values()), None)
         try:
             return scenes.of_drawing(read.job(), ""), picture
@@ -86,7 +87,7 @@ def place(_: PipeEnd, folder: Path, answers: list[str], options: dict[str, Any])
 def rename(_: PipeEnd, folder: Path, options: dict[str, Any]) -> Json:
     """Write the job's output again under the name in these options, and return the result with its rank."""
     with contextlib.chdir(folder):
-        return _ranked_scene(run.renamed(Path(OUTPUT), options))
+        return _ranked_scene(run.renamed(user_path(OUTPUT), options))
 
 
 def reopen(_: PipeEnd, folder: Path) -> Json:

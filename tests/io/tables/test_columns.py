@@ -272,7 +272,7 @@ def test_column_that_changes_no_cut_is_no_warning(inspect, lines):
 def test_sizes_beside_a_drawing_raise_no_doubt(inspect, tmp_path):
     Sketch(tmp_path / "a.dxf").ring(box(100, 50)).save()
     assert not inspect("file,qty,Bend length,Developed length", "a.dxf,1,50,100").warnings
-    with pytest.raises(pipeline.InputError, match=r"no file Kitchen/Base; .* --columns 'Path=note'"):
+    with pytest.raises(pipeline.InputError, match=r"no file Kitchen/Base; .* --columns Path=note"):
         inspect("Path,length,width,qty", "Kitchen/Base,720,560,1")
 
 

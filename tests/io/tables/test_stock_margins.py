@@ -82,7 +82,7 @@ def test_profit_is_no_margin(read):
 
 @pytest.mark.parametrize("cell", ["1,2,3", "1 2", "1 1/2 0 0", "1,2,3,4,5", "1,2,,4", "-3", "1,2,-3,4", "15%", "1e999"])
 def test_bad_margin_is_refused_with_its_line_and_a_remedy(read, cell):
-    with pytest.raises(InputError, match=r"stock.csv, line 3: margin .*; write .*--stock-columns 'margin=note'"):
+    with pytest.raises(InputError, match=r"stock.csv, line 3: margin .*; write .*--stock-columns margin=note"):
         read(HEADER, "2000,1000,5", f'2000,1000,"{cell}"').stock_items()
 
 

@@ -1,6 +1,5 @@
 """What to say of a file in which no list was found: the roles that it lacks, its headings, and how to name them."""
 
-import shlex
 from collections.abc import Sequence
 from itertools import combinations
 from pathlib import Path
@@ -16,6 +15,7 @@ from pipeline.io.tables.files.frames import Frame
 from pipeline.io.tables.files.grids import Grid, where
 from pipeline.io.tables.table import TableKind, columns_of, count_numbers, lacking, length_in
 from pipeline.io.tables.words import folded
+from pipeline.shell import quoted
 from pipeline.wording import some_of
 
 _MOST_HEADINGS, _LONGEST_HEADING = 40, 40
@@ -72,7 +72,7 @@ def refusal(path: Path | Frame, grids: Sequence[Grid], kind: TableKind, naming: 
     return InputError(
         f"{where(path, guess.grid.head[guess.start - 1][0])}: "
         f"no column is known to be the {' or the '.join(missing)}, and {needs}; "
-        f"its headings are {found}; name the columns, as in {naming.flag} {shlex.quote(','.join(entries))}"
+        f"its headings are {found}; name the columns, as in {naming.flag} {quoted(','.join(entries))}"
         + _if_uncounted(missing, naming)
     )
 
