@@ -56,6 +56,7 @@ def made_ready(settings: Settings, *, for_plain_pairs: bool = False) -> Settings
         compiled.announce_compiling()
         with progress.stage(_COMPILING_SHARE, "Compiling"):
             _compile_kernels(kind)
+        compiled.record_checksums()
         with contextlib.suppress(OSError):
             marker.touch()
     return settings

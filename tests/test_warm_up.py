@@ -3,7 +3,7 @@ import sys
 
 REHEARSAL = """
 import sys
-from numba.core.dispatcher import Dispatcher
+from numba.extending import is_jitted
 from pipeline import warm_up
 
 for half in warm_up._HALVES["all"]:
@@ -11,7 +11,7 @@ for half in warm_up._HALVES["all"]:
         rehearse()
 for name, module in list(sys.modules.items()):
     for own in vars(module).values() if name.startswith("pipeline.") else ():
-        if isinstance(own, Dispatcher) and own.__module__ == name and "no_cpython_wrapper" not in own.targetoptions:
+        if is_jitted(own) and own.__module__ == name:
             print(f"{name}.{own.__name__}", len(own.signatures))
 """
 

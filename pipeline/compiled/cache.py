@@ -1,5 +1,6 @@
 """Where compiled kernels are kept, so that no stale one ever runs."""
 
+import contextlib
 import hashlib
 import secrets
 import sys
@@ -9,8 +10,12 @@ from pathlib import Path
 import numba
 import platformdirs
 
+from pipeline.compiled import checksums
+from pipeline.paths import for_walking
+
 PACKAGE = Path(__file__).parent.parent
 
+_MARKER = "has-"
 _PACKAGES_WITH_KERNELS = ("compiled", "nesting", "packing", "pairing")
 _OTHER_KERNEL_SOURCES = ("geometry/apart.py", "limits.py", "model.py", "tolerances.py")
 
@@ -30,9 +35,27 @@ def source_key(package: Path) -> str:
 @cache
 def cache_folder() -> str:
     """The first writable folder for these kernels; empty if there is none."""
-    name = f"kernels-{source_key(PACKAGE)}"
+    name = f"kernels-{source_key(PACKAGE)}-{sys.implementation.cache_tag}-{numba.__version__}"
     places = (numba.config.CACHE_DIR, PACKAGE / "__pycache__", platformdirs.user_cache_dir("hullpair"))
-    return next((str(Path(place, name)) for place in places if place and _is_writable(Path(place, name))), "")
+    folders = (for_walking(Path(place, name)) for place in places if place)
+    return next((folder for folder in folders if _is_writable(Path(folder))), "")
+
+
+@cache
+def was_damaged() -> bool:
+    """Whether damaged kernels were found. The first call, which must come before any is loaded, removes them."""
+    if not cache_folder() or not checksums.remove_damaged(Path(cache_folder())):
+        return False
+    for marker in Path(cache_folder()).glob(f"{_MARKER}*"):
+        with contextlib.suppress(OSError):
+            marker.unlink()
+    return True
+
+
+def record_checksums() -> None:
+    """To be called when kernels have been compiled."""
+    if cache_folder():
+        checksums.record(Path(cache_folder()))
 
 
 def _is_writable(folder: Path) -> bool:
@@ -48,6 +71,6 @@ def _is_writable(folder: Path) -> bool:
 
 
 def cache_marker(kind: str) -> Path | None:
-    """A file that says that these kernels are cached for this Python and Numba; None if nothing can be cached."""
+    """A file that says that these kernels are cached; None if nothing can be cached."""
     folder = cache_folder()
-    return Path(folder, f"{kind}-{sys.implementation.cache_tag}-{numba.__version__}") if folder else None
+    return Path(folder, _MARKER + kind) if folder else None

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pipeline.compiled import kernel, step
+from pipeline.compiled import borrowed, kernel, step
 from pipeline.model import Points
 
 
@@ -27,4 +27,5 @@ def are_apart(one: Points, other: Points, gap: float) -> bool:
 
     False proves nothing: two corners may be that far apart though no edge shows it.
     """
+    one, other = borrowed((one, other))
     return _is_beyond_an_edge(one, other, gap) or _is_beyond_an_edge(other, one, gap)

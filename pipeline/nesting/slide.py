@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline import tolerances
-from pipeline.compiled import hot_step, kernel
+from pipeline.compiled import borrowed, hot_step, kernel
 from pipeline.model import Floats, Pose
 from pipeline.nesting.bodies import Edges, posed_edges
 
@@ -53,6 +53,7 @@ def _rooms(fixed: Edges, moving: Edges, shifts: Floats, behind: float, graze: fl
 
     A sweep upwards meets each pair of edges at the same height once, from whichever starts lower.
     """
+    fixed, moving, shifts, room = borrowed((fixed, moving, shifts, room))
     for k in range(len(shifts)):
         x, y, least = shifts[k, 0], shifts[k, 1], np.inf
         i = j = 0

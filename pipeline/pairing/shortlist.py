@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline import progress
-from pipeline.compiled import hot_step, kernel, step
+from pipeline.compiled import borrowed, hot_step, kernel, step
 from pipeline.model import Floats, Integers, Points, Pose
 from pipeline.pairing.hull.contact import Outlines
 
@@ -119,6 +119,7 @@ def _measures(rings: list[Points], poses: Sequence[Sequence[Pose]], fan: Floats)
 @kernel
 def _reach(rings: Outlines, axes: Floats, directions: Float32s, far: Float32s) -> None:
     """How far each ring reaches in each direction, with its x and y along `axes`, which is (poses, rings, 2, 2)."""
+    rings, axes, directions, far = borrowed((rings, axes, directions, far))
     count = axes.shape[1]
     for row in range(len(far)):
         ring, matrix, most = row % count, axes[row // count, row % count], far[row]
@@ -204,6 +205,7 @@ def _find_partners(search: _Search, piece: int) -> None:
 @kernel
 def _rehearse(search: _Search, starts: Integers, goal: int, chain: Integers, pairs: Integers) -> int:
     """Match greedily on the bounds until `goal` pieces are spent or `pairs` is full. Returns how many were noted."""
+    search, starts, chain, pairs = borrowed((search, starts, chain, pairs))
     left, noted, spent = search.left, 0, 0
     for start in starts:
         length = 0

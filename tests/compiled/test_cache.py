@@ -1,10 +1,16 @@
 import ast
+import os
+import re
 import shutil
+import subprocess
+import sys
 import tempfile
+from pathlib import Path
 
 import pytest
 
 from pipeline.compiled import cache
+from pipeline.paths import plain
 
 
 @pytest.fixture
@@ -52,7 +58,7 @@ def test_kernels_are_cached_elsewhere_when_the_install_is_read_only(package, mon
     monkeypatch.setattr(cache, "PACKAGE", package)
     monkeypatch.setattr(cache.numba.config, "CACHE_DIR", "")
     monkeypatch.setattr(cache.platformdirs, "user_cache_dir", lambda name: tmp_path / "user" / name)
-    assert cache.cache_folder.__wrapped__().startswith(str(tmp_path / "user" / "hullpair"))
+    assert plain(cache.cache_folder.__wrapped__()).startswith(str(tmp_path / "user" / "hullpair"))
 
 
 def test_folder_that_refuses_files_is_asked_once(package, monkeypatch, tmp_path):
@@ -71,3 +77,43 @@ def test_folder_that_refuses_files_is_asked_once(package, monkeypatch, tmp_path)
         patch.setattr("os.open", refuse)
         assert cache.cache_folder.__wrapped__() == ""
     assert len(attempts) == 2
+
+
+def test_every_kernel_first_borrows_its_arrays():
+    """One that does not is as right, but up to three times as slow."""
+    trees = [ast.parse(path.read_text(encoding="utf-8")) for path in cache.kernel_sources(cache.PACKAGE)]
+    functions = [node for tree in trees for node in tree.body if isinstance(node, ast.FunctionDef)]
+    kernels = [function for function in functions if "kernel" in map(ast.unparse, function.decorator_list)]
+    assert len(kernels) > 10
+    for kernel in kernels:
+        arrays = [arg.arg for arg in kernel.args.args if ast.unparse(arg.annotation) not in ("int", "float", "bool")]
+        first = kernel.body[bool(ast.get_docstring(kernel))]
+        assert re.findall(r"\w+", ast.unparse(first)) == [*arrays, "borrowed", *arrays], kernel.name
+
+
+def flipped_in_the_middle(data):
+    middle = len(data) // 3
+    return data[:middle] + bytes(64) + data[middle + 64 :].replace(b"\x48\x89", b"\xcc\xcc")
+
+
+@pytest.mark.parametrize(
+    ("pattern", "damage"),
+    [("*", lambda _: b""), ("*.nbi", lambda data: data[:-9]), ("*.nbc", flipped_in_the_middle)],
+)
+def test_damaged_kernels_are_built_again_with_a_note(tmp_path, pattern, damage):
+    script = (
+        "import logging, numpy; logging.basicConfig(level='INFO'); from pipeline.geometry.apart import are_apart\n"
+        "ring = numpy.array([[0., 0], [1, 0], [0, 1]]); print(are_apart(ring, ring + 5, 1.), are_apart(ring, ring, 1.))"
+    )
+
+    def run():
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, env=environment)
+        assert done.stdout == "True False\n", done.stderr
+        return done.stderr
+
+    assert "damaged" not in run()
+    for path in filter(Path.is_file, tmp_path.rglob(pattern)):
+        path.write_bytes(damage(path.read_bytes()))
+    assert "is damaged, and is built again" in run()
+    assert run() == ""

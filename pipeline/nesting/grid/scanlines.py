@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.compiled import hot_step, kernel, step
+from pipeline.compiled import borrowed, hot_step, kernel, step
 from pipeline.model import Floats, Pose, cos_sin
 from pipeline.nesting.bodies import Edges
 from pipeline.nesting.grid.vectors import LANES, Int32s, deepest, shared_length
@@ -96,6 +96,7 @@ def _draw_one(
     shapes: Shapes,
     index: int,
 ) -> tuple[float, float]:
+    edges, resolution, buffer, shapes = borrowed((edges, resolution, buffer, shapes))
     return draw(edges, cos, sin, flip, resolution, buffer, shapes, index)
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.compiled import hot_step, kernel, random_below, step
+from pipeline.compiled import borrowed, hot_step, kernel, random_below, step
 from pipeline.model import Floats, Integers
 from pipeline.nesting.grid import scanlines
 from pipeline.nesting.grid.scanlines import END_LAYER, FIRST_LAYER, ROWS, WIDTH, Shapes
@@ -150,6 +150,7 @@ def _first_clear(separator: Separator, shape: int, x: int, y: int, limit: int) -
 @kernel
 def place_leftmost(separator: Separator, item: int, stride: int) -> bool:
     """Put an item where its middle is farthest left, trying every `stride`-th row. False if there is no room."""
+    separator = borrowed(separator)
     table, state = separator.shapes.table, separator.state
     least, best_shape, best_x, best_y = 2 * state[LENGTH], -1, 0, 0
     for shape in range(separator.choices[item, FIRST], separator.choices[item, END_USUAL]):
@@ -170,6 +171,7 @@ def place_leftmost(separator: Separator, item: int, stride: int) -> bool:
 @kernel
 def load(separator: Separator, layout: Integers) -> None:
     """Place the first items as the rows of `layout` say."""
+    separator, layout = borrowed((separator, layout))
     for item in range(len(layout)):
         put(separator, item, layout[item, SHAPE], layout[item, X], layout[item, Y])
 
@@ -316,6 +318,7 @@ def separate(separator: Separator, patience: int, budget: int, best: Integers) -
 
     Every item must start inside a bin. Returns the least overlap seen, and leaves that layout in `best`.
     """
+    separator, best = borrowed((separator, best))
     losses, weights, state, order = separator.losses, separator.weights, separator.state, separator.queue
     count = len(losses)
     for item in range(count):

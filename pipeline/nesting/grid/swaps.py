@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.compiled import hot_step, kernel, random_below, random_share, step
+from pipeline.compiled import borrowed, hot_step, kernel, random_below, random_share, step
 from pipeline.model import Floats, Integers
 from pipeline.nesting.grid import separation
 from pipeline.nesting.grid.scanlines import ROWS, WIDTH
@@ -214,6 +214,7 @@ def swap_items(separator: Separator, swapper: Swapper, held: Integers, until: in
 
     `held` is the layout, with some empty slots. It may overlap at first, but after a swap it does not.
     """
+    separator, swapper, held = borrowed((separator, swapper, held))
     state, swap, made = separator.state, swapper.swaps[1], 0
     while state[WORK] < until:
         state[WORK] += _WORK_OF_A_SWAP

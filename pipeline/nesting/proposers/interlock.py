@@ -12,7 +12,7 @@ import numpy as np
 
 from pipeline import compiled, tolerances
 from pipeline.clusters import Piece
-from pipeline.compiled import kernel, step
+from pipeline.compiled import borrowed, kernel, step
 from pipeline.model import Floats, Integers, Pose, cos_sin, ring_area
 from pipeline.nesting import slide
 from pipeline.nesting.bodies import Bodies, Edges, posed_edges
@@ -183,6 +183,7 @@ def _search(
     out: Floats,
 ) -> None:
     """For each way to turn the two, and for rows along x and along y: the least rectangle and the second's shift."""
+    first, second, turns, goal, buffer, shapes, out = borrowed((first, second, turns, goal, buffer, shapes, out))
     for way in range(len(turns)):
         for axis in range(2):
             a_cos, a_sin, a_flip = turns[way, 0], turns[way, 1], turns[way, 2]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.compiled import hot_step, kernel, random_below, random_share, step
+from pipeline.compiled import borrowed, hot_step, kernel, random_below, random_share, step
 from pipeline.model import Floats, Integers
 from pipeline.packing.guillotine import tree
 from pipeline.packing.guillotine.forest import (
@@ -168,6 +168,7 @@ def search(forest: Forest, values: Values, changed: int, goal: float, until: int
 
     `changed` is a sheet whose bin has been made smaller, or -1.
     """
+    forest, values = borrowed((forest, values))
     if changed >= 0:
         tree.measure(forest, changed)
         while forest.sheets[changed, LENGTH]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline import tolerances
-from pipeline.compiled import hot_step, kernel, step
+from pipeline.compiled import borrowed, hot_step, kernel, step
 from pipeline.model import Bin, Floats, Integers
 from pipeline.packing.problem import TURNED, UNTURNED, Packed, Rectangles
 
@@ -241,6 +241,7 @@ def _put_back(tables: _Tables, first: int) -> None:
 @kernel
 def _fill_sheet(tables: _Tables) -> None:
     """Places strip after strip, and chooses the rest anew after each that falls short of what it promised."""
+    tables = borrowed(tables)
     height = len(tables.sheet) - 1
     _value_strips(tables, height)
     strip = _best_strip(tables, height)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.compiled import hot_step, kernel, random_below, step
+from pipeline.compiled import borrowed, hot_step, kernel, random_below, step
 from pipeline.model import Floats, Integers
 
 LEAST_RIGHT, LEAST_LEFT, SHORT_SIDE_FIT, AREA_FIT, MOST_COPIES, FULLEST = range(6)
@@ -270,6 +270,7 @@ def search(
     Returns its cost or, if the work has reached `pause` first, NaN; another call then goes on from there.
     `orders` starts as three copies of the order. The last row of `sizes` holds the shortest side of all.
     """
+    sizes, orders, packing = borrowed((sizes, orders, packing))
     best, current, trial = orders[0], orders[1], orders[2]
     tally, history = packing.tally, packing.history
     finishing = False

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline import compiled, tolerances
-from pipeline.compiled import hot_step, kernel, step
+from pipeline.compiled import borrowed, hot_step, kernel, step
 from pipeline.model import Floats, Integers, Points
 from pipeline.pairing.hull import solver
 from pipeline.pairing.hull.solver import AREA, HEADING, Walk, X, Y
@@ -162,6 +162,7 @@ def _squaring_turn(p: Floats, q: Floats, x: float, y: float, hull: Floats) -> fl
 def _solve(
     outlines: Outlines, pairs: Integers, angles: Floats, goal: Goal, rings: Floats, walk: Walk, out: Floats
 ) -> None:
+    outlines, pairs, angles, goal, rings, walk, out = borrowed((outlines, pairs, angles, goal, rings, walk, out))
     points, starts = outlines
     for task in range(len(pairs)):
         one, other, lie = 2 * pairs[task, 0], 2 * pairs[task, 1], pairs[task, 2]

@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline import tolerances
-from pipeline.compiled import hot_step, kernel, step
+from pipeline.compiled import borrowed, hot_step, kernel, step
 from pipeline.model import Floats, Integers, Points
 from pipeline.pairing.hull.lookahead import LOOKAHEAD, edges_alike
 
@@ -265,6 +265,7 @@ def load_ring(points: Points, spare: Points, ring: Floats, opposite: Floats) -> 
 
     Returns the number of vertices, or 0 if the points are anything else.
     """
+    points, spare, ring, opposite = borrowed((points, spare, ring, opposite))
     count = 0
     for i in range(len(points)):
         x, y = points[i, X] - points[0, X], points[i, Y] - points[0, Y]
@@ -296,6 +297,7 @@ def solve_row(
     rings: Floats, opposites: Floats, starts: Integers, row: int, first: int, walk: Walk, out: Floats
 ) -> None:
     """Least hull area and shift of polygon `row` with each polygon from `first` on, into `out`."""
+    rings, opposites, starts, walk, out = borrowed((rings, opposites, starts, walk, out))
     p = rings[starts[row] : starts[row + 1]]
     for other in range(first, len(starts) - 1):
         low, high = starts[other], starts[other + 1]
@@ -306,4 +308,5 @@ def solve_row(
 @kernel
 def solve_curve(p: Floats, q: Floats, opposite_q: Floats, walk: Walk) -> int:
     """Write the hull area round the no-fit polygon into `walk.curve`, and return the number of points."""
+    p, q, opposite_q, walk = borrowed((p, q, opposite_q, walk))
     return trace_curve(walk, walk_corners(p, q, opposite_q, walk))
