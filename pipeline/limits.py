@@ -10,12 +10,18 @@ POINTS = 20_000_000
 """The most points in one drawing, with every curve flattened."""
 BLOCK_DEPTH = 64
 SVG_DEPTH = 200
-"""The deepest nesting of an SVG's elements, with every `use` expanded."""
+"""The deepest nesting of an SVG's elements, with every `use` expanded, and of LightBurn's groups."""
 SVG_ENTITY_TEXT = 10_000_000
 """Characters that the entities of an SVG's DOCTYPE may expand to."""
 CELLS = 5_000_000
 """The most cells in a workbook, with repeated and merged cells counted."""
-DPI = 100_000
+DPI = SCALE = 100_000
+FORM_DEPTH = 30
+"""The deepest nesting of a PDF's forms. PDFium leaves out what lies much deeper, and does not say so."""
+PARSING_SECONDS, PARSING_SECONDS_A_MEGABYTE = 20, 10
+"""How long a library may take over a DWG or a PDF."""
+PARSING_BYTES = 8 * 2**30
+"""How much memory it may take, where the system can hold it to that."""
 COORDINATE = 1e12
 LENGTH = 1e9
 """The longest length in an option, in mm."""

@@ -14,6 +14,7 @@ from typing import Any, Literal, TypedDict
 from pipeline import colors, limits, tolerances
 from pipeline.errors import OptionError
 from pipeline.model import LEAST_OFFCUT, NO_MARGINS, Cutting, Margins, Notice, Rotations, Size, StockItem, Writing
+from pipeline.paths import user_path
 from pipeline.units import MILLIMETRES, is_fraction, millimetres, split_length, unit_named
 
 Length = float | str
@@ -39,7 +40,7 @@ WARNINGS = (
     *("stock-frame", "sheet-repeated", "side-view", "layers-stacked", "concentric-circles", "shapes-in-hole"),
     *("wide-lines", "fill-role", "marks-left-out", "layer-left-out", "clipped", "not-flat", "entity-unread"),
     *("image-left-out", "style-unread", "damaged", "garment-piece", "code-page", "materials-alike", "given-twice"),
-    *("layout-left-out", "worksheet-left-out", "folder-left-out", "dwg-left-out"),
+    *("layout-left-out", "worksheet-left-out", "folder-left-out", "dwg-left-out", "drawing-left-out", "drawing-scale"),
     *("area-splits-part", "caption", "lines-in-hole", "unseen-line", "units-overruled", "several-drawings"),
     *("column-role", "no-such-column", "grain-side", "rows-hidden", "banding-included", "banding-unused"),
 )
@@ -76,6 +77,8 @@ class ReadOptions(TypedDict, total=False):
     wide_lines: Literal["auto", "centre", "edges"]
     fills: Literal["auto", "cut", "mark", "ignore"]
     dpi: float
+    scale: float | str
+    pages: str | int | Sequence[int | str]
     encoding: str
     sizes: Names | Mapping[str, int]
     accept: Names
@@ -187,6 +190,8 @@ class Settings:
     wide_lines: str = "auto"
     fills: str = "auto"
     dpi: float | None = None
+    scale: float | None = None
+    pages: tuple[int, ...] = ()
     encoding: str | None = None
     sizes: tuple[tuple[str, int], ...] = ()
     accept: tuple[str, ...] = ()
@@ -468,13 +473,32 @@ def _several(parse: Callable[[Any], object]) -> Callable[[Any], tuple[object, ..
 def _path(given: str | PathLike[str]) -> Path:
     if not isinstance(given, str | PathLike):
         raise TypeError(f"a {type(given).__name__} is no path; save it as CSV, and name that file")
-    return Path(given)
+    return user_path(given)
 
 
 def _dpi(given: float | str) -> float:
     if not 1 / limits.DPI <= float(given) <= limits.DPI:
         raise ValueError(f"{given!r} is out of range; give a number such as 72, 90 or 96")
     return float(given)
+
+
+def _scale(given: float | str) -> float:
+    """A factor; or the scale in a title block, of which 1:3 is the factor 3."""
+    with suppress(ValueError, ZeroDivisionError):
+        drawn, _, true = str(given).replace(",", ".").rpartition(":")
+        if 1 / limits.SCALE <= (factor := float(true) / float(drawn or 1)) <= limits.SCALE:
+            return factor
+    raise ValueError(f"{given!r} is no scale; give a factor such as 3, or the drawing's own scale, such as 1:3")
+
+
+def _pages(given: str | int | Sequence[int | str]) -> tuple[int, ...]:
+    pages: list[int] = []
+    for item in _names([str(page) for page in given] if isinstance(given, list | tuple) else str(given)):
+        match = re.fullmatch(r"([1-9]\d{0,3})(?: ?[-–] ?(\d{1,4}))?", item)
+        if not match or int(match[2] or match[1]) < int(match[1]):
+            raise ValueError(f"{item!r} is no page; give numbers from 1, such as 1,3 or 2-4")
+        pages += range(int(match[1]), int(match[2] or match[1]) + 1)
+    return tuple(sorted(set(pages)))
 
 
 def _encoding(given: str) -> str:
@@ -564,6 +588,8 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "wide_lines": lambda given: _choice("auto", "centre", "edges")(str(given).replace("center", "centre")),
     "fills": _choice("auto", "cut", "mark", "ignore"),
     "dpi": _dpi,
+    "scale": _scale,
+    "pages": _pages,
     "encoding": _encoding,
     "sizes": _sizes,
     "accept": lambda given: tuple(map(_choice(*WARNINGS), _names(given))),

@@ -7,6 +7,7 @@ import math
 import ezdxf
 import numpy as np
 import pytest
+import shapely
 
 import pipeline
 
@@ -147,3 +148,9 @@ def table(path, *lines):
 def rows(path):
     with path.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
+
+
+def is_drawn_as(part, ring, within=0.01):
+    """Whether the part's outline is this ring, wherever that lies, and not its mirror image."""
+    wanted = shapely.Polygon(np.subtract(ring, np.min(ring, axis=0)))
+    return shapely.Polygon(part.outline).symmetric_difference(wanted).area < within * wanted.length

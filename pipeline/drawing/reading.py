@@ -62,6 +62,8 @@ def interpret(content: Content, settings: Settings) -> Reading:
             settings = replace(settings, frame="part")  # The frame has been found, so no other shape is one.
         drawn, assembly = _assembled(content, settings)
         unseen_lines.warn_of_white_lines(drawn, settings, log)
+        if not (places.pointers(settings) or settings.only_area or settings.ignore_area):
+            repeated_views.warn_of_dimensioned_views(assembly.drafts, content.annotations["DIMENSION"], log)
         repeated_views.warn_of_repeated_sheets(assembly.drafts, frames + assembly.frames, log)
     except shapely.errors.GEOSException as error:
         raise InputError(

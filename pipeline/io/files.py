@@ -7,6 +7,9 @@ from typing import Any
 
 from pipeline.errors import InputError
 
+SUFFIXES = (".dxf", ".svg", ".dwg", ".lbrn2", ".lbrn", ".ai", ".pdf")
+"""Those of drawings. Of two files with one name, the earlier is taken."""
+
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -20,9 +20,9 @@ from pipeline.drawing.parts.kits import KitNames
 from pipeline.drawing.parts.remnants import as_remnant
 from pipeline.drawing.reading import Reading
 from pipeline.drawing.roles.rules import matches
-from pipeline.errors import HullpairError, InputError, refuse_all
-from pipeline.io.dxf.reader import read_drawing
-from pipeline.io.folders import drawings_in
+from pipeline.errors import InputError, refuse_all
+from pipeline.io.folders import code_if_unread, drawings_in
+from pipeline.io.formats import read_drawing
 from pipeline.io.in_memory import Source, drafts_of
 from pipeline.io.packers.strip import read_instance
 from pipeline.io.tables.columns.doubts import handle
@@ -36,6 +36,7 @@ from pipeline.io.tables.materials import warn_of_near_twins
 from pipeline.io.tables.stock_list import StockRow, read_stock_list
 from pipeline.model import Bands, ColumnUse, Group, Job, Material, Size, StockItem, ring_area
 from pipeline.settings import Settings, reading_options
+from pipeline.shell import quoted
 
 LISTS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _TIME_OF_A_FILE = 3
@@ -169,7 +170,7 @@ class Inputs:
         self._given.add(path.resolve())
         self.files.add(path)
         if path.is_dir():
-            self.read(drawings_in(path, self._log(str(path))))
+            self._read_folder(path)
         elif not path.exists() and set(path.name) & set("*?") and (matching := sorted(path.parent.glob(path.name))):
             self._input_count -= 1
             self.read(matching)  # Windows shells leave wildcards to the program.
@@ -185,6 +186,20 @@ class Inputs:
             self._spacing = max(self._spacing, spacing)
         else:
             self._add_drawn(self._drawing(path, self.settings))
+
+    def _read_folder(self, folder: Path) -> None:
+        """A folder may hold an order or a scan beside its drawings. If that gives no part, the others are still cut."""
+        drawings, unread = drawings_in(folder, log := self._log(str(folder))), {}
+        for path in progress.through([path for path in drawings if code_if_unread(path)]):
+            try:
+                self._drawing(path, self.settings)
+            except InputError as error:
+                unread[path] = str(error).splitlines()[-1].replace(f"{path}: ", "")
+        for path, why in unread.items() if len(unread) < len(drawings) else ():
+            log.warn(code_if_unread(path), f"{path.name} is left out: {why}", left_out=1)
+            self.readings.pop((path.resolve(), self.settings), None)
+            drawings.remove(path)
+        self.read(drawings)
 
     def _add_drawn(self, drafts: Sequence[Draft]) -> None:
         kit = self._kit_of(drafts)
@@ -208,7 +223,7 @@ class Inputs:
         self.files.add(path)
         if key not in self.readings:
             progress.report(f"Reading {path.name}")
-            reading = _read_drawing(path, settings)
+            reading = read_drawing(path, settings)
             shown = reading.left_out() if self.is_drawn else []
             self.readings[key] = reading._replace(left_out=shown.copy)
         reading = self.readings[key]
@@ -360,6 +375,8 @@ class Inputs:
         self._tell_of_unmatched("--columns", self.settings.columns, "job list")
         if self.settings.banding and not any(draft.bands for draft in self._drafts):
             log.warn("banding-unused", "--banding takes nothing off, since no row of a job list has banded edges")
+        if (self.settings.scale or self.settings.pages) and not self.readings:
+            log.warn("drawing-scale", "--scale and --pages are for drawings, and the job has none")
         if self.settings.sizes and not any(reading.is_garment for reading in self.readings.values()):
             log.warn("no-such-size", "--sizes was given, but no input is a garment file")
 
@@ -376,26 +393,5 @@ def _mixed_groups(listing: Listing[JobRow], members: Mapping[str, list[tuple[int
             column = handle(listing.table.by_role["group"], listing.table.columns)
             yield (
                 f"the group {name!r} is cut from one board, but has {found}; give each material a group of its own, "
-                f"or pass --columns '{column}=note' if the column is not about the grain"
+                f"or pass --columns {quoted(f'{column}=note')} if the column is not about the grain"
             )
-
-
-def _read_drawing(path: Path, settings: Settings) -> Reading:
-    """Whatever goes wrong in one drawing is an InputError that names it, so that the others are still read."""
-    try:
-        return _reader_of(path)(path, settings)
-    except (HullpairError, OSError):
-        raise
-    except Exception as error:
-        raise InputError(
-            f"{path}: hullpair failed on it ({type(error).__name__}: {error}); export it again with only the lines to "
-            "cut, and please report this with the file"
-        ) from error
-
-
-def _reader_of(path: Path) -> Callable[[Path, Settings], Reading]:
-    if path.suffix.lower() in (".svg", ".svgz"):
-        from pipeline.io.svg.reader import read_svg  # Its style sheet parser is slow to import.
-
-        return read_svg
-    return read_drawing

@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 import pipeline
-from pipeline.io import inputs
+from pipeline.io.dxf import reader
 from tests.drawings import PLATE, Sketch, box, codes, remedy, svg, table, totals
 
 _STROKES = {
@@ -142,10 +142,8 @@ def test_border_that_is_retraced_reads_in_every_way(sketch):
 
 
 def test_fault_in_one_drawing_names_it_and_the_others_are_still_read(sketch, tmp_path, monkeypatch):
-    read, broken = inputs.read_drawing, Sketch(tmp_path / "broken.dxf").plate().save()
-    monkeypatch.setattr(
-        inputs, "read_drawing", lambda path, settings: [][0] if path == broken else read(path, settings)
-    )
+    read, broken = reader.read_dxf, Sketch(tmp_path / "broken.dxf").plate().save()
+    monkeypatch.setattr(reader, "read_dxf", lambda path, settings: [][0] if path == broken else read(path, settings))
     sketch.lines(box(100, 50), close=False)
     with pytest.raises(pipeline.InputError, match=r"(?s)broken\.dxf: hullpair failed on it \(IndexError.*no closed"):
         pipeline.inspect([broken, sketch.save()])

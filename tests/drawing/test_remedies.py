@@ -13,6 +13,8 @@ from tests.drawing.test_garment import garment
 from tests.drawing.test_guesses import caption
 from tests.drawing.test_shop_drawings import common_cuts
 from tests.drawings import BLUE, GREEN, Sketch, box, codes, keywords, svg
+from tests.io.lightburn.projects import OUTPUT_OFF, project, rect
+from tests.io.pdf.pages import pdf
 
 
 def beside(sketch, name, content):
@@ -23,6 +25,12 @@ def beside(sketch, name, content):
 def repeated_sheet(sketch):
     for x in (0, 3000, 6000):
         sketch.ring(box(1220, 2440, x), layer="Sheet").ring(box(500, 300, x + 30, 30))
+
+
+def dimensioned(sketch):
+    sketch.plate().ring(box(30, 30, 200, 100))
+    for k in range(9):
+        sketch.model.add_linear_dim((0, -9 - k), (0, 0), (9 + k, 0))
 
 
 def two_drawings(sketch):
@@ -170,6 +178,14 @@ CASES = [
     ("banding-included", lambda s: beside(s, "a.csv", b"l,w,qty,edges,band,includes banding\n500,300,1,L1,ABS 2,yes")),
     ("banding-unused", Sketch.plate, {"banding": 2}),
     ("dwg-left-out", lambda s: (s.plate().save(), beside(s, "b.dwg", b"AC1027"))[1].parent),
+    ("drawing-left-out", lambda s: (s.plate().save(), pdf(s.path.with_name("order.pdf"), ""))[1].parent),
+    ("drawing-scale", lambda s: pdf(s.path.with_name("a.pdf"), "9 9 99 99 re S BT /F 9 Tf 200 9 Td (1:5) Tj ET")),
+    ("clipped", lambda s: pdf(s.path.with_name("a.pdf"), "9 9 99 99 re S 900 9 99 99 re S")),
+    (
+        "layer-left-out",
+        lambda s: project(s.path.with_name("a.lbrn2"), rect(90, 50) + rect(9, 9, 200, layer=1), OUTPUT_OFF),
+    ),
+    ("side-view", dimensioned),
 ]
 
 

@@ -27,11 +27,12 @@ def missed_places(readings: Readings, settings: Settings) -> Iterator[str]:
 
 
 def warn_of_shared_places(readings: Readings, settings: Settings, log: Log) -> None:
-    """Warn of each place of the command that hits something in more than one drawing."""
+    """Warn of each place of the command that hits something in more than one drawing, and of a scale for several."""
     hit: dict[str, dict[Path, str]] = {}
     for (path, read_with), reading in readings.items():
         options = [str(pointer) for pointer in pointers(settings) if str(pointer) in reading.log.hits]
-        for option in options + ["--only-area"] * bool(settings.only_area and read_with.only_area):
+        options += ["--only-area"] * bool(settings.only_area and read_with.only_area)
+        for option in options + ["--scale"] * (settings.scale not in (None, 1) and read_with.scale == settings.scale):
             hit.setdefault(option, {})[path] = reading.log.source
     for option, names in hit.items():
         if len(names) > 1:

@@ -41,7 +41,7 @@ def _all_lines(source: ContentReader, settings: Settings) -> list[Drawn]:
     """The drawing's lines on every layer and in every colour; none if those cannot all be read."""
     plain = Settings(settings.units, ("*",), dpi=settings.dpi, encoding=settings.encoding, tolerance=settings.tolerance)
     try:
-        content = source(replace(plain, linetypes=("*",)))
+        content = source(replace(plain, linetypes=("*",), scale=settings.scale))
     except InputError:
         return []
     return content.lines()

@@ -16,6 +16,8 @@ _MOST_VIEWS = 50
 """A drawing of more shapes than this is a layout, and no technical drawing."""
 _IN_LINE, _SLIM = 0.02, 1 / 3
 """As shares of a side view's length: how nearly its ends line up with the part's, and its greatest depth."""
+_DIMENSIONS_OF_A_PART = 4
+"""A layout for cutting gives a part no more than its two sides, and a size or two to check."""
 _SAME_AREA = 0.001
 """Two drawings of one part, perhaps mirrored, flatten to areas within this share of each other."""
 
@@ -43,6 +45,13 @@ def warn_of_side_views(shapes: Sequence[Shape], log: Log) -> None:
                     answer("Leave it out", ignore_area=log.area(box, depth / 10), needs_trial=not is_one_entity),
                     place=box[:2],
                 )
+
+
+def warn_of_dimensioned_views(drafts: Sequence[Draft], dimensions: int, log: Log) -> None:
+    """Warn if several shapes are dimensioned in full: such a drawing is for people, and often has views and details."""
+    if len(drafts) > 1 and dimensions > _DIMENSIONS_OF_A_PART * len(drafts) and not log.has("side-view"):
+        message = f"it has {dimensions} dimensions, so some of its {len(drafts)} shapes may be views or details"
+        log.warn("side-view", f"{message}, but all were read as parts; point at those that are not, with --waste-at")
 
 
 def warn_of_repeated_sheets(drafts: Sequence[Draft], frames: Sequence[shapely.Polygon], log: Log) -> None:

@@ -41,6 +41,10 @@ ROLE_PREFIX = "hullpair: "
 """The start of the description of a layer that states its role."""
 
 
+_DASHES = (3.0, -1.5)
+"""mm."""
+PALE = 0xE0
+"""The least value, in every channel, of a page's background. A plain plate may fill its page too, but is darker."""
 HAIRLINE = 0.1
 """mm. The width of a stroke that has none of its own."""
 
@@ -74,6 +78,13 @@ class Pen(NamedTuple):
     dashes: tuple[float, ...] = ()
     lineweight: int = -1
     paint: Paint | None = None
+
+
+def pen_in(color: int, paint: Paint | None = None, *, is_dashed: bool = False) -> Pen:
+    """The pen of a drawing program's shape, whose colour is 0xRRGGBB."""
+    index = colors.nearest_index(color)
+    pen = Pen(index, None if color == colors.from_index(index) else color, paint=paint)
+    return pen._replace(linetype="DASHED", dashes=_DASHES) if is_dashed else pen
 
 
 class Style(NamedTuple):

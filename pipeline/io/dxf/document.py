@@ -21,11 +21,10 @@ logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 _BINARY = b"AutoCAD Binary DXF\r\n\x1a\x00"
 _OTHER_FORMATS = {
-    rb"AC(10\d\d|[12]\.\d)": "a DWG file, not DXF; in your CAD program use Save As DXF, or use the ODA File Converter",
-    rb"%PDF": "a PDF file, not DXF; export the drawing as DXF",
     rb"PK\x03\x04|\x1f\x8b": "a compressed archive, not DXF; unpack it first",
     rb"ISO-10303": "a STEP model, not DXF; export the flat face as DXF",
     rb"\s*<": "XML or a web page, not DXF; download the DXF itself or, if it is an SVG, end its name in .svg",
+    rb"%!PS|\xc5\xd0\xd3\xc6": "PostScript, not DXF; save it as PDF or SVG",
     rb"version https://git-lfs": "a Git LFS pointer, not the drawing; run git lfs pull",
 }
 _COMMON_ENTITIES = (b"LINE", b"ARC", b"CIRCLE", b"LWPOLYLINE", b"VERTEX", b"SPLINE", b"INSERT", b"POINT")

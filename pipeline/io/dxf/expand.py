@@ -24,7 +24,7 @@ from pipeline.settings import Settings
 
 _BY_BLOCK = 0
 _LINEWEIGHT_BY_BLOCK = -2
-_ANNOTATIONS = {
+ANNOTATIONS = {
     *("DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION", "LEADER", "MLEADER", "MULTILEADER", "TOLERANCE"),
     *("VIEWPORT", "ATTDEF", "XLINE", "RAY", "IMAGE", "WIPEOUT", "OLE2FRAME", "OLEFRAME", "ACAD_TABLE"),
     *("PDFUNDERLAY", "DWFUNDERLAY", "DGNUNDERLAY", "PDFREFERENCE", "LIGHT", "SUN", "SHAPE", "SEQEND"),
@@ -102,9 +102,9 @@ class Expander:
         for entity in entities:
             kind = entity.dxftype()
             if not isinstance(entity, DXFGraphic):
-                content.unread[kind] += kind not in _ANNOTATIONS and not hidden
+                content.unread[kind] += kind not in ANNOTATIONS and not hidden
                 continue
-            if kind in _ANNOTATIONS:
+            if kind in ANNOTATIONS:
                 content.annotations[kind] += kind not in ("VIEWPORT", "ATTDEF")
                 continue
             (group, use), *sharers = _owners(entity)

@@ -33,9 +33,14 @@ _HEADER_UNITS = {
 _NO_GEOMETRY = ("TEXT", "MTEXT", "VIEWPORT", "POINT", "DIMENSION", "ATTDEF")
 
 
-def read_drawing(path: Path, settings: Settings) -> Reading:
+def read_dxf(path: Path, settings: Settings) -> Reading:
     """Read a DXF file. Raises InputError if it cannot be read; a readable file without parts gives no drafts."""
-    return remedies.read(partial(_content, path, document.load(path, settings.encoding)), settings)
+    return read_document(path, document.load(path, settings.encoding), settings)
+
+
+def read_document(path: Path, loaded: document.Document, settings: Settings) -> Reading:
+    """Read a drawing that is loaded, from DXF or from DWG."""
+    return remedies.read(partial(_content, path, loaded), settings)
 
 
 def _content(path: Path, loaded: document.Document, settings: Settings) -> Content:
@@ -47,6 +52,8 @@ def _content(path: Path, loaded: document.Document, settings: Settings) -> Conte
         log.warn("damaged", f"part of the file could not be repaired ({loss}); check the parts, or export it again")
     garment_blocks = garment.pattern_piece_blocks(drawing)
     unit, log.scale = _unit(loaded, bool(garment_blocks), settings, log)
+    if settings.scale:
+        unit, log.scale = unit._replace(is_settled=True, overrules=None), log.scale * settings.scale
     layout = _choose_layout(drawing, garment_blocks, log)
     check_size(path, drawing, layout)
     content = Content(path, log, unit, is_garment=bool(garment_blocks))

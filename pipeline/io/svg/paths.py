@@ -4,11 +4,10 @@ import cmath
 import math
 import re
 from collections.abc import Iterator, Mapping
-from itertools import groupby
-from typing import NamedTuple
 
 from pipeline import tolerances
 from pipeline.drawing.entities.entity import Entity, Style, arc
+from pipeline.drawing.entities.subpaths import Segment, bezier, closed, joined, straight
 from pipeline.io.svg.coordinates import NUMBER, Viewport, numbers
 
 SHAPES = ("path", "rect", "circle", "ellipse", "line", "polyline", "polygon")
@@ -20,16 +19,6 @@ _COMMAND = re.compile(r"[\s,]*([MZLHVCSQTA])", re.IGNORECASE)
 _NUMBER, _FLAG, _END = re.compile(rf"[\s,]*({NUMBER})"), re.compile(r"[\s,]*([01])"), re.compile(r"[\s,]*\Z")
 _ARGUMENTS = {"M": "nn", "L": "nn", "H": "n", "V": "n", "C": "n" * 6, "S": "n" * 4, "Q": "n" * 4, "T": "nn"}
 _ARGUMENTS |= {"A": "nnnffnn", "Z": ""}
-_CUBIC = 3
-
-
-class _Segment(NamedTuple):
-    """A line, a circular arc, a cubic Bézier or an elliptical arc."""
-
-    kind: str
-    points: tuple[complex, ...]
-    """From its start to its end; for an ellipse, as an entity has them."""
-    values: tuple[float, ...] = ()
 
 
 def subpaths(kind: str, geometry: Geometry, viewport: Viewport, style: Style, *, filled: bool) -> list[list[Entity]]:
@@ -40,7 +29,7 @@ def subpaths(kind: str, geometry: Geometry, viewport: Viewport, style: Style, *,
     if kind in ("circle", "ellipse"):
         return [_round(geometry, kind, viewport, style)]
     commands = _commands(_path_data(geometry, kind, viewport))
-    return [list(_joined(segments, style)) for segments in _subpaths(commands, filled)]
+    return [list(joined(segments, style)) for segments in _subpaths(commands, filled)]
 
 
 def _radii(geometry: Geometry, viewport: Viewport) -> tuple[float, float]:
@@ -102,8 +91,8 @@ def _commands(data: str) -> Iterator[tuple[str, list[float]]]:
         command = {"M": "L", "m": "l"}.get(command, command)
 
 
-def _subpaths(commands: Iterator[tuple[str, list[float]]], filled: bool) -> Iterator[list[_Segment]]:
-    segments: list[_Segment] = []
+def _subpaths(commands: Iterator[tuple[str, list[float]]], filled: bool) -> Iterator[list[Segment]]:
+    segments: list[Segment] = []
     here = start = control = 0j
     last = ""
     for command, values in commands:
@@ -112,7 +101,7 @@ def _subpaths(commands: Iterator[tuple[str, list[float]]], filled: bool) -> Iter
         end = given[-1] if given else here
         if kind in "MZ":
             if segments:
-                yield _closed(segments, here, start) if kind == "Z" or filled else segments
+                yield closed(segments, here, start) if kind == "Z" or filled else segments
             segments, end = [], start if kind == "Z" else end
             start = end
         elif kind in "LHV":
@@ -120,7 +109,7 @@ def _subpaths(commands: Iterator[tuple[str, list[float]]], filled: bool) -> Iter
                 end = complex(origin.real + values[0], here.imag)
             elif kind == "V":
                 end = complex(here.real, origin.imag + values[0])
-            segments += _line(here, end)
+            segments += straight(here, end)
         elif kind == "A":
             end = origin + complex(*values[5:])
             segments += _arc(here, end, *values[:5])
@@ -129,41 +118,21 @@ def _subpaths(commands: Iterator[tuple[str, list[float]]], filled: bool) -> Iter
             first = given[0] if kind in "CQ" else 2 * here - control if follows else here
             control = given[-2] if kind in "CS" else first
             inner = (first, control) if kind in "CS" else ((here + 2 * first) / 3, (end + 2 * first) / 3)
-            segments += _bezier(here, *inner, end)
+            segments += bezier(here, *inner, end)
         here, last = end, kind
     if segments:
-        yield _closed(segments, here, start) if filled else segments
-
-
-def _closed(segments: list[_Segment], here: complex, start: complex) -> list[_Segment]:
-    """The subpath, closed. Relative coordinates add up their rounding, so an end all but on the start is put on it."""
-    last = segments[-1]
-    if last.kind != "ellipse" and abs(here - start) <= tolerances.EXPORT * abs(last.points[0] - start):
-        return [*segments[:-1], last._replace(points=(*last.points[:-1], start))]
-    return segments + _line(here, start)
-
-
-def _line(start: complex, end: complex) -> list[_Segment]:
-    return [] if start == end else [_Segment("polyline", (start, end), (0.0,))]
-
-
-def _bezier(start: complex, first: complex, second: complex, end: complex) -> list[_Segment]:
-    if start != end:
-        along = [(z - start) / (end - start) for z in (first, second)]
-        if all(abs(z.imag) < tolerances.FLAT_BULGE and 0 <= z.real <= 1 for z in along):
-            return _line(start, end)
-    return [] if start == first == second == end else [_Segment("spline", (start, first, second, end))]
+        yield closed(segments, here, start) if filled else segments
 
 
 def _arc(
     start: complex, end: complex, rx: float, ry: float, tilt: float, is_large: float, is_positive: float
-) -> list[_Segment]:
+) -> list[Segment]:
     """The segment of an SVG arc command, worked out where the ellipse is the unit circle.
 
     Radii that are too small grow until they reach.
     """
     if start == end or not rx or not ry:
-        return _line(start, end)
+        return straight(start, end)
     turn = cmath.rect(1, math.radians(tilt))
     half = (end - start) / 2 / turn
     half = complex(half.real / abs(rx), half.imag / abs(ry))
@@ -172,24 +141,9 @@ def _arc(
     sweep = 2 * math.asin(min(1.0, abs(half)))
     sweep = (math.tau - sweep if is_large else sweep) * (1 if is_positive else -1)
     if math.isclose(abs(rx), abs(ry), rel_tol=tolerances.ROUNDING):
-        return [_Segment("polyline", (start, end), (math.tan(sweep / 4),))]
+        return [Segment("polyline", (start, end), (math.tan(sweep / 4),))]
     u, v = turn * abs(rx) * growth, 1j * turn * abs(ry) * growth
     middle_to_centre = 1j * half / math.tan(sweep / 2)
     centre = (start + end) / 2 + u * middle_to_centre.real + v * middle_to_centre.imag
     first = cmath.phase(-half - middle_to_centre) + min(0, sweep)
-    return [_Segment("ellipse", (centre, centre + u, centre + v), (first, first + abs(sweep)))]
-
-
-def _joined(segments: list[_Segment], style: Style) -> Iterator[Entity]:
-    """Each run of lines and arcs as one polyline, and each run of Béziers as one spline."""
-    for kind, group in groupby(segments, lambda segment: segment.kind):
-        run = list(group)
-        points = (run[0].points[0], *(z for segment in run for z in segment.points[1:]))
-        if kind == "ellipse":
-            yield from (Entity(*segment, style) for segment in run)
-        elif kind == "spline":
-            knots = [0, *(k for k in range(len(run) + 1) for _ in range(_CUBIC)), len(run)]
-            yield Entity(kind, points, (_CUBIC, *map(float, knots)), style)
-        else:
-            bulges = tuple(segment.values[0] for segment in run)
-            yield Entity(kind, points, bulges if any(bulges) else (), style)
+    return [Segment("ellipse", (centre, centre + u, centre + v), (first, first + abs(sweep)))]

@@ -12,6 +12,7 @@ from pipeline.drawing.content import Content, StatedUnit
 from pipeline.drawing.diagnostics import remedies
 from pipeline.drawing.diagnostics.log import Log
 from pipeline.drawing.entities import curves
+from pipeline.drawing.entities.entity import Affine
 from pipeline.drawing.reading import Reading
 from pipeline.drawing.roles.rules import Verdict
 from pipeline.errors import InputError
@@ -40,7 +41,7 @@ def _content(path: Path, document: Document, style_sheets: Styles, settings: Set
     content.log.absorb(log)
     if settings.units:
         content.log.note("dpi", "--units does not apply to an SVG; --dpi gives the size of one that states none")
-    if svg_page.doubt and len(points := _points(content)):
+    if svg_page.doubt and not settings.scale and len(points := _points(content)):
         is_sure = bool(svg_page.viewport.units_met) and _are_alike(
             points, _points(walk(replace(settings, dpi=2 * svg_page.dpi), stated).content)
         )
@@ -57,6 +58,8 @@ def _walked(
         svg_page = page.page_of(document, style_sheets.of(document.root, {}), settings.dpi, content.log)
     except (ValueError, ArithmeticError) as error:
         raise InputError(f"{path}: its size cannot be read ({error}); mend its width, height and viewBox") from None
+    content.log.scale = settings.scale or 1.0
+    svg_page = svg_page._replace(to_millimetres=svg_page.to_millimetres.then(Affine(content.log.scale)))
     walker = Walker(document, style_sheets, content, svg_page, settings, stated)
     walker.walk()
     return walker

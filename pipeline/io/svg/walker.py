@@ -15,14 +15,15 @@ from pipeline.drawing.entities.clipping import Clip
 from pipeline.drawing.entities.entity import (
     HOLE,
     OUTLINE,
+    PALE,
     ROLE_PREFIX,
     USES,
     Entity,
     Paint,
-    Pen,
     Style,
     as_seen,
     moved,
+    pen_in,
 )
 from pipeline.drawing.roles import rules
 from pipeline.drawing.roles.rules import Role, Verdict
@@ -37,10 +38,6 @@ from pipeline.settings import Settings
 
 _GROUPS = ("g", "a", "switch")
 _HIDDEN = Verdict(Role.IGNORE, "hidden")
-_DASHES = (3.0, -1.5)
-"""mm."""
-_PALE = 0xE0
-"""The least value, in every channel, of a page's background. A plain plate may fill its page too, but is darker."""
 
 
 class Walker:
@@ -174,9 +171,7 @@ class Walker:
         layer, is_off, is_unseen = context.layer, context.is_layer_off, context.is_unseen
         key = layer, is_off, context.layer_role, is_unseen, color, is_dashed, use, paint, stated
         if key not in self._styles:
-            index = colors.nearest_index(color)
-            pen = Pen(index, None if color == colors.from_index(index) else color, paint=paint)
-            pen = pen._replace(linetype="DASHED", dashes=_DASHES) if is_dashed else pen
+            pen = pen_in(color, paint, is_dashed=is_dashed)
             # What the file says of a shape wins over its layer's name, and an option over both.
             layer_role = Role.CUT if stated else context.layer_role
             verdict = rules.judge_layer(layer, ROLE_PREFIX + layer_role, is_off, False, self._settings)
@@ -199,7 +194,7 @@ class Walker:
             return
         color = stroke if stroke is not None else fill or colors.BLACK
         paint = painting.paint(context, is_stroked=stroke is not None, is_filled=fill is not None)
-        is_pale = stroke is None and min(color.to_bytes(3)) >= _PALE and not context.owners and not context.shaper
+        is_pale = stroke is None and min(color.to_bytes(3)) >= PALE and not context.owners and not context.shaper
         is_page = is_pale and self._is_page(context.edges(element))
         stated = None
         if not (context.owners or context.is_unseen or context.is_layer_off or is_page):

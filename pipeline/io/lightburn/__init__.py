@@ -1,0 +1,1 @@
+"""LightBurn projects."""
