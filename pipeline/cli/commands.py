@@ -10,9 +10,12 @@ from pathlib import Path
 from typing import Any
 
 import click
+import platformdirs
 
 import pipeline
 from pipeline.cli import interrupts, terminal
+from pipeline.paths import user_path
+from pipeline.shell import quoted
 
 _PATH = click.Path(path_type=Path, readable=False)
 """A path that Click does not check, since the commands have better words for a file that is missing."""
@@ -95,8 +98,10 @@ _READING: list[_Option] = [
     ("columns", _SEVERAL, "ROLES", "A job list's columns: HEADING=ROLE,... or, without a header, the roles in order."),
     ("banding", str, "LENGTH", "The list's sizes are finished sizes: take this off for each banded edge."),
     ("hidden_rows", str, "cut|skip", "Whether a workbook's hidden rows are cut. Default: skip, and warn."),
-    ("units", str, "UNIT", "Of DXF drawings, whatever their headers say, and of job lists that name none."),
+    ("units", str, "UNIT", "Of DXF and DWG files, whatever their headers say, and of job lists that name none."),
     ("dpi", float, "N", "Of an SVG that states no size. Default: that of its editor."),
+    ("scale", str, "FACTOR", "Multiplies a drawing's size: 3 or 1:3 for one that is drawn at a third of it."),
+    ("pages", _SEVERAL, "1,3", "Of a PDF. Default: all."),
     ("layers", _SEVERAL, "NAMES", "Cut these layers and no others. Names may have wildcards."),
     ("mark_layers", _SEVERAL, "NAMES", "Carry these layers along with their parts."),
     ("ignore_layers", _SEVERAL, "NAMES", "Leave these layers out."),
@@ -129,7 +134,7 @@ _READING: list[_Option] = [
     ("tolerance", str, "LENGTH", "Error of flattened curves. Default: 0.01."),
     ("strict", bool, None, "A warning is an error."),
 ]
-_INPUTS = "INPUT is a DXF or SVG file, a folder, a job list or a strip instance."
+_INPUTS = "INPUT is a drawing (DXF, DWG, SVG, PDF, Illustrator, LightBurn), a folder, a job list or a strip instance."
 _ANSWERS = (
     "DIR is the folder that pair wrote. "
     "PLACEMENTS is bin,x,y,w,h,id or sheet,cluster,x,y,turned, or PackingSolver's answer."
@@ -240,18 +245,34 @@ def serve(port: int | None, no_browser: bool, folder: Path | None) -> None:
 
 
 @app.command()
+@_single("--folder", metavar="DIR", type=_PATH, help="Where its page keeps the jobs. Default: that of serve.")
+@click.option("--remove", is_flag=True, help="Take the launcher away again.")
+def launcher(folder: Path | None, remove: bool) -> None:
+    """Put a launcher for the page in the menu and on the desktop."""
+    with terminal.reporting():
+        from pipeline.cli import launcher
+
+        paths = launcher.remove() if remove else launcher.install(folder)
+    print("\n".join(f"{'Removed' if remove else 'Made'} {path}" for path in paths) or "There is no launcher.")
+
+
+@app.command()
 @click.argument("folder", metavar="[DIR]", type=_PATH, default="sample_sheets")
 def samples(folder: Path) -> None:
     """Write sample jobs to try, by default into sample_sheets."""
     with terminal.working():
         from pipeline.io.samples import write_samples
 
-        jobs = write_samples(folder)
-    print(f"Wrote {', '.join(job.name for job in jobs)} to {folder}. Try:\n  hullpair pair {jobs[0]} -o out")
+        jobs = write_samples(user_path(folder))
+    print(f"Wrote {', '.join(job.name for job in jobs)} to {folder}. Try:")
+    print(f"  hullpair pair {quoted(str(jobs[0]))} -o out")
 
 
 def main() -> None:
     """Set up the process's streams and garbage collector, and run the command that the arguments name."""
+    if sys.stdout is None or sys.stderr is None:  # Started by the launcher, on Windows.
+        log = platformdirs.user_log_path("hullpair", appauthor=False, ensure_exists=True) / "hullpair.log"
+        sys.stdout = sys.stderr = log.open("a", buffering=1, encoding="utf-8")
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     # Nearly everything made here lives to the end, so looking for garbage, also on the way out, only costs time.

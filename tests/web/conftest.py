@@ -2,7 +2,6 @@ import http.client
 import json
 import re
 import shutil
-import signal
 import subprocess
 import sys
 import time
@@ -30,7 +29,8 @@ class Server:
         self.port = int(port)
 
     def stop(self):
-        self.process.send_signal(signal.SIGTERM)
+        if self.process.poll() is None:
+            self.request("POST", f"/{self.key}/quit?anyway")
         assert "Traceback" not in self.process.communicate(timeout=30)[1]
 
     def request(self, method, path, body=None, **headers):

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from tests import references
 from tests.browser import needs_chromium
 from tests.drawings import box, rows, svg, table
+from tests.io.pdf.pages import IN_MILLIMETRES, pdf
 from tests.web.user import User
 
 pytestmark = needs_chromium
@@ -284,3 +285,21 @@ def test_list_can_be_taken_without_its_bad_rows_which_are_named(user, page):
     user.confirm()
     expect(page.get_by_role("alert")).to_contain_text("line 3")
     assert len(user.job.do("show")["parts"]) == 2
+
+
+def test_pdf_to_scale_is_doubted_and_takes_a_scale_and_pages(user, tmp_path):
+    pages = IN_MILLIMETRES + "10 10 100 50 re S BT /F 4 Tf 120 20 Td (SCALE 1:5) Tj ET", IN_MILLIMETRES + "9 9 7 7 re S"
+    user.drop(pdf(tmp_path / "plan.pdf", *pages))
+    user.page.locator("#steps [data-step=check]").click()
+    summary = user.page.locator(".drawing > summary")
+    expect(user.page.locator(".doubt")).to_contain_text("give any other factor as the “Scale”")
+    user.press("Make it 5 times as large")
+    expect(summary).to_contain_text("2 parts, the largest 500 × 250")
+    for label, text, shown in (
+        ("Pages", "2", "1 part, 35 × 35"),
+        ("Scale", "1:2", "14 × 14"),
+        ("Pages", "", "2 parts"),
+    ):
+        user.page.get_by_label(label, exact=True).fill(text)
+        user.page.keyboard.press("Enter")
+        expect(summary).to_contain_text(shown)

@@ -14,6 +14,8 @@ import pipeline
 from tests import references
 from tests.browser import needs_chromium
 from tests.drawings import BLUE, RED, Sketch, box, svg, table, totals
+from tests.web.conftest import Server
+from tests.web.user import User
 
 pytestmark = needs_chromium
 
@@ -250,3 +252,20 @@ def test_another_site_in_the_browser_gets_nothing(server, page):
         f"http://127.0.0.1:{server.port}/{server.key}/jobs",
     )
     assert sorted(server.folder.iterdir()) == before
+
+
+def test_quit_ends_the_server_but_asks_first_while_a_search_runs(page, tmp_path, samples):
+    server = Server(tmp_path)
+    try:
+        (job := server.new_job()).add({"flanges.dxf": (samples / "flanges.dxf").read_bytes()})
+        job.do("options", options={"copies": "40", "strip": "900"})
+        user, answers = User(page, job), iter(["dismiss", "accept"])
+        page.on("dialog", lambda dialog: getattr(dialog, next(answers))())
+        assert "error" not in job.do("run", command="nest", manner="afresh")
+        user.press("Quit")
+        assert job.progress()["is_running"]
+        user.page.get_by_role("button", name="Quit").click()
+        expect(page.get_by_role("heading", name="hullpair has quit")).to_be_visible()
+        assert (server.process.wait(30), next(answers, None)) == (0, None)
+    finally:
+        server.stop()

@@ -47,6 +47,14 @@ def remedy(context: Context, file: str, options: list[str]) -> None:
     _read_with(context, file, choices.with_remedy(_rows_of(context, file)[0].options, options))
 
 
+@action("change a scale or the pages", shows_drawings=True)
+def reading_option(context: Context, file: str, name: str, text: str) -> None:
+    """Read a drawing again with this in place of what the option was; an empty text is its default."""
+    words = _rows_of(context, file)[0].options
+    kept = [word for word in choices.without(words, ()) if not word.startswith(f"--{name}=")]
+    _read_with(context, file, choices.with_remedy(kept, [f"--{name}={text.strip()}"] if text.strip() else []))
+
+
 @action("take back an answer", shows_drawings=True)
 def take_back(context: Context, file: str, options: list[str]) -> None:
     """Read a drawing again without these of its options."""

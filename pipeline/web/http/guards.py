@@ -42,7 +42,7 @@ class Guard:
             return "This page answers no other site."
         given = QueryParams(scope["query_string"]).get("key", "") if is_first else f"{scope['path']}/".split("/")[1]
         if not secrets.compare_digest(given.encode("utf-8", "replace"), self._key):
-            return "The key is missing or old. Open the address that hullpair serve printed."
+            return "The key is missing or old. Use the launcher, or the address that hullpair serve printed."
         return ""
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:

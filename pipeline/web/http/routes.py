@@ -4,7 +4,7 @@ import io
 import json
 import re
 import zipfile
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from pathlib import Path
 from urllib.parse import quote
 
@@ -16,6 +16,7 @@ from starlette.routing import Mount, Route
 
 from pipeline.errors import HullpairError, InputError
 from pipeline.io.output.ownership import earlier_files
+from pipeline.paths import plain
 from pipeline.web.actions import Services, perform
 from pipeline.web.actions.files import batch_folder
 from pipeline.web.http import guards
@@ -29,18 +30,20 @@ from pipeline.web.workers.runs import Runs
 from pipeline.web.workers.worker import Worker
 
 _PAGE = Path(__file__).parents[1] / "page"
-_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css"}
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 """The media types of the page's files, stated here because Windows has other ideas of them."""
 
 
 class Site:
     """The page's Starlette `app`, with the jobs and the worker processes behind it."""
 
-    def __init__(self, folder: Path, key: str) -> None:
+    def __init__(self, folder: Path, key: str, quit_now: Callable[[], None]) -> None:
+        self._quit_now = quit_now
         self._key, self._shop, self._reader, self._runs = key, Shop(folder), Worker(), Runs()
         routes = [
             Route("/page/{name}", self._asset),
             Route("/jobs", self._jobs, methods=["GET", "POST"]),
+            Route("/quit", self._quit, methods=["POST"]),
             Route("/{screen}/do/{action}", self._act, methods=["POST"]),
             Route("/{screen}/upload", self._upload, methods=["PUT"]),
             Route("/{screen}/run", self._progress, methods=["GET", "POST"]),
@@ -79,6 +82,13 @@ class Site:
         with self._shop.locked():
             listed = [] if request.method == "POST" else entries_of(self._shop.job_folders())
             return JSONResponse({"id": listed[0]["id"] if listed else self._shop.new_id()})
+
+    def _quit(self, request: Request) -> Response:
+        """A search that is under way is given up only if the user has said so."""
+        if quits := not self._runs.is_running() or "anyway" in request.query_params:
+            with self._shop.locked():
+                self._quit_now()
+        return JSONResponse({"quits": quits})
 
     async def _act(self, request: Request) -> Response:
         body = bytearray()
@@ -150,7 +160,7 @@ async def _limited(request: Request, name: str) -> AsyncIterator[bytes]:
 
 def _refused(_: Request, error: Exception) -> Response:
     if isinstance(error, OSError):
-        message = f"{error.filename or 'the job'}: {error.strerror}"
+        message = f"{plain(error.filename or 'the job')}: {error.strerror}"
     else:
         message = str(error) if isinstance(error, HullpairError) else "the request is not understood; reload the page"
     return Response(json.dumps({"error": message}), 400, media_type="application/json")

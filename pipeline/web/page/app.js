@@ -43,6 +43,14 @@ function drawSteps() {
   document.title = [hasJob() ? job.name : SCREENS[job.id][0], "hullpair"].filter(Boolean).join(" · ");
 }
 
+const quit = () => inTurn(async () => {
+  const { quits } = await ask("quit", "POST");
+  if (!quits && !(confirm("A search is running. Quit anyway, and give it up?") && await ask("quit?anyway", "POST"))) return;
+  const farewell = h("main", {}, h("h1", {}, "hullpair has quit"), h("p", { class: "lead" }, "Your jobs are saved. You can close this tab."));
+  for (const part of document.body.children) part.style.display = "none";
+  document.body.append(farewell);
+});
+
 function drawHeader() {
   const rename = (name) => act("rename", { name }, { quietly: step !== "result", words: "Naming the job" });
   const isBlank = () => hasJob() && !job.history.undo && !job.parts.length && !job.drawings.length && !job.name;
@@ -51,7 +59,7 @@ function drawHeader() {
     hasJob() && input(job.name, rename, { "aria-label": "Name of the job", placeholder: "Name of the job" }),
     job.id !== "jobs" && switcher("Units", unit(), { mm: "mm", in: "Inches" }, setOption("output_units", false)));
   filled(byId("places"), Object.entries(SCREENS).map(([name, [words]]) => button(words, () => hooks.open(name), { "aria-current": job.id === name ? "page" : "false" })),
-    button("New job", fresh));
+    button("New job", fresh), button("Quit", quit, { class: "plain" }));
   const back = !hasJob() && lastJob && (job.id === "rack" || job.jobs.some(({ id }) => id === lastJob.id));
   if (!hasJob()) filled(byId("steps"), back && button(`← Back to ${lastJob.name || "the job"}`, () => hooks.open(lastJob.id, lastJob.step)));
   else if (!steps[0].isConnected) filled(byId("steps"), steps);

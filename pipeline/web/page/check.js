@@ -1,6 +1,6 @@
 // Step 2: each drawing as it was read, to point at, with its doubts, layers and colours.
 
-import { button, counted, filled, h, remover, switcher, withoutFile } from "./dom.js";
+import { button, counted, field, filled, h, input, remover, switcher, withoutFile } from "./dom.js";
 import { act, copiesIn, doubts, job, next } from "./job.js";
 import { pointersOf, pointingArea, READING } from "./pointing.js";
 import { sizeOf } from "./units.js";
@@ -35,6 +35,12 @@ function corrections(drawing) {
   return h("ul", { class: "chips", "aria-label": "What you pointed at" }, pointersOf(drawing).map(chip));
 }
 
+// A value that is typed replaces the earlier one.
+function typedOption({ file, options }, name, words, placeholder) {
+  const given = options.filter((word) => word.startsWith(`--${name}=`)).map((word) => word.split("=")[1]).join(",");
+  return field(words, input(given, (text) => act("reading_option", { file, name, text }, READING), { placeholder, "data-key": `${file} ${name}` }));
+}
+
 function body(drawing) {
   const { file, parts } = drawing, rows = job.parts.filter((row) => row.file === file);
   const removed = parts.filter((part) => !rows.some((row) => [part.id, ""].includes(row.part))).length;
@@ -42,7 +48,9 @@ function body(drawing) {
     drawing.picture && h("div", { class: "stays" }, pointingArea(drawing), corrections(drawing)),
     h("div", {},
       drawing.error && !drawing.warnings.length && h("div", { class: "notice bad" }, h("p", {}, withoutFile(drawing.error, file))),
-      questions(drawing), roles(drawing, "layers", "Layer"), roles(drawing, "colors", "Colour"),
+      questions(drawing),
+      (Boolean(drawing.picture) || drawing.options.length > 0) && h("p", { class: "row" }, typedOption(drawing, "scale", "Scale", "1, or 1:5"), /\.(pdf|ai)$/i.test(file) && typedOption(drawing, "pages", "Pages", "all, or 1,3-5")),
+      roles(drawing, "layers", "Layer"), roles(drawing, "colors", "Colour"),
       drawing.notes.length > 0 && h("ul", { class: "notes" }, drawing.notes.map((note) => h("li", {}, withoutFile(note.message, file)))),
       h("p", { class: "row" },
         removed > 0 && button(`Bring back ${counted(removed, "removed part")}`, () => act("restore", { file })),

@@ -111,7 +111,7 @@ export function partsStep() {
   const unread = job.drawings.filter((drawing) => drawing.error).map((drawing) =>
     notice("bad", [h("b", {}, `${drawing.file} is left out. `), withoutFile(drawing.warnings.at(-1)?.message ?? drawing.error, drawing.file)],
       drawing.picture && button("See the drawing", () => hooks.go("check")), button("Remove it", () => act("remove_file", { file: drawing.file }, { removes: true }))));
-  const drop = dropZone("Drop drawings and lists here", "DXF, SVG, CSV or a workbook, as many as you like", (files) => takeFiles(files, "job"), isEmpty ? "large" : "");
+  const drop = dropZone("Drop drawings and lists here", "DXF, DWG, SVG, PDF, Illustrator, LightBurn, CSV or a workbook, as many as you like", (files) => takeFiles(files, "job"), isEmpty ? "large" : "");
   return [
     isEmpty ? h("h1", {}, "What do you want to cut?") : h("h1", { class: "unseen" }, "Parts"),
     isEmpty ? [drop, h("p", { class: "row samples" }, "Or try a sample:",
