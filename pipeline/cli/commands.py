@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 import click
-import platformdirs
 
 import pipeline
 from pipeline.cli import interrupts, terminal
@@ -271,6 +270,8 @@ def samples(folder: Path) -> None:
 def main() -> None:
     """Set up the process's streams and garbage collector, and run the command that the arguments name."""
     if sys.stdout is None or sys.stderr is None:  # Started by the launcher, on Windows.
+        import platformdirs
+
         log = platformdirs.user_log_path("hullpair", appauthor=False, ensure_exists=True) / "hullpair.log"
         sys.stdout = sys.stderr = log.open("a", buffering=1, encoding="utf-8")
     for stream in (sys.stdout, sys.stderr):

@@ -109,9 +109,11 @@ def _figures(page: Page, place: Affine) -> Iterator[Figure]:
         )
         return shapely.union_all([shapely.make_valid(shapely.Polygon(ring)) for ring in rings if len(ring) > 3])
 
+    clip = cache(inside)
+
     @cache
     def window(clips: tuple[Outline, ...]) -> shapely.Geometry:
-        shown = reduce(shapely.intersection, map(inside, clips), paper).buffer(_ON_THE_EDGE)
+        shown = reduce(shapely.intersection, map(clip, clips), paper).buffer(_ON_THE_EDGE)
         shapely.prepare(shown)
         return shown
 
@@ -122,7 +124,6 @@ def _figures(page: Page, place: Affine) -> Iterator[Figure]:
             return shape._replace(outline=shape.clips[-1], clips=shape.clips[:-1])
         return shape
 
-    clip = cache(inside)
     for shape in map(as_shown, page.paths):
         is_fill, layer = shape.stroke is None, Layer(*shape.layer, _BACKGROUND if _is_background(shape, page) else None)
         paint = Paint(None) if is_fill else Paint(float(f"{shape.width * abs(place.turn):.4g}"), shape.fill)

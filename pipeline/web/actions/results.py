@@ -87,8 +87,7 @@ def mark_as_cut(context: Context, digest: str) -> None:
     """Take the result's sheets off the rack and put its offcuts in, once."""
     if context.outcome.cut():
         raise InputError("this job is marked as cut already")
-    if _edits(context, digest).moved:
-        raise InputError("parts have been moved; first press “Keep this layout”, or discard the moves")
+    _edits(context, digest).check_unmoved()
     _cut(context, keeps_own_offcuts=context.job.stock_may_be_the_racks)
 
 

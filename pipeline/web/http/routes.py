@@ -14,7 +14,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
 from starlette.routing import Mount, Route
 
-from pipeline.errors import HullpairError, InputError
+from pipeline.errors import HullpairError
 from pipeline.io.output.ownership import earlier_files
 from pipeline.paths import plain
 from pipeline.web.actions import Services, perform
@@ -125,8 +125,8 @@ class Site:
 
     def _checked_output(self, request: Request) -> Path:
         """The job's output folder. Raises InputError while the page shows a layout that is not the one in it."""
-        if (outcome := Outcome(self._folder(request))).edits().moved:
-            raise InputError("parts have been moved; first press “Keep this layout”, or discard the moves")
+        outcome = Outcome(self._folder(request))
+        outcome.edits().check_unmoved()
         return outcome.output
 
     def _output(self, request: Request) -> Response:

@@ -16,6 +16,7 @@ _SWITCHES = ("mirror", "labels", "common_lines", "split_layers", "no_parts_in_ho
 _LENGTHS, _COUNTS = ("spacing", "margin", "strip", "max_fence", "banding"), ("copies", "stages", "max_cluster")
 _SIZES = ("min_offcut", "label_size")
 _WORDS = ("cuts", "first_cut", "output_units", "sheet_format", "export", "shape", "role_colors")
+_TYPED = (*_SWITCHES, *_LENGTHS, *_COUNTS, *_SIZES, *_WORDS)
 _OF_A_SAW = ("stages", "first_cut", "max_fence")
 _ONLY_FOR = {"pair": ("export", "shape", "max_cluster"), "nest": ("partial",)}
 
@@ -82,7 +83,7 @@ def job_options(old: Mapping[str, Any], typed: Mapping[str, Any]) -> dict[str, A
     """The old options with the typed ones changed, and checked. An empty one goes back to its default."""
     new = dict(old)
     for name, given in typed.items():
-        if name not in (*_SWITCHES, *_LENGTHS, *_COUNTS, *_SIZES, *_WORDS):
+        if name not in _TYPED:
             raise InputError(f"the page has no option {name}")
         for replaced in ("margin", "margins") if name == "margin" else (name,):
             new.pop(replaced, None)
@@ -96,7 +97,7 @@ def job_options(old: Mapping[str, Any], typed: Mapping[str, Any]) -> dict[str, A
 
 def sound(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options as they were stored. Raises OptionError unless they are the page's, with values that make sense."""
-    if unknown := options.keys() - {*_SWITCHES, *_LENGTHS, *_COUNTS, *_SIZES, *_WORDS, "margins"}:
+    if unknown := options.keys() - {*_TYPED, "margins"}:
         raise OptionError(f"the page has no option {min(unknown)}")
     checked(**options)
     return dict(options)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from pipeline.errors import InputError
+
 
 @dataclass
 class Edits:
@@ -14,3 +16,8 @@ class Edits:
     pinned: list[str] = field(default_factory=list)
     added: dict[str, int] = field(default_factory=dict)
     """For the number of each new sheet, that of a sheet of the same stock."""
+
+    def check_unmoved(self) -> None:
+        """Raise InputError while the page shows a layout that is not the one in the result's files."""
+        if self.moved:
+            raise InputError("parts have been moved; first press “Keep this layout”, or discard the moves")
